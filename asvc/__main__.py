@@ -1,0 +1,3 @@
+from asvc.cli import main
+
+main()

@@ -1,0 +1,236 @@
+"""Turns a validated area file into the track graph: stations, then the lines between them, then the routes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+
+from asvc.area.graph import join_sections, station_signals
+from asvc.area.model import (
+    Area,
+    Circuit,
+    Direction,
+    Halt,
+    Line,
+    LineTrack,
+    Section,
+    SectionKind,
+    Signal,
+    SignalKind,
+    Station,
+    StationKind,
+    StockOverride,
+)
+from asvc.area.routes import derive_routes
+from asvc.area.schema import AreaSpec, LineSpec, StationSpec
+from asvc.area.shorthand import Layout, LayoutError, Port, expand
+from asvc.files import InputError, hint
+
+MIN_BLOCK_M = 50
+_OUTSIDE_M = 1e6
+
+
+@dataclass(frozen=True, slots=True)
+class _LineDraft:
+    place: str
+    spec: LineSpec
+    id: str
+    start: str
+    end: str
+    tracks: tuple[LineTrack, ...]
+
+
+class _Builder:
+    def __init__(self, spec: AreaSpec, source: str) -> None:
+        self.spec, self.source = spec, source
+        self.specs = {station.id: station for station in spec.stations}
+        self.ids: dict[str, str] = {}  # a station's id, name or code -> its id
+        self.codes: dict[str, str] = {}
+        self.stations: dict[str, Station] = {}
+        self.lines: dict[str, Line] = {}
+        self.sections: dict[str, Section] = {}
+        self.signals: dict[str, Signal] = {}
+        self.circuits: dict[str, Circuit] = {}
+        self.entered: dict[tuple[str, str], str] = {}  # (station, line track) -> the first section inside
+
+    def build(self) -> Area:
+        places = [f"{self.source}, station {n} ({station.name})" for n, station in enumerate(self.spec.stations, 1)]
+        for number, (place, station) in enumerate(zip(places, self.spec.stations, strict=True), 1):
+            self.codes[station.id] = station.code or (station.id if station.id.isalnum() else f"S{number}")
+            for key in dict.fromkeys((station.id, station.name, self.codes[station.id])):
+                if key in self.ids:
+                    raise InputError(place, f"{key!r} already names an earlier station")
+                self.ids[key] = station.id
+        drafts: list[_LineDraft] = []
+        for number, line in enumerate(self.spec.lines, 1):
+            drafts.append(self._draft(f"{self.source}, line {number} ({line.start} – {line.end})", line, drafts))
+        for place, station in zip(places, self.spec.stations, strict=True):
+            try:
+                self._add_station(station, [draft for draft in drafts if station.id in (draft.start, draft.end)])
+            except LayoutError as error:
+                raise InputError(place, str(error)) from None
+        for draft in drafts:
+            self._add_line(draft)
+        area = Area(
+            name=self.spec.name,
+            source=self.source,
+            approximate=self.spec.approximate,
+            electrified=self.spec.electrified,
+            time_zone=self.spec.time_zone,
+            stations=self.stations,
+            lines=self.lines,
+            sections=self.sections,
+            signals=self.signals,
+            circuits=self.circuits,
+            routes={},
+            stock={category: StockOverride(**stock.model_dump()) for category, stock in self.spec.stock.items()},
+        )
+        return replace(area, routes=derive_routes(area))
+
+    def _draft(self, place: str, spec: LineSpec, earlier: list[_LineDraft]) -> _LineDraft:
+        for key in (spec.start, spec.end):
+            if key not in self.ids:
+                raise InputError(place, f"there is no station {key!r}{hint(key, self.ids)}")
+        start, end = self.ids[spec.start], self.ids[spec.end]
+        if start == end or any({start, end} == {draft.start, draft.end} for draft in earlier):
+            raise InputError(place, "a line joins two different stations, and only one line may join them")
+        if all(self.specs[key].kind is StationKind.BOUNDARY for key in (start, end)):
+            raise InputError(place, "a line between two boundary stations lies outside the area")
+        if len({track.name for track in spec.tracks}) < len(spec.tracks):
+            raise InputError(place, "two line tracks have the same name")
+        if spec.blocks > 1 and not spec.line_block:
+            raise InputError(place, "a line without a line block cannot have several blocks")
+        line_id = f"{self.codes[start]}-{self.codes[end]}"
+        tracks = []
+        for track in spec.tracks:
+            track_id = f"{line_id}/{track.name}" if len(spec.tracks) > 1 else line_id
+            blocks = tuple(f"{track_id}:{number}" for number in range(1, spec.blocks + 1))
+            tracks.append(LineTrack(track_id, line_id, blocks, track.direction, spec.line_block))
+        return _LineDraft(place, spec, line_id, start, end, tuple(tracks))
+
+    def _ports(self, station: str, drafts: list[_LineDraft]) -> Iterator[tuple[Port, str]]:
+        """Each port of a station, with the block behind it."""
+        for draft in drafts:
+            side, neighbour = (Direction.ODD, draft.end) if station == draft.start else (Direction.EVEN, draft.start)
+            for track, spec in zip(draft.tracks, draft.spec.tracks, strict=True):
+                token = f"@{self.codes[neighbour]}{track.id.removeprefix(draft.id)}"
+                wanted = spec.from_track if side is Direction.ODD else spec.to_track
+                port = Port(token, side, neighbour, track.id, spec.name, wanted, draft.spec.speed_kmh)
+                yield port, track.blocks_towards(side)[0]
+
+    def _add_station(self, spec: StationSpec, drafts: list[_LineDraft]) -> None:
+        if not drafts:
+            raise LayoutError("no line leads to this station")
+        _check_keys(spec)
+        code = self.codes[spec.id]
+        blocks = dict(self._ports(spec.id, drafts))
+        sections: dict[str, Section] = {}
+        if spec.kind is StationKind.BOUNDARY:
+            for port, block in blocks.items():
+                self._add_outside(spec, port, block)
+        else:
+            ports = list(blocks)
+            layout = Layout(spec.sections, [[name.strip() for name in chain.split(">")] for chain in spec.chains])
+            if not spec.sections:
+                layout = expand(spec, ports, self.ids)
+            sections, entered = join_sections(spec, code, layout, ports, {port.token: blocks[port] for port in ports})
+            _require_no_loop(sections)
+            entries = [(port, blocks[port], entered[port.token]) for port in ports]
+            self.sections |= sections
+            for signal in station_signals(spec.id, code, sections, entries):
+                if self.signals.setdefault(signal.id, signal) is not signal:
+                    raise LayoutError(f"two signals would be called {signal.name}; rename a track or siding")
+            self.entered |= {(spec.id, port.line_track): first for port, _, first in entries}
+        names = {section.name: section.id for section in sections.values()}
+        for circuit in spec.circuits:
+            for name in circuit.sections:
+                if name not in names:
+                    raise LayoutError(f"circuit {circuit.name} names the unknown section {name!r}{hint(name, names)}")
+            circuit_id = f"{code}:KO {circuit.name}"
+            if circuit_id in self.circuits:
+                raise LayoutError(f"two circuits are called {circuit.name}")
+            self.circuits[circuit_id] = Circuit(circuit_id, tuple(map(names.__getitem__, circuit.sections)), circuit.coded)
+        tracks = {section.name: section.id for section in sections.values() if section.kind is SectionKind.TRACK}
+        if bool(tracks) != (spec.kind is StationKind.STATION):
+            raise LayoutError("a station needs at least one track, and a junction has none")
+        sidings = tuple(section.id for section in sections.values() if section.kind is SectionKind.SIDING)
+        self.stations[spec.id] = Station(spec.id, spec.name, code, spec.kind, spec.km, tracks, sidings, spec.auto_accept)
+
+    def _add_outside(self, spec: StationSpec, port: Port, block: str) -> None:
+        code = self.codes[spec.id]
+        outside = f"{code}:{port.token}"
+        ahead = {port.side: (block,), port.side.opposite: ()}
+        self.sections[outside] = Section(outside, code, SectionKind.OUTSIDE, _OUTSIDE_M, port.speed_kmh, ahead, spec.id)
+        name = f">{port.token[1:]}"
+        signal = Signal(f"{code} {name}", name, SignalKind.BOUNDARY, port.side, outside, block, spec.id)
+        self.signals[signal.id] = signal
+        self.entered[spec.id, port.line_track] = outside
+
+    def _add_line(self, draft: _LineDraft) -> None:
+        spec = draft.spec
+        from_km = self.specs[draft.start].km if spec.from_km is None else spec.from_km
+        to_km = self.specs[draft.end].km if spec.to_km is None else spec.to_km
+        near_m = self._depth_m(self.entered[draft.start, draft.tracks[0].id], Direction.EVEN)
+        far_m = self._depth_m(self.entered[draft.end, draft.tracks[0].id], Direction.ODD)
+        length_m = abs(to_km - from_km) * 1000 - near_m - far_m
+        if length_m < MIN_BLOCK_M * spec.blocks:
+            raise InputError(
+                draft.place,
+                f"km {from_km:g} to {to_km:g} leaves no room for {spec.blocks} block(s) of {MIN_BLOCK_M} m, "
+                f"as the two stations take up {near_m + far_m:.0f} m",
+            )
+        halts = []
+        for halt in spec.halts:
+            position_m = (halt.km - from_km) * (1000 if to_km > from_km else -1000) - near_m
+            if not 0 < position_m < length_m:
+                raise InputError(draft.place, f"halt {halt.name} at km {halt.km:g} is not between the entry signals")
+            if self.ids.setdefault(halt.id, halt.id) in self.specs:
+                raise InputError(draft.place, f"halt {halt.name} has the id of a station")
+            halts.append(Halt(halt.id, halt.name, position_m))
+        halts.sort(key=lambda halt: halt.position_m)
+        self.lines[draft.id] = Line(draft.id, draft.start, draft.end, length_m, draft.tracks, tuple(halts))
+        for track in draft.tracks:
+            chain = (self.entered[draft.start, track.id], *track.blocks, self.entered[draft.end, track.id])
+            for before, block, after in zip(chain, track.blocks, chain[2:], strict=False):
+                ahead = {Direction.ODD: (after,), Direction.EVEN: (before,)}
+                self.sections[block] = Section(
+                    block, block, SectionKind.BLOCK, length_m / spec.blocks, spec.speed_kmh, ahead, line_track=track.id
+                )
+            for direction, letter in ((Direction.ODD, "L"), (Direction.EVEN, "S")):
+                for number, (rear, block) in enumerate(pairwise(track.blocks_towards(direction)), 1):
+                    name = f"{letter}o{number}"
+                    signal = Signal(f"{track.id} {name}", name, SignalKind.BLOCK, direction, rear, block)
+                    self.signals[signal.id] = signal
+
+    def _depth_m(self, name: str, inwards: Direction) -> float:
+        """From the entry signal straight in to the place that the station's km refers to: its middle."""
+        depth_m = 0.0
+        while (section := self.sections.get(name)) and section.station and section.kind is not SectionKind.OUTSIDE:
+            if section.kind is SectionKind.TRACK:
+                return depth_m + section.length_m / 2
+            depth_m += section.length_m
+            name = next(iter(section.ahead[inwards]), "")
+        return depth_m / 2
+
+
+def _check_keys(spec: StationSpec) -> None:
+    shorthand, graph = spec.tracks or spec.sidings, spec.sections or spec.chains
+    if spec.kind is StationKind.BOUNDARY and (shorthand or graph):
+        raise LayoutError("a boundary station lies outside the area, so it has no layout")
+    if spec.kind is StationKind.JUNCTION and shorthand:
+        raise LayoutError("a junction has no tracks or sidings")
+    if (shorthand and graph) or bool(spec.sections) != bool(spec.chains):
+        raise LayoutError("give either tracks and sidings, or sections and chains")
+    if spec.kind is StationKind.STATION and not spec.tracks and not graph:
+        raise LayoutError('list its tracks, or set kind = "boundary" or "junction"')
+
+
+def _require_no_loop(sections: dict[str, Section]) -> None:
+    try:
+        TopologicalSorter({key: section.ahead[Direction.ODD] for key, section in sections.items()}).prepare()
+    except CycleError as error:
+        raise LayoutError(f"the chains run in a circle through {error.args[1][0]}") from None
+
+
+def build_area(spec: AreaSpec, source: str) -> Area:
+    return _Builder(spec, source).build()

@@ -1,0 +1,250 @@
+"""The track graph and the route table. Everything here is fixed once the area is loaded.
+
+A node of the graph is a detection section. Every section is oriented the same way: the odd direction runs from
+a line's `from` station to its `to` station, and a train keeps its direction until it reverses.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+SIGNAL_CLEARANCE_M = 10.0  # a train stops this far short of a signal
+
+
+class Direction(StrEnum):
+    ODD = "odd"
+    EVEN = "even"
+
+    @property
+    def opposite(self) -> "Direction":
+        return Direction.EVEN if self is Direction.ODD else Direction.ODD
+
+
+class Position(StrEnum):
+    """Of points, straight (+) or diverging (-). A derailer is on the rail at + and off it at -."""
+
+    PLUS = "+"
+    MINUS = "-"
+
+    @property
+    def opposite(self) -> "Position":
+        return Position.MINUS if self is Position.PLUS else Position.PLUS
+
+
+class SectionKind(StrEnum):
+    PLAIN = "plain"
+    POINTS = "points"
+    DERAILER = "derailer"
+    TRACK = "track"
+    SIDING = "siding"
+    BLOCK = "block"
+    OUTSIDE = "outside"  # a boundary station, seen from the area: no detection, and room for everyone
+
+
+BERTHS = frozenset({SectionKind.TRACK, SectionKind.SIDING, SectionKind.BLOCK})  # where a train may wait
+MOVABLE = frozenset({SectionKind.POINTS, SectionKind.DERAILER})
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    """`ahead` gives the neighbours in each direction: none at a buffer stop, two (+, -) at the legs of points.
+
+    Points and derailers each have a section of their own, and share its id.
+    """
+
+    id: str
+    name: str
+    kind: SectionKind
+    length_m: float
+    speed_kmh: float
+    ahead: Mapping[Direction, tuple[str, ...]]
+    station: str | None = None
+    line_track: str | None = None
+    turnout_kmh: float = 0
+    platform_m: float = 0
+
+    def holds(self, length_m: float) -> bool:
+        """Whether a train can stand here clear of both ends."""
+        return length_m + 2 * SIGNAL_CLEARANCE_M <= self.length_m
+
+    def speed_over(self, position: Position | None) -> float:
+        diverging = self.kind is SectionKind.POINTS and position is Position.MINUS
+        return min(self.speed_kmh, self.turnout_kmh) if diverging else self.speed_kmh
+
+
+class SignalKind(StrEnum):
+    ENTRY = "entry"
+    EXIT = "exit"
+    SHUNT = "shunt"
+    BLOCK = "block"
+    BOUNDARY = "boundary"  # the neighbour's exit signal, tied to our line block
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    id: str
+    name: str
+    kind: SignalKind
+    direction: Direction
+    rear: str
+    ahead: str
+    station: str | None = None
+
+
+class StationKind(StrEnum):
+    STATION = "station"
+    JUNCTION = "junction"
+    BOUNDARY = "boundary"
+
+
+@dataclass(frozen=True, slots=True)
+class Station:
+    id: str
+    name: str
+    code: str
+    kind: StationKind
+    km: float
+    tracks: Mapping[str, str]  # name in the timetable -> section
+    sidings: tuple[str, ...]
+    auto_accept: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Halt:
+    id: str
+    name: str
+    position_m: float  # from the start of the line's first block, in the odd direction
+
+
+@dataclass(frozen=True, slots=True)
+class LineTrack:
+    id: str
+    line: str
+    blocks: tuple[str, ...]
+    usual: Direction | None  # None where both directions use it alike
+    has_block: bool
+
+    def blocks_towards(self, direction: Direction) -> tuple[str, ...]:
+        return self.blocks if direction is Direction.ODD else self.blocks[::-1]
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    id: str
+    start: str
+    end: str
+    length_m: float
+    tracks: tuple[LineTrack, ...]
+    halts: tuple[Halt, ...]
+
+    def origin(self, direction: Direction) -> str:
+        """The station that trains leave in this direction."""
+        return self.start if direction is Direction.ODD else self.end
+
+
+@dataclass(frozen=True, slots=True)
+class Circuit:
+    """A track circuit (KO) laid over axle-counter sections (PCN), which do the detecting."""
+
+    id: str
+    sections: tuple[str, ...]
+    coded: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Flank:
+    """What shields one section of a route from the side."""
+
+    section: str
+    points: tuple[tuple[str, Position], ...]
+    signals: tuple[str, ...]
+    fouling: tuple[str, ...]  # between the route and its shield, so they must be free
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """From the signal at the end of `origin`, over `sections`, to the berth `target`."""
+
+    id: str
+    station: str
+    signal: str
+    direction: Direction
+    origin: str
+    sections: tuple[str, ...]
+    target: str
+    shunting: bool
+    points: tuple[tuple[str, Position], ...]
+    flanks: tuple[Flank, ...]
+    coded_circuits: tuple[str, ...]
+    line_track: str | None  # set for a departure
+    via: tuple[str, ...] = ()  # the variant points; none on the basic route
+
+    @cached_property
+    def path(self) -> tuple[str, ...]:
+        return (*self.sections, self.target)
+
+    @cached_property
+    def flank_points(self) -> tuple[tuple[str, Position], ...]:
+        return tuple(dict.fromkeys(setting for flank in self.flanks for setting in flank.points))
+
+    @cached_property
+    def all_points(self) -> tuple[tuple[str, Position], ...]:
+        return self.points + self.flank_points
+
+    @cached_property
+    def fouling(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(section for flank in self.flanks for section in flank.fouling))
+
+    def conflicts_with(self, other: "Route") -> bool:
+        if self.station != other.station:
+            return self.line_track is not None and self.line_track == other.line_track
+        if not set(self.path + self.fouling).isdisjoint(other.path) or not set(self.path).isdisjoint(other.fouling):
+            return True
+        needed = dict(self.all_points)
+        return any(needed.get(points, position) is not position for points, position in other.all_points)
+
+
+@dataclass(frozen=True, slots=True)
+class StockOverride:
+    length_m: float | None = None
+    speed_kmh: float | None = None
+    acceleration_ms2: float | None = None
+    braking_ms2: float | None = None
+    electric: bool | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Area:
+    name: str
+    source: str
+    approximate: bool
+    electrified: bool
+    time_zone: str
+    stations: Mapping[str, Station]
+    lines: Mapping[str, Line]
+    sections: Mapping[str, Section]
+    signals: Mapping[str, Signal]
+    circuits: Mapping[str, Circuit]
+    routes: Mapping[str, Route]
+    stock: Mapping[str, StockOverride]
+
+    @cached_property
+    def line_tracks(self) -> dict[str, LineTrack]:
+        return {track.id: track for line in self.lines.values() for track in line.tracks}
+
+    @cached_property
+    def signal_between(self) -> dict[tuple[str, str], Signal]:
+        """The signal that a train faces when it leaves the first section for the second."""
+        return {(signal.rear, signal.ahead): signal for signal in self.signals.values()}
+
+    @cached_property
+    def routes_between(self) -> dict[tuple[str, str], list[Route]]:
+        """From berth to berth, the basic route first."""
+        found: dict[tuple[str, str], list[Route]] = {}
+        for route in self.routes.values():
+            found.setdefault((route.origin, route.target), []).append(route)
+        return found
+
+    def conflicts(self, route: Route) -> list[Route]:
+        return [other for other in self.routes.values() if other is not route and route.conflicts_with(other)]

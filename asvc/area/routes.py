@@ -1,0 +1,129 @@
+"""Derives the route table from the track graph: paths, points, flank protection and coded track circuits."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from asvc.area.model import BERTHS, Area, Direction, Flank, Position, Route, Section, SectionKind, Signal, SignalKind
+
+MAX_VARIANTS = 4  # between two berths; a wide throat has far more ways through than anyone would set
+
+_Points = tuple[tuple[str, Position], ...]
+_LEGS = (Position.PLUS, Position.MINUS)
+
+
+def derive_routes(area: Area) -> dict[str, Route]:
+    routes: dict[str, Route] = {}
+    for signal in area.signals.values():
+        if signal.kind in (SignalKind.BLOCK, SignalKind.BOUNDARY):
+            continue
+        by_target: dict[str, list[Route]] = {}
+        for path, points in sorted(_paths(area, signal.direction, (signal.rear, signal.ahead), ()), key=_effort):
+            variants = by_target.setdefault(path[-1], [])
+            if len(variants) < MAX_VARIANTS and (route := _route(area, signal, path, points)):
+                if variants:
+                    via = tuple(section for section in route.sections if section not in variants[0].sections)
+                    route = replace(route, id=f"{route.id} var{len(variants)}", via=via or route.sections)
+                variants.append(route)
+                routes[route.id] = route
+    return routes
+
+
+def _effort(found: tuple[tuple[str, ...], _Points]) -> int:
+    return sum(position is Position.MINUS for _, position in found[1])
+
+
+def _paths(
+    area: Area, direction: Direction, path: tuple[str, ...], points: _Points
+) -> Iterator[tuple[tuple[str, ...], _Points]]:
+    """Every way on from `path` to the next berth."""
+    section = area.sections[path[-1]]
+    if section.kind in BERTHS:
+        yield path, points
+        return
+    behind, ahead = section.ahead[direction.opposite], section.ahead[direction]
+    if section.kind is SectionKind.DERAILER:
+        points += ((section.id, Position.MINUS),)
+    elif len(behind) == 2:
+        points += ((section.id, _LEGS[behind.index(path[-2])]),)
+    for leg, following in zip(_LEGS, ahead, strict=False):
+        if following not in path:
+            facing = ((section.id, leg),) if len(ahead) == 2 else ()
+            yield from _paths(area, direction, (*path, following), points + facing)
+
+
+def _route(area: Area, signal: Signal, path: tuple[str, ...], points: _Points) -> Route | None:
+    origin, target = area.sections[path[0]], area.sections[path[-1]]
+    kinds = {origin.kind, target.kind}
+    shunting = SectionKind.SIDING in kinds
+    if shunting and SectionKind.TRACK not in kinds:
+        return None
+    assert signal.station is not None
+    # A shunting move is driven on sight, so it has neither flank protection nor cab-signal code.
+    return Route(
+        id=f"{signal.id}>{_target_name(area, target, signal.direction)}",
+        station=signal.station,
+        signal=signal.id,
+        direction=signal.direction,
+        origin=origin.id,
+        sections=path[1:-1],
+        target=target.id,
+        shunting=shunting,
+        points=points,
+        flanks=() if shunting else _flanks(area, path, points),
+        coded_circuits=() if shunting else _coded_circuits(area, path[1:], points),
+        line_track=target.line_track,
+    )
+
+
+def _target_name(area: Area, target: Section, direction: Direction) -> str:
+    if target.line_track is None:
+        return target.name
+    line = area.lines[area.line_tracks[target.line_track].line]
+    return area.stations[line.origin(direction.opposite)].code + target.line_track.removeprefix(line.id)
+
+
+def _flanks(area: Area, path: tuple[str, ...], points: _Points, torn: frozenset[str] = frozenset()) -> tuple[Flank, ...]:
+    flanks = tuple(
+        _flank(area, path, name, legs[_LEGS.index(position.opposite)], away, torn)
+        for name, position in points
+        for away, legs in area.sections[name].ahead.items()
+        if len(legs) == 2
+    )
+    # Points asked to turn away from two sides at once can do neither, so the search goes on past them.
+    asked = {setting for flank in flanks for setting in flank.points}
+    both_ways = {name for name, position in asked if (name, position.opposite) in asked}
+    return _flanks(area, path, points, torn | both_ways) if both_ways else flanks
+
+
+def _flank(area: Area, path: tuple[str, ...], start: str, leg: str, away: Direction, torn: frozenset[str]) -> Flank:
+    """Walk out of the unused leg until every branch meets points to turn away, a derailer or a signal."""
+    points: list[tuple[str, Position]] = []
+    signals: list[str] = []
+    fouling: list[str] = []
+    frontier = [(start, leg)]
+    while frontier:
+        previous, name = frontier.pop()
+        section = area.sections[name]
+        towards_route = section.ahead[away.opposite]
+        if name in path[1:-1] or name in fouling:
+            continue
+        if signal := area.signal_between.get((name, previous)):
+            signals.append(signal.id)
+        elif section.kind is SectionKind.DERAILER:
+            points.append((name, Position.PLUS))
+        elif len(towards_route) == 2 and name not in torn:
+            points.append((name, _LEGS[towards_route.index(previous)].opposite))
+        else:
+            fouling.append(name)
+            frontier += [(name, following) for following in section.ahead[away]]
+    return Flank(start, tuple(points), tuple(signals), tuple(fouling))
+
+
+def _coded_circuits(area: Area, path: tuple[str, ...], points: _Points) -> tuple[str, ...]:
+    """A coded circuit sends code for a route that runs along it without diverging."""
+    diverging = {name for name, position in points if position is Position.MINUS}
+    return tuple(
+        circuit.id
+        for circuit in area.circuits.values()
+        if circuit.coded and any(name in path for name in circuit.sections) and diverging.isdisjoint(circuit.sections)
+    )

@@ -1,0 +1,127 @@
+"""The keys of an area file. docs/areas.md describes them for users."""
+
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, field_validator
+
+from asvc.area.model import Direction, StationKind
+from asvc.files import Table
+
+FORMAT = 1
+
+Text = Annotated[str, Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f\x7f]+$")]
+Name = Annotated[str, Field(pattern=r"^[\w.]{1,24}$")]  # safe inside an element's id and in a chain
+Length = Annotated[float, Field(ge=1, le=20_000)]
+Platform = Annotated[float, Field(ge=0, le=20_000)]
+Speed = Annotated[float, Field(ge=5, le=350)]
+Km = Annotated[float, Field(ge=-10_000, le=10_000)]
+Rate = Annotated[float, Field(ge=0.05, le=3)]
+
+
+class TrackSpec(Table):
+    name: Name
+    length_m: Length
+    platform_m: Platform = 0
+    speed_kmh: Speed | None = None
+    towards: Text | None = None
+
+
+class SidingSpec(Table):
+    name: Name
+    length_m: Length = 800
+    towards: Text | None = None
+
+
+class SectionSpec(Table):
+    name: Name
+    kind: Literal["plain", "points", "derailer", "track", "siding"]
+    length_m: Length | None = None
+    platform_m: Platform = 0
+    speed_kmh: Speed | None = None
+    turnout_kmh: Speed | None = None
+
+
+class CircuitSpec(Table):
+    name: Name
+    sections: Annotated[list[Name], Field(min_length=1)]
+    coded: bool = True
+
+
+class StationSpec(Table):
+    id: Text
+    name: Text
+    km: Km
+    code: Name | None = None
+    kind: StationKind = StationKind.STATION
+    auto_accept: bool = False
+    speed_kmh: Speed | None = None
+    turnout_kmh: Speed = 40
+    tracks: Annotated[list[TrackSpec], Field(max_length=60)] = []
+    sidings: list[SidingSpec] = []
+    sections: list[SectionSpec] = []
+    chains: list[str] = []
+    circuits: list[CircuitSpec] = []
+
+
+class HaltSpec(Table):
+    id: Text
+    name: Text
+    km: Km
+
+
+class LineTrackSpec(Table):
+    name: Name
+    direction: Direction | None = None
+    from_track: Name | None = None
+    to_track: Name | None = None
+
+
+class LineSpec(Table):
+    start: Text = Field(alias="from")
+    end: Text = Field(alias="to")
+    speed_kmh: Speed
+    from_km: Km | None = None
+    to_km: Km | None = None
+    tracks: Annotated[list[LineTrackSpec], Field(min_length=1, max_length=4)] = [LineTrackSpec(name="1")]
+    blocks: Annotated[int, Field(ge=1, le=100)] = 1
+    line_block: bool = True
+    halts: list[HaltSpec] = []
+
+    @field_validator("tracks", mode="before")
+    @classmethod
+    def _count_of_tracks(cls, tracks: Any) -> Any:
+        if not isinstance(tracks, int):
+            return tracks
+        odd, even = {"name": "1", "direction": "odd"}, {"name": "2", "direction": "even"}
+        usual = {1: [{"name": "1"}], 2: [odd, even], 3: [odd, {"name": "0"}, even]}
+        if tracks not in usual:
+            raise ValueError("give 1, 2, 3 or a list of line tracks")
+        return usual[tracks]
+
+
+class StockSpec(Table):
+    length_m: Annotated[float, Field(ge=5, le=2000)] | None = None
+    speed_kmh: Speed | None = None
+    acceleration_ms2: Rate | None = None
+    braking_ms2: Rate | None = None
+    electric: bool | None = None
+
+
+class AreaSpec(Table):
+    name: Text
+    approximate: bool = False
+    electrified: bool = False
+    time_zone: str = "Europe/Prague"
+    stations: Annotated[list[StationSpec], Field(alias="station", min_length=2)]
+    lines: Annotated[list[LineSpec], Field(alias="line", min_length=1)]
+    stock: dict[Literal["Os", "Sp", "R", "Ex", "Sv", "Nex", "Pn", "Mn", "Lv"], StockSpec] = {}
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, zone: str) -> str:
+        try:
+            ZoneInfo(zone)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f"{zone!r} is not a time zone such as Europe/Prague") from None
+        return zone

@@ -1,0 +1,84 @@
+"""The wires between the interlocking and the trackside, neighbours' block equipment included."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from asvc.area.model import Position
+
+
+class Aspect(StrEnum):
+    STOP = "stop"
+    PROCEED = "proceed"
+    SHUNT = "shunt"
+    CALLING_ON = "calling-on"
+
+
+class Report:
+    """From the trackside."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True, slots=True)
+class SectionDetected(Report):
+    section: str
+    occupied: bool | None  # None: no data
+
+
+@dataclass(frozen=True, slots=True)
+class CircuitDetected(Report):
+    circuit: str
+    occupied: bool | None
+
+
+@dataclass(frozen=True, slots=True)
+class PointsDetected(Report):
+    points: str
+    position: Position | None
+
+
+@dataclass(frozen=True, slots=True)
+class BlockChecked(Report):
+    line_track: str
+    sound: bool
+
+
+@dataclass(frozen=True, slots=True)
+class NeighbourAsksConsent(Report):
+    line_track: str
+
+
+@dataclass(frozen=True, slots=True)
+class NeighbourAnswersConsent(Report):
+    line_track: str
+    granted: bool
+
+
+@dataclass(frozen=True, slots=True)
+class NeighbourDispatches(Report):
+    """The neighbour sets a departure towards the area. Its signal clears when the line block allows."""
+
+    line_track: str
+
+
+class Control:
+    """To the trackside."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True, slots=True)
+class ThrowPoints(Control):
+    points: str
+    position: Position
+
+
+@dataclass(frozen=True, slots=True)
+class ShowAspect(Control):
+    signal: str
+    aspect: Aspect
+
+
+@dataclass(frozen=True, slots=True)
+class AskNeighbourConsent(Control):
+    line_track: str

@@ -1,0 +1,67 @@
+"""L7. The line block (TZZ): consent for one direction at a time, and the signals that work by themselves."""
+
+from itertools import pairwise
+
+from asvc.area.model import Direction, LineTrack, StationKind
+from asvc.field import AskNeighbourConsent, Aspect
+from asvc.interlocking.state import State
+from jop_adapter.messages import LineShown, Reason, Why
+
+
+def from_neighbour(state: State, track: LineTrack) -> Direction | None:
+    """The direction in which trains enter the area on this line, if it leads to a boundary."""
+    line = state.area.lines[track.line]
+    stations = state.area.stations
+    return next((way for way in Direction if stations[line.origin(way)].kind is StationKind.BOUNDARY), None)
+
+
+def against_turning(state: State, track: LineTrack) -> list[Reason]:
+    reasons = against_request(state, track)
+    reasons += [Reason(Why.OCCUPIED, block) for block in track.blocks if not state.is_free(block)]
+    if state.lines[track.id].neighbour_departs or any(block in state.locked_by for block in track.blocks):
+        reasons.append(Reason(Why.LOCKED, track.id))
+    return reasons
+
+
+def against_request(state: State, track: LineTrack) -> list[Reason]:
+    if not track.has_block:
+        return [Reason(Why.NO_LINE_BLOCK, track.id)]
+    return [Reason(Why.BLOCK_FAILED, track.id)] if state.lines[track.id].failed else []
+
+
+def request(state: State, track: LineTrack, direction: Direction) -> None:
+    line = state.lines[track.id]
+    line.requested = None if line.direction is direction else direction
+    if line.requested and from_neighbour(state, track) is direction.opposite:
+        state.outbox.append(AskNeighbourConsent(track.id))
+    show(state, track)
+
+
+def answer(state: State, track: LineTrack, granted: bool) -> None:
+    line = state.lines[track.id]
+    if granted and line.requested:
+        line.direction = line.requested
+    line.requested = None
+    show(state, track)
+
+
+def show(state: State, track: LineTrack) -> None:
+    line = state.lines[track.id]
+    state.outbox.append(LineShown(track.id, line.direction, line.requested, line.failed and track.has_block))
+
+
+def work_signals(state: State, track: LineTrack) -> None:
+    """A block signal, or the neighbour's exit signal, is clear only into a free block in the consented direction."""
+    line = state.lines[track.id]
+    inwards = from_neighbour(state, track)
+    for direction in Direction:
+        consented = not track.has_block or (line.direction is direction and not line.failed)
+        blocks = track.blocks_towards(direction)
+        guarded = [(joint, consented) for joint in pairwise(blocks)]
+        if direction is inwards:
+            outside = state.area.sections[blocks[0]].ahead[direction.opposite][0]
+            unopposed = not any(block in state.locked_by for block in blocks)
+            guarded.append(((outside, blocks[0]), consented and unopposed and line.neighbour_departs))
+        for joint, allowed in guarded:
+            clear = allowed and state.is_free(joint[1])
+            state.show_aspect(state.area.signal_between[joint].id, Aspect.PROCEED if clear else Aspect.STOP)

@@ -1,0 +1,38 @@
+"""Operations, which a train may perform, and events, which are the ones that a plan has chosen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+
+@dataclass(slots=True, eq=False)
+class Operation(Generic[T]):
+    """A train's operations are listed so that successors, given by index, come later. The last one is its exit."""
+
+    tag: T  # the caller's own
+    min_duration_s: float
+    resources: Mapping[str, float]  # each with the time for which it stays blocked afterwards
+    successors: list[int]
+    earliest_s: float = 0
+    due_s: float = 0
+    weight: float = 0  # the cost of each second after `due_s`
+    penalty: float = 0  # the cost of choosing this operation at all
+
+    def cost(self, start_s: float) -> float:
+        return self.penalty + (self.weight * (start_s - self.due_s) if start_s > self.due_s else 0)
+
+
+@dataclass(slots=True, eq=False)
+class Event(Generic[T]):
+    """The start of an operation. A fixed event is promised: no other train may be put ahead of it."""
+
+    train: str
+    operation: Operation[T]
+    earliest_s: float
+    time_s: float
+    resources: dict[str, float]
+    fixed: bool = False
+    previous: "Event[T] | None" = None
+    next: "Event[T] | None" = None

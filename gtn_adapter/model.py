@@ -1,0 +1,122 @@
+"""The timetable model. A path is a train with a calendar; a run is that train on one date."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import StrEnum
+
+from gtn_adapter.clock import TimeAxis
+
+FREIGHT_CATEGORIES = ("Nex", "Pn", "Mn", "Lv")
+CATEGORIES = ("Os", "Sp", "R", "Ex", "Sv", *FREIGHT_CATEGORIES)
+
+
+class TimetableError(Exception):
+    """A timetable that cannot be used. `place` names the file and where in it."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(f"{place}: {cause}")
+
+
+class Stop(StrEnum):
+    PASS = "pass"
+    OPERATIONAL = "operational"
+    PUBLIC = "public"
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """A train at a timetable point. `number` is the one that it carries from here on."""
+
+    station: str
+    name: str
+    number: str
+    arrival_s: int | None
+    departure_s: int | None
+    track: str | None = None
+    stop: Stop = Stop.PUBLIC
+    abroad: bool = False  # other countries reuse the same codes
+    source_line: int = 0
+
+    def shifted(self, shift_s: int) -> "Call":
+        if not shift_s:
+            return self
+        return replace(
+            self,
+            arrival_s=None if self.arrival_s is None else self.arrival_s + shift_s,
+            departure_s=None if self.departure_s is None else self.departure_s + shift_s,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Consist:
+    """What the timetable says of the vehicles; usually the category alone."""
+
+    category: str = "Os"
+    length_m: float | None = None
+    speed_kmh: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class DayBitmap:
+    first: date
+    days: str
+
+    def includes(self, day: date) -> bool:
+        index = (day - self.first).days
+        return 0 <= index < len(self.days) and self.days[index] == "1"
+
+
+@dataclass(frozen=True, slots=True)
+class Weekdays:
+    """1 is Monday and 7 Sunday, as in printed timetables."""
+
+    days: frozenset[int] = frozenset(range(1, 8))
+
+    def includes(self, day: date) -> bool:
+        return day.isoweekday() in self.days
+
+
+@dataclass(frozen=True, slots=True)
+class TrainPath:
+    id: str
+    calls: tuple[Call, ...]
+    calendar: DayBitmap | Weekdays
+    consist: Consist
+    source: str
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """`id` is the identity: a number can change on the way, and comes again the next day."""
+
+    id: str
+    calls: tuple[Call, ...]
+    consist: Consist
+    source: str
+
+    @property
+    def number(self) -> str:
+        return self.calls[0].number
+
+    @property
+    def start_s(self) -> int:
+        times_s = (time_s for call in self.calls for time_s in (call.departure_s, call.arrival_s))
+        return next((time_s for time_s in times_s if time_s is not None), 0)
+
+    def place(self, call: Call) -> str:
+        return f"{self.source}, line {call.source_line}"
+
+
+@dataclass(frozen=True, slots=True)
+class Timetable:
+    paths: tuple[TrainPath, ...]
+
+    def runs_on(self, day: date, axis: TimeAxis | None = None) -> list[Run]:
+        """Every run whose calendar includes `day`, earliest first, timed on `axis` (by default that day's own)."""
+        shift_s = axis.start_of(day) if axis else 0
+        runs = [
+            Run(f"{day}/{path.id}", tuple(call.shifted(shift_s) for call in path.calls), path.consist, path.source)
+            for path in self.paths
+            if path.calendar.includes(day)
+        ]
+        return sorted(runs, key=lambda run: (run.start_s, run.id))

@@ -1,0 +1,159 @@
+"""The CSV timetable for people to type: one row for each call. docs/timetables.md describes it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from gtn_adapter.clock import DAY_S, format_clock, parse_clock
+from gtn_adapter.model import CATEGORIES, FREIGHT_CATEGORIES, Call, Consist, Stop, TimetableError, TrainPath, Weekdays
+from gtn_adapter.table import Row, read_rows
+from gtn_adapter.text import fold
+
+FORMAT = 1
+
+_REQUIRED = ("train", "station", "arrival", "departure")
+_OF_THE_TRAIN = ("category", "length_m", "speed_kmh", "days", "every_min", "until")
+_OPTIONAL = ("track", "stop", "new_number", "note", *_OF_THE_TRAIN)
+_NUMBER_STEP = 2  # odd and even numbers each keep to their direction
+
+
+def read_typed(text: str, source: str) -> list[TrainPath]:
+    version = re.search(r"asvc timetable,? format (\d+)", text, re.IGNORECASE)
+    if version and version[1] != str(FORMAT):
+        line = text.count("\n", 0, version.start()) + 1
+        raise TimetableError(f"{source}, line {line}", f"format {version[1]} is not known; this ASVC reads {FORMAT}")
+    paths = []
+    seen: Counter[str] = Counter()
+    for rows in _trains(read_rows(text, source, _REQUIRED, _OPTIONAL)):
+        consist = _consist(rows)
+        calendar = _weekdays(rows)
+        for calls in _repeats(rows, _calls(rows, consist)):
+            number = calls[0].number
+            seen[number] += 1
+            path_id = number if seen[number] == 1 else f"{number}#{seen[number]}"
+            paths.append(TrainPath(path_id, calls, calendar, consist, source))
+    if not paths:
+        raise TimetableError(f"{source}, line 1", "there is no train under the header")
+    return paths
+
+
+def _trains(rows: list[Row]) -> Iterator[list[Row]]:
+    """A train lasts until another number, or until its own number follows a row with no departure."""
+    train: list[Row] = []
+    for row in rows:
+        if train and row["train"] and (row["train"] != train[0]["train"] or _ends(train[-1], row)):
+            yield train
+            train = []
+        train.append(row)
+    if train:
+        yield train
+
+
+def _ends(last: Row, following: Row) -> bool:
+    return bool(last["arrival"]) and not last["departure"] and not following["arrival"]
+
+
+def _calls(rows: list[Row], consist: Consist) -> tuple[Call, ...]:
+    number = _number(rows[0], "train")
+    if len(rows) < 2:
+        raise rows[0].error(f"train {number} has one row; its rows must stand together, at least two of them")
+    for row, column in ((rows[0], "departure"), (rows[-1], "arrival")):
+        if not row["departure"] and not row[column]:
+            raise row.error(f"train {number} needs a time here", column)
+    calls = []
+    latest_s = 0
+    for row in rows:
+        if not row["station"]:
+            raise row.error("the station is missing", "station")
+        if row["new_number"]:
+            number = _number(row, "new_number")
+        arrival_s = _time_after(row, "arrival", latest_s)
+        departure_s = _time_after(row, "departure", arrival_s or latest_s)
+        latest_s = departure_s or arrival_s or latest_s
+        stop = _stop(row, consist, at_end=row is rows[0] or row is rows[-1])
+        station, track = row["station"], row["track"] or None
+        calls.append(Call(station, station, number, arrival_s, departure_s, track, stop, source_line=row.line))
+    return tuple(calls)
+
+
+def _time_after(row: Row, column: str, latest_s: int) -> int | None:
+    if not row[column]:
+        return None
+    try:
+        time_s = parse_clock(row[column])
+    except ValueError as error:
+        raise row.error(str(error), column) from None
+    while latest_s - time_s > DAY_S / 2:  # past midnight
+        time_s += DAY_S
+    if time_s < latest_s:
+        raise row.error(f"{row[column]} is earlier than the time before it, {format_clock(latest_s)}", column)
+    return time_s
+
+
+def _stop(row: Row, consist: Consist, at_end: bool) -> Stop:
+    if row["stop"]:
+        try:
+            return Stop(fold(row["stop"]))
+        except ValueError:
+            raise row.error(f"{row['stop']!r} is not one of {', '.join(Stop)}", "stop") from None
+    if not at_end and not row["arrival"]:
+        return Stop.PASS
+    return Stop.OPERATIONAL if consist.category in ("Sv", *FREIGHT_CATEGORIES) else Stop.PUBLIC
+
+
+def _number(row: Row, column: str) -> str:
+    if not re.fullmatch(r"[0-9]{1,6}", row[column]) or not int(row[column]):
+        raise row.error(f"{row[column]!r} is not a train number of up to six digits", column)
+    return str(int(row[column]))
+
+
+def _stated(rows: list[Row], column: str) -> Row:
+    """The row that states something about the whole train. Any row may, but they must agree."""
+    stated = [row for row in rows if row[column]] or rows[:1]
+    for row in stated:
+        if row[column] != stated[0][column]:
+            raise row.error(f"{row[column]!r} contradicts {stated[0][column]!r} on line {stated[0].line}", column)
+    return stated[0]
+
+
+def _quantity(rows: list[Row], column: str, least: float, most: float) -> float | None:
+    row = _stated(rows, column)
+    if not row[column]:
+        return None
+    text = row[column].replace(",", ".")
+    if not re.fullmatch(r"[0-9]+(\.[0-9]{1,2})?", text) or not least <= float(text) <= most:
+        raise row.error(f"{row[column]!r} is not a number from {least:g} to {most:g}", column)
+    return float(text)
+
+
+def _consist(rows: list[Row]) -> Consist:
+    row = _stated(rows, "category")
+    category = {fold(name): name for name in CATEGORIES}.get(fold(row["category"] or "Os"))
+    if category is None:
+        raise row.error(f"{row['category']!r} is not one of {', '.join(CATEGORIES)}", "category")
+    return Consist(category, _quantity(rows, "length_m", 5, 2000), _quantity(rows, "speed_kmh", 10, 350))
+
+
+def _weekdays(rows: list[Row]) -> Weekdays:
+    row = _stated(rows, "days")
+    if not row["days"]:
+        return Weekdays()
+    text = re.sub(r"[ ,]", "", row["days"]).replace("–", "-")
+    spans = [(int(first), int(last or first)) for first, last in re.findall(r"([1-7])(?:-([1-7]))?", text)]
+    if not re.fullmatch(r"([1-7](-[1-7])?)+", text) or any(first > last for first, last in spans):
+        raise row.error(f"{row['days']!r} is not a set of weekdays such as 12345 or 67 (1 is Monday)", "days")
+    return Weekdays(frozenset(day for first, last in spans for day in range(first, last + 1)))
+
+
+def _repeats(rows: list[Row], calls: tuple[Call, ...]) -> Iterator[tuple[Call, ...]]:
+    every_min, until = _quantity(rows, "every_min", 1, 1440), _stated(rows, "until")
+    start_s = calls[0].departure_s or 0
+    until_s = _time_after(until, "until", start_s)
+    if every_min is None and until_s is None:
+        yield calls
+        return
+    if every_min is None or until_s is None:
+        raise until.error("every_min and until go together", "every_min" if every_min is None else "until")
+    for count, shift_s in enumerate(range(0, until_s - start_s + 1, round(every_min * 60))):
+        yield tuple(replace(call.shifted(shift_s), number=str(int(call.number) + count * _NUMBER_STEP)) for call in calls)
