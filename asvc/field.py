@@ -82,3 +82,10 @@ class ShowAspect(Control):
 @dataclass(frozen=True, slots=True)
 class AskNeighbourConsent(Control):
     line_track: str
+
+
+@dataclass(frozen=True, slots=True)
+class LineChanged(Control):
+    """The neighbour sees that the consent has turned, or that the block works again."""
+
+    line_track: str

@@ -8,7 +8,17 @@ from lxml import etree
 from gtn_adapter.clock import DAY_S
 from gtn_adapter.model import Call, Consist, DayBitmap, Stop, TimetableError, TrainPath
 
-_CATEGORIES = {"11": "Os", "C1": "Ex", "C2": "R", "C3": "Sp", "C4": "Sv", "C5": "Nex", "C6": "Pn", "C7": "Mn", "C8": "Lv"}
+_CATEGORIES = {
+    "11": "Os",
+    "C1": "Ex",
+    "C2": "R",
+    "C3": "Sp",
+    "C4": "Sv",
+    "C5": "Nex",
+    "C6": "Pn",
+    "C7": "Mn",
+    "C8": "Lv",
+}
 _PUBLIC_STOPS = {"0001", "0028", "0029", "0030"}  # ordinary, boarding only, alighting only, on request
 _OPERATIONAL_STOP = "0002"
 _STATION_TRACK = "1"
@@ -27,7 +37,7 @@ def read_message(raw: bytes, source: str) -> TrainPath:
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
     try:
         root = etree.fromstring(raw.lstrip(b" \t\r\n"), parser)
-        if root.getroottree().docinfo.doctype:  # type: ignore[attr-defined]
+        if root.getroottree().docinfo.doctype:  # type: ignore[union-attr]
             raise _Fault(root, "a CZPTT message has no DOCTYPE, and entities are not read")
         if root.tag.startswith("{"):
             for element in root.iter():

@@ -2,8 +2,8 @@
 
 import codecs
 import unicodedata
+from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Iterable
 
 from gtn_adapter.model import TimetableError
 

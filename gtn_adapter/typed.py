@@ -156,4 +156,6 @@ def _repeats(rows: list[Row], calls: tuple[Call, ...]) -> Iterator[tuple[Call, .
     if every_min is None or until_s is None:
         raise until.error("every_min and until go together", "every_min" if every_min is None else "until")
     for count, shift_s in enumerate(range(0, until_s - start_s + 1, round(every_min * 60))):
-        yield tuple(replace(call.shifted(shift_s), number=str(int(call.number) + count * _NUMBER_STEP)) for call in calls)
+        yield tuple(
+            replace(call.shifted(shift_s), number=str(int(call.number) + count * _NUMBER_STEP)) for call in calls
+        )

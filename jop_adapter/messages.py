@@ -261,6 +261,16 @@ class TrainOffered(Indication):
 
 @dataclass(frozen=True, slots=True)
 class TrainAccepted(Indication):
+    """We have accepted an offered train."""
+
+    run: str
+    berth: str
+
+
+@dataclass(frozen=True, slots=True)
+class OfferAccepted(Indication):
+    """The neighbour has accepted our train."""
+
     run: str
     line_track: str
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
-from jop_adapter.messages import Caution, SetRoute
+from jop_adapter.messages import Caution, Command, SetRoute
 
 
 class Level(IntEnum):
@@ -54,15 +54,15 @@ class PromptClosed(Notice):
 class TaskShown(Notice):
     """A train in the operator's hands (level IV), shown again whenever its situation changes.
 
-    `obstacles` are the causes that still bar it. `route` is its next route in the working plan, given only while
-    it is the train's turn: setting that one by hand cannot lock other trains in.
+    `obstacles` are the causes that still bar it. `command` is its next step in the working plan, given only while
+    it is the train's turn: taking that one by hand cannot lock other trains in.
     """
 
     run: str
     train: str
     station: str
     obstacles: tuple[Cause, ...]
-    route: str | None
+    command: Command | None
 
 
 @dataclass(frozen=True, slots=True)

@@ -149,12 +149,16 @@ class _Builder:
             circuit_id = f"{code}:KO {circuit.name}"
             if circuit_id in self.circuits:
                 raise LayoutError(f"two circuits are called {circuit.name}")
-            self.circuits[circuit_id] = Circuit(circuit_id, tuple(map(names.__getitem__, circuit.sections)), circuit.coded)
+            self.circuits[circuit_id] = Circuit(
+                circuit_id, tuple(map(names.__getitem__, circuit.sections)), circuit.coded
+            )
         tracks = {section.name: section.id for section in sections.values() if section.kind is SectionKind.TRACK}
         if bool(tracks) != (spec.kind is StationKind.STATION):
             raise LayoutError("a station needs at least one track, and a junction has none")
         sidings = tuple(section.id for section in sections.values() if section.kind is SectionKind.SIDING)
-        self.stations[spec.id] = Station(spec.id, spec.name, code, spec.kind, spec.km, tracks, sidings, spec.auto_accept)
+        self.stations[spec.id] = Station(
+            spec.id, spec.name, code, spec.kind, spec.km, tracks, sidings, spec.auto_accept
+        )
 
     def _add_outside(self, spec: StationSpec, port: Port, block: str) -> None:
         code = self.codes[spec.id]

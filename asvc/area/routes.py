@@ -82,7 +82,9 @@ def _target_name(area: Area, target: Section, direction: Direction) -> str:
     return area.stations[line.origin(direction.opposite)].code + target.line_track.removeprefix(line.id)
 
 
-def _flanks(area: Area, path: tuple[str, ...], points: _Points, torn: frozenset[str] = frozenset()) -> tuple[Flank, ...]:
+def _flanks(
+    area: Area, path: tuple[str, ...], points: _Points, torn: frozenset[str] = frozenset()
+) -> tuple[Flank, ...]:
     flanks = tuple(
         _flank(area, path, name, legs[_LEGS.index(position.opposite)], away, torn)
         for name, position in points

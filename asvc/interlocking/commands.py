@@ -85,7 +85,9 @@ def _consent(state: State, command: RequestConsent | GrantConsent) -> Verdict:
     if inwards is (direction if isinstance(command, RequestConsent) else direction.opposite):
         return _refuse(Why.NOT_OURS, track.id)
     if isinstance(command, RequestConsent):
-        return Verdict(line_block.against_request(state, track), (), lambda: line_block.request(state, track, direction))
+        return Verdict(
+            line_block.against_request(state, track), (), lambda: line_block.request(state, track, direction)
+        )
     reasons = line_block.against_turning(state, track)
     if state.lines[track.id].requested is not direction:
         reasons.append(Reason(Why.NOT_REQUESTED, track.id))

@@ -9,6 +9,7 @@ from asvc.field import (
     BlockChecked,
     CircuitDetected,
     Control,
+    LineChanged,
     NeighbourAnswersConsent,
     NeighbourAsksConsent,
     NeighbourDispatches,
@@ -107,6 +108,7 @@ class Interlocking:
         if isinstance(report, BlockChecked):
             line.failed, line.requested = not report.sound, None
             line_block.show(state, track)
+            state.outbox += [LineChanged(track.id)] if report.sound else []
         elif inwards is None:
             return
         elif isinstance(report, NeighbourDispatches):

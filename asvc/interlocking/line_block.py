@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from asvc.area.model import Direction, LineTrack, StationKind
-from asvc.field import AskNeighbourConsent, Aspect
+from asvc.field import AskNeighbourConsent, Aspect, LineChanged
 from asvc.interlocking.state import State
 from jop_adapter.messages import LineShown, Reason, Why
 
@@ -41,6 +41,7 @@ def answer(state: State, track: LineTrack, granted: bool) -> None:
     line = state.lines[track.id]
     if granted and line.requested:
         line.direction = line.requested
+        state.outbox.append(LineChanged(track.id))
     line.requested = None
     show(state, track)
 

@@ -46,6 +46,7 @@ def insert(plan: Plan[T], train: str, operations: Sequence[Operation[T]], occupy
 
     If the train has events in the plan, `operations[0]` stands for the last of them. With `occupying`, a new
     train already holds its first operation's resources, so it must come straight after the fixed events.
+    The plan must have been retimed since it last changed, except by removals.
     """
     last = plan.paths[train][-1] if train in plan.paths else None
     labels: list[dict[int, list[_Label[T]]]] = [{} for _ in operations]
@@ -92,7 +93,9 @@ def _extend(label: _Label[T], operation: Operation[T], gaps: list[_Gap], found: 
                 pushed_s = pushed_s | {follower: time_s - done_by_s}
         rivals = found.setdefault(number, [])
         if not any(other.cost <= cost and other.time_s <= time_s and other.place_s <= place_s for other in rivals):
-            rivals[:] = [other for other in rivals if other.cost < cost or other.time_s < time_s or other.place_s < place_s]
+            rivals[:] = [
+                other for other in rivals if other.cost < cost or other.time_s < time_s or other.place_s < place_s
+            ]
             rivals.append(_Label(operation, gap, place_s, time_s, cost, pushed_s, label))
 
 
@@ -139,7 +142,6 @@ def _enqueue(plan: Plan[T], train: str, exit_label: _Label[T], last: Event[T] | 
         chosen.append(label)
         label = label.parent
     path = plan.paths.setdefault(train, [])
-    added = []
     for label in reversed(chosen[:-1] if last else chosen):
         operation = label.operation
         # Until it is retimed, an event's time is its place in the sequence.
@@ -156,5 +158,5 @@ def _enqueue(plan: Plan[T], train: str, exit_label: _Label[T], last: Event[T] | 
                 index -= 1
             queue.insert(index, event)
         path.append(event)
-        added.append(event)
-    plan.retime(added)
+        plan.stale[event] = None
+    plan.retime()

@@ -1,6 +1,6 @@
 """A plan: each train's chosen operations, their order on each resource, and the earliest times that follow."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from heapq import heapify, heappop, heappush
@@ -16,10 +16,12 @@ class Plan(Generic[T]):
     def __init__(self) -> None:
         self.paths: dict[str, list[Event[T]]] = {}
         self.queues: dict[str, list[Event[T]]] = {}
+        self.stale: dict[Event[T], None] = {}  # changed since the last `retime`, in order
 
     def copy(self) -> "Plan[T]":
+        self.retime()
         twin: Plan[T] = Plan()
-        twins = {}
+        twins: dict[Event[T], Event[T]] = {}
         for train, path in self.paths.items():
             twin.paths[train] = [replace(event, resources=dict(event.resources)) for event in path]
             twins.update(zip(path, twin.paths[train], strict=True))
@@ -41,46 +43,42 @@ class Plan(Generic[T]):
                     return other.train, resource
         return None
 
-    def set_earliest(self, changes: Iterable[tuple[Event[T], float]]) -> None:
-        changed = []
-        for event, earliest_s in changes:
-            if event.earliest_s != earliest_s:
-                event.earliest_s = earliest_s
-                changed.append(event)
-        self.retime(changed)
+    def set_earliest(self, event: Event[T], earliest_s: float) -> None:
+        if event.earliest_s != earliest_s:
+            event.earliest_s = earliest_s
+            self.stale[event] = None
 
     def start(self, event: Event[T], time_s: float) -> None:
         """The event has happened. So have all before it, and whoever had its resources has let them go."""
         path = self.paths[event.train]
-        freed = self._unqueue(path[: path.index(event)])
-        del path[: path.index(event)]
+        over = path.index(event)
+        self._unqueue(path[:over])
+        del path[:over]
         for resource in event.resources:
             queue = self.queues[resource]
             while queue[0].train != event.train and queue[0].fixed:
                 del queue.pop(0).resources[resource]
         event.previous, event.fixed, event.earliest_s = None, True, time_s
-        self.retime([event, *freed])
+        self.stale[event] = None
 
     def remove(self, train: str, keep_fixed: bool = False) -> None:
-        """Take the train out. One that keeps its fixed events is open-ended until it is extended again."""
+        """Take the train out. One that keeps its fixed events is open-ended, and must be inserted again."""
         path = self.paths.pop(train)
         kept = [event for event in path if event.fixed] if keep_fixed else []
         if kept:
             kept[-1].next = None
             self.paths[train] = kept
-        self.retime(self._unqueue(path[len(kept) :]) + (list(self._waiting_on(kept[-1])) if kept else []))
+        self._unqueue(path[len(kept) :])
 
-    def _unqueue(self, events: list[Event[T]]) -> list[Event[T]]:
-        """Returns the events of other trains that move up."""
-        moved_up = []
+    def _unqueue(self, events: list[Event[T]]) -> None:
         for event in events:
+            self.stale.pop(event, None)
             for resource in event.resources:
                 queue = self.queues[resource]
                 index = queue.index(event)
                 del queue[index]
                 if index < len(queue) and queue[index].train != event.train:
-                    moved_up.append(queue[index])
-        return moved_up
+                    self.stale[queue[index]] = None
 
     def _waiting_on(self, event: Event[T]) -> Iterator[Event[T]]:
         """The events of other trains that can start only when this one ends."""
@@ -90,10 +88,10 @@ class Plan(Generic[T]):
             if index < len(queue) and queue[index].train != event.train:
                 yield queue[index]
 
-    def retime(self, changed: list[Event[T]]) -> None:
-        """Give these events, and all that depend on them, their earliest times. Old times order the work."""
+    def retime(self) -> None:
+        """Give the stale events, and all that depend on them, their earliest times. Old times order the work."""
         tie = count()
-        pending = dict.fromkeys(changed)
+        pending = self.stale
         forced = set(pending)
         heap = [(event.time_s, next(tie), event) for event in pending]
         heapify(heap)

@@ -1,0 +1,1 @@
+"""The simulated DOZ centre: the JOP entry computer, the interlocking and the simulated railway, joined."""

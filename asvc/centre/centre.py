@@ -1,0 +1,71 @@
+"""Carries messages between JOP, the interlocking and the railway until all three are at rest."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from asvc.area.model import Area
+from asvc.centre.entry import EntryComputer
+from asvc.centre.telephone import Spoken, Telephone
+from asvc.field import Control, Report
+from asvc.interlocking.core import Interlocking, Order
+from asvc.simulator.events import Request, Truth
+from asvc.simulator.railway import Railway
+from asvc.traffic.timing import TimedCourse
+from jop_adapter.messages import AcceptTrain, Command, Indication, Role
+
+
+class Centre:
+    def __init__(
+        self, area: Area, courses: Sequence[TimedCourse], delays_s: Mapping[str, float], start_s: float
+    ) -> None:
+        self.railway = Railway(area, courses, delays_s, start_s)
+        self.interlocking = Interlocking(area)
+        self._entry = EntryComputer()
+        firsts = ((timed.course.working.id, timed.course.stages[0]) for timed in courses)
+        self._telephone = Telephone(area, {run: stage.usual + stage.variants for run, stage in firsts})
+        self._indications: list[Indication] = []
+        self._truths: list[Truth] = []
+
+    def next_deadline_s(self) -> float:
+        return min(self.railway.next_deadline_s(), self.interlocking.next_deadline_s())
+
+    def handle(
+        self, now_s: float, commands: Iterable[tuple[Role, Command]] = (), faults: Sequence[Request] = ()
+    ) -> tuple[list[Indication], list[Truth]]:
+        """Commands are taken one at a time, each against the state that the one before has left."""
+        self._settle(now_s, faults)
+        if self.interlocking.next_deadline_s() <= now_s:
+            self._settle(now_s, self.interlocking.handle(now_s, None))
+        for sender, command in commands:
+            self._settle(now_s, self._command(now_s, sender, command))
+        outputs = self._indications, self._truths
+        self._indications, self._truths = [], []
+        return outputs
+
+    def _command(self, now_s: float, sender: Role, command: Command) -> Sequence[Indication | Control | Request]:
+        if isinstance(command, Spoken):
+            state = self.interlocking.state
+            busy = isinstance(command, AcceptTrain) and (
+                not state.is_free(command.berth) or command.berth in state.locked_by
+            )
+            return self._telephone.from_jop(sender, command, busy)
+        passed = self._entry.handle(now_s, sender, command)
+        return self.interlocking.handle(now_s, passed) if isinstance(passed, Order) else [passed]
+
+    def _settle(self, now_s: float, messages: Sequence[Indication | Control | Request]) -> None:
+        while True:
+            outwards = []
+            for message in messages:
+                if isinstance(message, Indication):
+                    self._indications.append(message)
+                else:
+                    outwards.append(message)
+            if not outwards and self.railway.next_deadline_s() > now_s:
+                return
+            messages = answers = []
+            for output in self.railway.handle(now_s, outwards):
+                if isinstance(output, Report):
+                    answers += self.interlocking.handle(now_s, output)
+                elif isinstance(output, Truth):
+                    self._truths.append(output)
+                else:
+                    answers.append(self._telephone.from_outside(output))

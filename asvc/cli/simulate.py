@@ -1,0 +1,93 @@
+"""asvc simulate"""
+
+import json
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from asvc.area.model import Area
+from asvc.cli.common import FAILURE, AreaName, AsJson, Date, TimetableName, locate, open_area, open_traffic
+from asvc.files import InputError
+from asvc.service.day import Day
+from asvc.service.delays import draw_delays
+from asvc.service.operators import Manner
+from asvc.service.record import Line
+from asvc.service.scenario import load_scenario
+from asvc.service.summary import ON_TIME_S, summarise
+from gtn_adapter.clock import format_clock
+
+
+def simulate(
+    area_name: AreaName,
+    timetable: TimetableName,
+    date: Date,
+    as_json: AsJson = False,
+    trace: Annotated[Path | None, typer.Option(metavar="FILE", help="Write every event as JSON Lines.")] = None,
+    scenario: Annotated[str | None, typer.Option(metavar="FILE", help="Labels, closures, faults and delays.")] = None,
+    delays: Annotated[float, typer.Option(metavar="MINUTES", min=0, max=1440, help="Mean random entry delay.")] = 0,
+    seed: Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")] = 0,
+    operator: Annotated[Manner, typer.Option(help="How the scripted operator answers.")] = Manner.ACCEPT,
+) -> None:
+    """Run one whole day as fast as possible."""
+    if math.isnan(delays):
+        raise InputError("--delays", "must be a number of minutes")
+    area = open_area(area_name)
+    traffic = open_traffic(area, timetable, date)
+    inputs = [locate("area", area_name), locate("timetable", timetable)]
+    events = None
+    if scenario is not None:
+        inputs.append(locate("scenario", scenario))
+        events = load_scenario(inputs[-1], area, traffic)
+    with _trace_writer(trace, inputs) as write:
+        delays_s = draw_delays(traffic.journeys, delays, seed)
+        day = Day(area, traffic, operator=operator, scenario=events, delays_s=delays_s, write=write)
+        day.run_until()
+    summary = summarise(day)
+    print(json.dumps(summary) if as_json else describe(area, str(date), summary))
+    if summary["safety_violations"] or summary["unfinished"]:
+        raise typer.Exit(FAILURE)
+
+
+@contextmanager
+def _trace_writer(path: Path | None, inputs: list[Path]) -> Iterator[Callable[[Line], None] | None]:
+    if path is None:
+        yield None
+        return
+    try:
+        if path.exists() and any(path.samefile(source) for source in inputs):
+            raise InputError(str(path), "the trace would overwrite this input")
+        with path.open("w", encoding="utf-8", newline="\n") as file:
+            yield lambda line: print(json.dumps(line), file=file)
+    except OSError as error:
+        raise InputError(str(path), f"cannot be written: {error.strerror or error}") from None
+
+
+def describe(area: Area, date: str, summary: dict[str, Any]) -> str:
+    trains, completed = summary["trains"], summary["completed"]
+
+    def minutes(key: str, count: int) -> str:
+        return f"{summary[key] / 60:.0f} min in all, {summary[key] / 60 / max(1, count):.1f} min a train"
+
+    rows = {
+        "Trains": f"{completed} of {trains} finished, {summary['on_time']} of them within {ON_TIME_S} s",
+        "Routes": f"{summary['routes']} requested",
+        "Decisions": ", ".join(f"{count} at level {level}" for level, count in summary["levels"].items()),
+        "Entry delay": minutes("entry_delay_s", trains),
+        "Exit delay": f"{minutes('exit_delay_s', completed)}, {summary['worst_exit_delay_s'] / 60:.0f} min at worst",
+        "Safety": f"{summary['safety_violations']} violations, {summary['deadlocks']} deadlocks",
+    }
+    lines = [f"{area.name}, {date}" + (" (the layout is an approximation)" if area.approximate else "")]
+    lines += (f"  {name:<12} {text}" for name, text in rows.items())
+    lines += (
+        f"  VIOLATION    {format_clock(found['t'])} {found['kind']} at {found['element']}: {', '.join(found['trains'])}"
+        for found in summary["violations"]
+    )
+    lines += (
+        f"  Unfinished   {train['train']} at {train['place'] or 'its start'} waits for {train['waits_for']}"
+        for train in summary["unfinished"]
+    )
+    return "\n".join(lines)

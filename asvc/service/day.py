@@ -1,0 +1,114 @@
+"""One day: the centre, the setter and an operator, joined by the in-process link and stepped in railway time."""
+
+from collections import deque
+from collections.abc import Callable, Mapping
+from math import inf
+
+from asvc.area.model import Area
+from asvc.centre.centre import Centre
+from asvc.service.operators import Manner, Operator, ScriptedOperator
+from asvc.service.record import Line, Record
+from asvc.service.scenario import Scenario
+from asvc.setting.setter import Setter
+from asvc.setting.settings import Settings
+from asvc.simulator.events import Request
+from asvc.traffic.day import Traffic
+from jop_adapter.link import LocalLink
+from jop_adapter.messages import DOCUMENTED_SEQUENCE, Caution, CautionKind, Command, Confirm, LiftMark, Mark
+from jop_adapter.prompts import Notice
+
+STALLED_AFTER_S = 3 * 3600  # with nothing more to come, a day in which no train calls anywhere for this long is over
+_MAX_EXCHANGES = 1000  # at one instant
+
+
+class Day:
+    def __init__(
+        self,
+        area: Area,
+        traffic: Traffic,
+        *,
+        operator: Manner | Operator = Manner.ACCEPT,
+        scenario: Scenario | None = None,
+        delays_s: Mapping[str, float] | None = None,
+        write: Callable[[Line], None] | None = None,
+    ) -> None:
+        scenario, settings = scenario or Scenario(), Settings()
+        self.area, self.traffic = area, traffic
+        self.delays_s = {
+            run.id: (delays_s or {}).get(run.id, 0) + scenario.delays_s.get(run.id, 0) for run in traffic.journeys
+        }
+        self._acts = deque(scenario.acts)
+        first_s = [timed.entered[0].planned_s - settings.horizon_s for timed in traffic.courses[:1]]
+        self.now_s = min([*first_s, *(at_s for at_s, _ in scenario.acts[:1])], default=0) // 60 * 60
+        ends_s = [run.visits[-1].arrival_s + self.delays_s[run.id] for run in traffic.journeys]
+        self._last_news_s = max([*ends_s, *(at_s for at_s, _ in scenario.acts)], default=0)
+        self.centre = Centre(area, traffic.courses, self.delays_s, self.now_s)
+        self.setter = Setter(area, traffic.courses, settings)
+        self.operator = operator if isinstance(operator, Operator) else self._scripted(operator)
+        self.record = Record(area, {run.id: run.train for run in traffic.journeys}, write)
+        self._link = LocalLink()
+
+    def _scripted(self, manner: Manner) -> Operator:
+        return Operator() if manner is Manner.ABSENT else ScriptedOperator(manner is Manner.ACCEPT, self.is_really_free)
+
+    def is_really_free(self, section: str) -> bool:
+        return not self.centre.railway.trackside.vehicles[section]
+
+    def next_deadline_s(self) -> float:
+        """Infinite once the day is over."""
+        if self.centre.railway.empty:
+            return inf
+        deadline_s = min(
+            self.centre.next_deadline_s(),
+            self.setter.next_deadline_s(),
+            self.operator.next_deadline_s(),
+            self._acts[0][0] if self._acts else inf,
+        )
+        return deadline_s if deadline_s < max(self._last_news_s, self.record.last_movement_s) + STALLED_AFTER_S else inf
+
+    def run_until(self, until_s: float = inf) -> None:
+        while (deadline_s := self.next_deadline_s()) <= until_s and deadline_s < inf:
+            self.step(deadline_s)
+
+    def step(self, now_s: float) -> None:
+        """Do all that is due by `now_s`, and pass messages round until nobody has more to say."""
+        self.now_s = now_s = max(now_s, self.now_s)
+        link, record = self._link, self.record
+        faults = self._play_scenario(now_s)
+        link.from_operator(self.operator.seat.take())
+        for _ in range(_MAX_EXCHANGES):
+            if link.to_centre or faults or self.centre.next_deadline_s() <= now_s:
+                commands = link.to_centre.take()
+                for sender, command in commands:
+                    record.command(now_s, sender, command)
+                indications, truths = self.centre.handle(now_s, commands, faults)
+                faults = []
+                for truth in truths:
+                    record.truth(now_s, truth)
+                record.indications(now_s, indications)
+                link.from_centre(indications)
+            if link.to_setter or self.setter.next_deadline_s() <= now_s:
+                outputs = self.setter.handle(now_s, link.to_setter.take())
+                for output in outputs:
+                    if isinstance(output, Notice):
+                        record.notice(now_s, output)
+                link.from_setter(outputs)
+            if link.to_operator or self.operator.next_deadline_s() <= now_s:
+                link.from_operator(self.operator.handle(now_s, link.to_operator.take()))
+            if not (link.to_centre or link.to_setter):
+                return
+        raise RuntimeError(f"the centre, the setter and the operator did not come to rest at {now_s} s")
+
+    def _play_scenario(self, now_s: float) -> list[Request]:
+        """Marks are put on and lifted at JOP as by a second operator, so they happen with the first one absent."""
+        faults = []
+        while self._acts and self._acts[0][0] <= now_s:
+            act = self._acts.popleft()[1]
+            if isinstance(act, LiftMark) and act.mark is Mark.CLOSURE:
+                caution = Caution(CautionKind.LIFT_CLOSURE, act.section)
+                self._link.from_operator([Confirm(act, (caution,), DOCUMENTED_SEQUENCE)])
+            if isinstance(act, Command):
+                self._link.from_operator([act])
+            else:
+                faults.append(act)
+        return faults

@@ -1,0 +1,112 @@
+"""The day's record: the trace, line by line, and the counts that the summary is made of."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from asvc.area.model import Area
+from asvc.simulator.events import Called, Finished, Truth, Violation
+from jop_adapter.messages import (
+    AcceptTrain,
+    Allocate,
+    Command,
+    Confirmed,
+    EnterNumber,
+    GrantConsent,
+    Indication,
+    MarkShown,
+    OfferTrain,
+    Refused,
+    ReportDeparture,
+    RequestConsent,
+    Role,
+    SetRoute,
+)
+from jop_adapter.prompts import Decided, Level, Notice, PromptClosed, TaskClosed
+
+Line = dict[str, Any]
+
+
+class Record:
+    def __init__(self, area: Area, trains: dict[str, str], write: Callable[[Line], None] | None) -> None:
+        """`trains` gives the trace's name for each run."""
+        self._area, self._trains, self._write = area, trains, write
+        self._allocated: dict[tuple[str, str], str | None] = {}
+        self.levels: Counter[Level] = Counter()
+        self.routes = 0
+        self.late_s: dict[str, float] = {}  # of each finished run
+        self.violations: list[tuple[float, Violation]] = []
+        self.last_movement_s = float("-inf")
+
+    def _line(self, now_s: float, event: str, **keys: Any) -> None:
+        if self._write:
+            self._write({"t": round(float(now_s), 1) + 0.0, "event": event, **keys})
+
+    def command(self, now_s: float, sender: Role, command: Command) -> None:
+        match command:
+            case SetRoute(route, train, calling_on) if route in self._area.routes:
+                self.routes += 1
+                station, kind = self._area.routes[route].station, {"calling_on": True} if calling_on else {}
+                self._line(now_s, "requested", train=train, station=station, route=route, by=sender, **kind)
+            case Allocate(run, train, station, track):
+                if self._allocated.pop((run, station), None) != track and track:
+                    self._line(now_s, "allocated", train=train, station=station, track=self._area.sections[track].name)
+                if track:
+                    self._allocated[run, station] = track
+            case AcceptTrain(run, berth):
+                self._line(now_s, "accepted", train=self._trains.get(run), berth=berth, by=sender)
+            case OfferTrain(_, train, line, departure_s):
+                self._line(now_s, "offered", train=train, line=line, departure=round(departure_s))
+            case ReportDeparture(run, _, station):
+                self._line(now_s, "reported", train=self._trains.get(run), station=station)
+            case EnterNumber(berth, number):
+                self._line(now_s, "number_entered", number=number, berth=berth, by=sender)
+            case RequestConsent(line, direction):
+                self._line(now_s, "consent_requested", line=line, direction=direction, by=sender)
+            case GrantConsent(line, direction):
+                self._line(now_s, "consent_granted", line=line, direction=direction, by=sender)
+
+    def indications(self, now_s: float, indications: Iterable[Indication]) -> None:
+        for shown in indications:
+            if isinstance(shown, MarkShown):
+                event = "unmarked" if shown.text is None else "marked"
+                self._line(now_s, event, section=shown.section, mark=shown.mark, text=shown.text)
+            elif isinstance(shown, Confirmed):
+                documented = any(caution.documented for caution in shown.cautions)
+                self._line(now_s, "confirmed", cautions=list(map(str, shown.cautions)), documented=documented)
+            elif isinstance(shown, Refused):
+                reasons = [*map(str, shown.reasons), *(f"unconfirmed: {caution}" for caution in shown.cautions)]
+                self._line(now_s, "refused", command=type(shown.command).__name__, by=shown.sender, reasons=reasons)
+
+    def notice(self, now_s: float, notice: Notice) -> None:
+        match notice:
+            case Decided():
+                self.levels[notice.level] += 1
+                self._line(
+                    now_s,
+                    "decided",
+                    train=notice.train,
+                    station=notice.station,
+                    route=notice.command.route if notice.command else None,
+                    level=notice.level.name,
+                    rule=notice.rule,
+                    prompt=notice.prompt,
+                    causes=[f"{cause.rule}: {cause.text}" for cause in notice.causes],
+                )
+            case PromptClosed(prompt, "withdrawn"):
+                self._line(now_s, "withdrawn", prompt=prompt)
+            case PromptClosed(prompt, answer):
+                self._line(now_s, "answered", prompt=prompt, answer=answer)
+            case TaskClosed(run):
+                self._line(now_s, "handed_back", train=self._trains.get(run))
+
+    def truth(self, now_s: float, truth: Truth) -> None:
+        match truth:
+            case Called(event, journey, station, track):
+                self.last_movement_s = now_s
+                self._line(now_s, event, train=journey.train, station=station, track=track)
+            case Finished(journey, late_s):
+                self.late_s[journey.id] = late_s
+            case Violation(kind, element, trains):
+                self.violations.append((now_s, truth))
+                self._line(now_s, "violation", kind=kind, element=element, trains=list(trains))

@@ -1,0 +1,55 @@
+"""How the day went."""
+
+from typing import Any
+
+from asvc.service.day import Day
+from asvc.setting.setter import Standing
+from jop_adapter.prompts import Level
+
+ON_TIME_S = 60
+
+
+def summarise(day: Day) -> dict[str, Any]:
+    record, journeys = day.record, day.traffic.journeys
+    standing = day.setter.standing()
+    unfinished = [run for run in journeys if run.id not in record.late_s]
+    waits = {train.run: train for train in standing}
+    return {
+        "trains": len(journeys),
+        "completed": len(record.late_s),
+        "routes": record.routes,
+        "levels": {level.name: record.levels[level] for level in Level},
+        "safety_violations": len(record.violations),
+        "deadlocks": _deadlocks(standing) if unfinished else 0,
+        "entry_delay_s": round(sum(day.delays_s.values())),
+        "exit_delay_s": round(sum(max(0, late_s) for late_s in record.late_s.values())),
+        "on_time": sum(late_s <= ON_TIME_S for late_s in record.late_s.values()),
+        "worst_exit_delay_s": round(max([0, *record.late_s.values()])),
+        "violations": [
+            {"t": round(time_s, 1), "kind": found.kind, "element": found.element, "trains": list(found.trains)}
+            for time_s, found in record.violations
+        ],
+        "unfinished": [
+            {
+                "train": run.train,
+                "place": waits[run.id].place if run.id in waits else None,
+                "waits_for": waits[run.id].waits_for if run.id in waits else "its stock, or a signal ahead",
+            }
+            for run in unfinished
+        ],
+    }
+
+
+def _deadlocks(standing: list[Standing]) -> int:
+    """Circles of trains that wait for each other; or one, if trains are stuck and the operator was asked nothing."""
+    behind = {train.run: train.behind for train in standing if not train.with_operator}
+    circles = set()
+    for start in behind:
+        chain: list[str] = []
+        run: str | None = start
+        while run in behind and run not in chain:
+            chain.append(run)
+            run = behind[run]
+        if run in chain:
+            circles.add(frozenset(chain[chain.index(run) :]))
+    return len(circles) or int(not any(train.with_operator for train in standing))

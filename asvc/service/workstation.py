@@ -1,0 +1,64 @@
+"""An operator's seat at JOP: what is open, and the keystrokes that answer it. People and scripts both sit here."""
+
+from collections.abc import Iterable
+
+from jop_adapter.messages import Command, Confirm, Confirmed, Indication, Refused, Role
+from jop_adapter.prompts import Answer, Decided, HandBack, Notice, PromptClosed, Reply, TaskClosed, TaskShown
+
+
+class Workstation:
+    def __init__(self) -> None:
+        self.prompts: dict[str, Decided] = {}
+        self.tasks: dict[str, TaskShown] = {}
+        self._outbox: list[Command | Reply] = []
+        self._once_confirmed: dict[Command, Command | Reply] = {}
+
+    def see(self, messages: Iterable[Indication | Notice]) -> list[Refused]:
+        """Returns JOP's refusals of the operator's own commands."""
+        refusals = []
+        for message in messages:
+            if isinstance(message, Notice):
+                self._note(message)
+            elif isinstance(message, Confirmed) and message.command in self._once_confirmed:
+                self._outbox.append(self._once_confirmed.pop(message.command))
+            elif isinstance(message, Refused) and message.sender is Role.OPERATOR:
+                refusals.append(message)
+        return refusals
+
+    def _note(self, notice: Notice) -> None:
+        match notice:
+            case Decided(prompt=str(prompt)):
+                self.prompts[prompt] = notice
+            case PromptClosed(prompt):
+                self.prompts.pop(prompt, None)
+            case TaskShown(run):
+                self.tasks[run] = notice
+            case TaskClosed(run):
+                self.tasks.pop(run, None)
+
+    def take(self) -> list[Command | Reply]:
+        sent, self._outbox = self._outbox, []
+        return sent
+
+    def send(self, *messages: Command | Reply) -> None:
+        self._outbox += messages
+
+    def accept(self, prompt: str, sequence: str = "") -> None:
+        """Cautions are confirmed at JOP first, so the sequence never passes through the setter."""
+        asked = self.prompts.get(prompt)
+        if asked and asked.command and asked.cautions:
+            self._once_confirmed[asked.command] = Answer(prompt, accept=True)
+            self._outbox.append(Confirm(asked.command, asked.cautions, sequence))
+        else:
+            self._outbox.append(Answer(prompt, accept=True))
+
+    def reject(self, prompt: str) -> None:
+        self._outbox.append(Answer(prompt, accept=False))
+
+    def confirm(self, refused: Refused, sequence: str = "") -> None:
+        """Confirm the cautions that JOP listed for one of the operator's own commands, and send it again."""
+        self._once_confirmed[refused.command] = refused.command
+        self._outbox.append(Confirm(refused.command, refused.cautions, sequence))
+
+    def hand_back(self, run: str) -> None:
+        self._outbox.append(HandBack(run))

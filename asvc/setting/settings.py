@@ -1,0 +1,18 @@
+"""The setter's times."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    allocation_lead_s: float = 420  # R1
+    arrival_lead_s: float = 180  # R2: before the train is at the station
+    approach_lead_s: float = 90  # R2: and at least this long before it is at the signal
+    departure_lead_s: float = 30  # R2: before a standing train is to leave
+    ask_ahead_s: float = 60  # consent and prompts come this long before the route is wanted
+    entry_tolerance_s: float = 180  # R6
+    horizon_s: float = 3600  # a train joins the working plan this long before it is due in the area
+    headway_margin_s: float = 10  # planned between two users of a section, for setting the second route
+    least_saving_s: float = 120  # for asking to take a train out of order
+    attempts: int = 3  # R26
+    retry_s: float = 5

@@ -1,0 +1,1 @@
+"""The physical railway: trains, trackside devices, neighbours, and the monitor that judges what really happens."""

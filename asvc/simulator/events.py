@@ -1,0 +1,102 @@
+"""What goes in and out of the simulator other than by the interlocking's wires, and the agenda that times it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from math import inf
+from typing import Any
+
+from asvc.traffic.journeys import Journey
+
+
+class Request:
+    """To the simulator."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True, slots=True)
+class SendTrain(Request):
+    run: str
+    berth: str
+
+
+@dataclass(frozen=True, slots=True)
+class ExpectTrain(Request):
+    run: str
+    line_track: str
+
+
+@dataclass(frozen=True, slots=True)
+class FailDetection(Request):
+    """The section shows occupied whatever is in it."""
+
+    section: str
+    failed: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class FailLineBlock(Request):
+    line_track: str
+    failed: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class TrainReady:
+    journey: Journey
+    departure_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class TrainExpected:
+    run: str
+    line_track: str
+
+
+class Truth:
+    """What really happened. It goes to the trace, and never to the interlocking or the setter."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Called(Truth):
+    event: str  # arrived or departed
+    journey: Journey
+    station: str
+    track: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Finished(Truth):
+    journey: Journey
+    late_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Violation(Truth):
+    kind: str
+    element: str
+    trains: tuple[str, ...]
+
+
+class Agenda:
+    """Things to do, in time order and then in the order of asking."""
+
+    def __init__(self) -> None:
+        self.now_s = -inf
+        self._due: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
+        self._count = 0
+
+    def at(self, time_s: float, action: Callable[..., None], *arguments: Any) -> None:
+        self._count += 1
+        heappush(self._due, (max(time_s, self.now_s), self._count, action, arguments))
+
+    def next_deadline_s(self) -> float:
+        return self._due[0][0] if self._due else inf
+
+    def run_until(self, now_s: float) -> None:
+        while self._due and self._due[0][0] <= now_s:
+            self.now_s, _, action, arguments = heappop(self._due)
+            action(*arguments)
+        self.now_s = now_s

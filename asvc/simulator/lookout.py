@@ -1,0 +1,115 @@
+"""What a driver sees ahead: the track as the points really lie, up to the place where the train must stop.
+
+Signals are seen from any distance, which stands in for distant signals and the cab code.
+"""
+
+from dataclasses import dataclass, field
+from math import inf
+
+from asvc.area.model import BERTHS, SIGNAL_CLEARANCE_M, Direction, Position, Section, SectionKind
+from asvc.field import Aspect
+from asvc.simulator.trackside import Trackside
+from asvc.traffic.course import Course, Spot
+
+EMERGENCY_BRAKING = 1.5  # times the service rate
+_ON_SIGHT_KMH = {Aspect.SHUNT: 30.0, Aspect.CALLING_ON: 40.0}
+
+
+@dataclass(frozen=True, slots=True)
+class Stretch:
+    """A section on the train's odometer."""
+
+    section: Section
+    start_m: float
+    end_m: float
+    stage: int  # of the last berth reached
+    lie: Position | None = None
+    on_sight_kmh: float = inf
+
+    @property
+    def speed_kmh(self) -> float:
+        return min(self.section.speed_over(self.lie), self.on_sight_kmh)
+
+
+@dataclass(slots=True)
+class View:
+    ahead: list[Stretch] = field(default_factory=list)
+    end_m: float = 0
+    stops: bool = True  # False where the train runs out of the area at speed
+    waypoint_m: float = inf  # the next one, if the train can get there
+    watched: list[str] = field(default_factory=list)
+
+
+def look(
+    trackside: Trackside,
+    course: Course,
+    next_waypoint: int,
+    head: Stretch,
+    way: Direction,
+    at_m: float,
+    speed_ms: float,
+) -> View:
+    area, stock, waypoints = trackside.area, course.working.stock, course.waypoints
+    soonest_m = at_m + speed_ms**2 / (2 * stock.braking_ms2 * EMERGENCY_BRAKING)
+    view, here, index = View(), head, next_waypoint
+    refuge: tuple[int, float] | None = None  # the last place to wait: how much lies before it, and where
+    while True:
+        section = here.section
+        hold_m = here.end_m - SIGNAL_CLEARANCE_M
+        while waypoints[index].stage == here.stage and (section.kind in BERTHS or section.kind is SectionKind.OUTSIDE):
+            waypoint = waypoints[index]
+            place_m = max(at_m, here.start_m + waypoint.offset_m(section, stock))
+            if index == next_waypoint:
+                view.waypoint_m = place_m
+            if waypoint.stops or index == len(waypoints) - 1:
+                view.end_m, view.stops = place_m, waypoint.stops
+                return view
+            if waypoint.spot is Spot.TRACK:
+                hold_m = place_m  # a passing train that is held waits where a stopping one would
+            index += 1
+
+        legs = section.ahead[way]
+        if not legs:
+            return _held(view, len(view.ahead), max(hold_m, at_m))
+        following = area.sections[legs[-1] if here.lie is Position.MINUS else legs[0]]
+        on_sight_kmh = here.on_sight_kmh
+        if signal := area.signal_between.get((section.id, following.id)):
+            view.watched.append(signal.id)
+            aspect = trackside.aspects[signal.id]
+            on_sight_kmh = _ON_SIGHT_KMH.get(aspect, inf)
+            if soonest_m < here.end_m:  # else it dropped too late, and the train runs on into its locked route
+                refuge = (len(view.ahead), max(hold_m, soonest_m))
+                if aspect is Aspect.STOP:
+                    return _held(view, *refuge)
+
+        stage = here.stage + (following.kind in BERTHS or following.kind is SectionKind.OUTSIDE)
+        if stage > here.stage and not _on_course(course, stage, following):
+            return _held(view, *(refuge or (len(view.ahead), max(hold_m, at_m))))  # the driver refuses a wrong route
+        if refuge and following.line_track and (following.line_track, way.opposite) in trackside.running_in:
+            view.watched.append(following.line_track)
+            return _held(view, *refuge)  # at a crossing, a driver sees the other train in before starting
+        if on_sight_kmh < inf and trackside.vehicles.get(following.id):
+            view.watched.append(following.id)
+            return _held(view, len(view.ahead), max(hold_m, at_m))
+        lie = trackside.lies.get(following.id)
+        if lie:
+            view.watched.append(following.id)
+        here = Stretch(following, here.end_m, here.end_m + following.length_m, stage, lie, on_sight_kmh)
+        view.ahead.append(here)
+
+
+def _held(view: View, count: int, place_m: float) -> View:
+    del view.ahead[count:]
+    view.end_m = place_m
+    if view.waypoint_m > place_m:
+        view.waypoint_m = inf
+    return view
+
+
+def _on_course(course: Course, index: int, berth: Section) -> bool:
+    if index >= len(course.stages):
+        return berth.kind is SectionKind.OUTSIDE
+    stage = course.stages[index]
+    if stage.visit:  # any track of the right station will do
+        return berth.id in stage.visit.station.tracks.values()
+    return berth.id in stage.usual or berth.id in stage.variants

@@ -1,0 +1,64 @@
+"""The safety monitor. It is told only what physically happens, and keeps its own books.
+
+It knows the track and nothing of routes, locks or detection, so it cannot share a mistake with the interlocking.
+"""
+
+from collections.abc import Callable
+from math import inf
+
+from asvc.area.model import MOVABLE, Area, Direction, Position, SectionKind
+from asvc.simulator.events import Violation
+
+
+class Monitor:
+    def __init__(self, area: Area, report: Callable[[Violation], None]) -> None:
+        self._area, self._report = area, report
+        self._vehicles: dict[str, dict[str, Direction]] = {}  # by section
+        self._names: dict[str, str] = {}
+        self._blades: dict[str, Position | None] = {}
+        self._at_stop_since_s: dict[str, float] = {}
+
+    def name(self, vehicle: str, train: str) -> None:
+        self._names[vehicle] = train
+
+    def _violation(self, kind: str, element: str, *vehicles: str) -> None:
+        self._report(Violation(kind, element, tuple(self._names.get(vehicle, vehicle) for vehicle in vehicles)))
+
+    def blades(self, points: str, position: Position | None) -> None:
+        """None while they are between positions."""
+        self._blades[points] = position
+        if position is None and self._vehicles.get(points):
+            self._violation("points moved under a vehicle", points, *self._vehicles[points])
+
+    def signal(self, now_s: float, signal: str, at_stop: bool) -> None:
+        self._at_stop_since_s[signal] = min(now_s, self._at_stop_since_s.get(signal, -inf)) if at_stop else inf
+
+    def entered(self, now_s: float, vehicle: str, name: str, direction: Direction, behind: str, stop_s: float) -> None:
+        """`stop_s` is how long the vehicle would take to stop: a signal that drops later than that is too late."""
+        section = self._area.sections[name]
+        signal = self._area.signal_between.get((behind, name))
+        if signal and self._at_stop_since_s.get(signal.id, -inf) <= now_s - stop_s:
+            self._violation("signal passed at stop", signal.id, vehicle)
+        if section.kind is SectionKind.OUTSIDE:
+            return
+        if section.kind in MOVABLE and not self._lies_for(name, direction, behind):
+            self._violation("derailment", name, vehicle)
+        present = self._vehicles.setdefault(name, {})
+        if present:
+            self._violation("two vehicles in one place", name, vehicle, *present)
+        elif section.line_track and self._area.sections[behind].line_track is None:
+            for block in self._area.line_tracks[section.line_track].blocks:
+                for other, heading in self._vehicles.get(block, {}).items():
+                    if heading is not direction:
+                        self._violation("opposing trains on one track", section.line_track, vehicle, other)
+        present[vehicle] = direction
+
+    def left(self, vehicle: str, name: str) -> None:
+        self._vehicles.get(name, {}).pop(vehicle, None)
+
+    def _lies_for(self, name: str, direction: Direction, behind: str) -> bool:
+        section, position = self._area.sections[name], self._blades.get(name)
+        if section.kind is SectionKind.DERAILER:
+            return position is Position.MINUS
+        legs = section.ahead[direction.opposite]
+        return position is not None and (len(legs) == 1 or legs[position is Position.MINUS] == behind)

@@ -1,0 +1,99 @@
+"""The simulator as a state machine: controls and requests in; reports, calls and the truth out."""
+
+from collections.abc import Iterable, Mapping
+
+from asvc.area.model import Area
+from asvc.field import (
+    AskNeighbourConsent,
+    BlockChecked,
+    Control,
+    LineChanged,
+    Report,
+    SectionDetected,
+    ShowAspect,
+    ThrowPoints,
+)
+from asvc.simulator.events import (
+    Agenda,
+    Called,
+    ExpectTrain,
+    FailDetection,
+    FailLineBlock,
+    Request,
+    SendTrain,
+    TrainExpected,
+    TrainReady,
+    Truth,
+)
+from asvc.simulator.monitor import Monitor
+from asvc.simulator.neighbours import Neighbours
+from asvc.simulator.trackside import Trackside
+from asvc.simulator.train import Train
+from asvc.traffic.timing import TimedCourse
+
+Output = Report | TrainReady | TrainExpected | Truth
+
+
+class Railway:
+    def __init__(
+        self, area: Area, courses: Iterable[TimedCourse], delays_s: Mapping[str, float], start_s: float
+    ) -> None:
+        self._outbox: list[Output] = []
+        self._agenda = Agenda()
+        self._agenda.now_s = start_s
+        self._monitor = Monitor(area, self._outbox.append)
+        self.trackside = Trackside(area, self._agenda, self._monitor, self._detected)
+        self._neighbours = Neighbours(area, self._agenda, self._outbox.append)
+        self._agenda.at(start_s, self.trackside.power_up)
+        self._trains = []
+        self._vehicle_of: dict[str, str] = {}
+        for timed in courses:
+            train = Train(timed, delays_s, self.trackside, self._agenda, self._tell)
+            self._trains.append(train)
+            self._neighbours.plan_offers(train, timed.course, delays_s)
+            self._monitor.name(train.id, timed.course.working.journeys[0].train)
+            self._vehicle_of |= dict.fromkeys((journey.id for journey in timed.course.working.journeys), train.id)
+
+    def _detected(self, report: Report) -> None:
+        if isinstance(report, SectionDetected) and self.trackside.vehicles[report.section]:
+            self._neighbours.train_entered(report.section)
+        self._outbox.append(report)
+
+    def _tell(self, truth: Truth) -> None:
+        if isinstance(truth, Called):
+            self._monitor.name(self._vehicle_of[truth.journey.id], truth.journey.train)
+        self._outbox.append(truth)
+
+    @property
+    def empty(self) -> bool:
+        """Every train has left the area or been stabled."""
+        while self._trains and self._trains[-1].gone:
+            self._trains.pop()
+        return not self._trains
+
+    def next_deadline_s(self) -> float:
+        return self._agenda.next_deadline_s()
+
+    def handle(self, now_s: float, messages: Iterable[Control | Request] = ()) -> list[Output]:
+        self._agenda.run_until(now_s)
+        for message in messages:
+            match message:
+                case ShowAspect(signal, aspect):
+                    self.trackside.show(signal, aspect)
+                case ThrowPoints(points, position):
+                    self.trackside.throw(points, position)
+                case AskNeighbourConsent(line_track):
+                    self._neighbours.consent_asked(line_track)
+                case LineChanged(line_track):
+                    self._neighbours.try_dispatch(line_track)
+                case SendTrain():
+                    self._neighbours.send_train(message)
+                case ExpectTrain():
+                    self._neighbours.expect_train(message)
+                case FailDetection(section, failed):
+                    self.trackside.fail_detection(section, failed)
+                case FailLineBlock(line_track, failed):
+                    self._outbox.append(BlockChecked(line_track, sound=not failed))
+        outputs = self._outbox[:]
+        self._outbox.clear()
+        return outputs

@@ -1,0 +1,194 @@
+"""A train and its driver, who obeys signals, keeps every stop and drives to the timetable."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from math import inf
+
+from asvc.area.model import SectionKind
+from asvc.simulator.events import Agenda, Called, Finished, Truth
+from asvc.simulator.lookout import Stretch, View, look
+from asvc.simulator.trackside import Trackside
+from asvc.traffic.course import Spot, Waypoint
+from asvc.traffic.motion import Profile, drive, flying_start_ms, pace, speed_limits
+from asvc.traffic.timing import TimedCourse
+
+REACTION_S = 3.0  # from a signal clearing to a standing train moving
+
+_STILL = Profile([0.0], [0.0], [0.0])
+
+
+class Train:
+    """Between two events it follows a computed profile, so nothing is stepped."""
+
+    def __init__(
+        self,
+        timed: TimedCourse,
+        delays_s: Mapping[str, float],
+        trackside: Trackside,
+        agenda: Agenda,
+        tell: Callable[[Truth], None],
+    ) -> None:
+        self._timed, self._course, self._delays_s = timed, timed.course, delays_s
+        self._trackside, self._agenda, self._tell = trackside, agenda, tell
+        self.id, self._stock = timed.course.working.id, timed.course.working.stock
+        self.gone = False
+        self._way = timed.course.stages[0].direction
+        self._under: list[Stretch] = []  # from tail to head
+        self._view = View()
+        self._waypoint = 0  # the one that it stands at, or else the next
+        self._standing = True
+        self._ready_s = inf
+        self._profile, self._from_s, self._from_m = _STILL, 0.0, 0.0
+        self._hop_from_m, self._pace_ms = 0.0, inf
+        self._version = 0  # raised whenever what was scheduled no longer holds
+
+    def place(self, berth: str) -> None:
+        """Stand the train ready to enter `berth` from a neighbour, or in `berth` if that is a siding."""
+        sections, start = self._trackside.area.sections, self._course.waypoints[0]
+        section = sections[berth]
+        if start.spot is Spot.BOUNDARY:
+            section = sections[section.ahead[self._way.opposite][0]]
+        self._from_m = start.offset_m(section, self._stock)
+        self._under = [Stretch(section, 0, section.length_m, start.stage)]
+        self._trackside.enter(self.id, section.id, self._way, section.id, 0)
+        self._ready_s = (start.departure_s or 0) + self._delays_s.get(self.id, 0)
+        self._later(self._ready_s, self._leave)
+
+    def _later(self, time_s: float, action: Callable[[], None]) -> None:
+        self._version += 1
+        self._agenda.at(time_s, self._if_current, self._version, action)
+
+    def _if_current(self, version: int, action: Callable[[], None]) -> None:
+        if version == self._version:
+            action()
+
+    def _look_again(self) -> None:
+        now_s = self._agenda.now_s
+        if self._standing:
+            self._later(max(self._ready_s, now_s + REACTION_S), self._leave)
+        elif self._profile.at_time(now_s - self._from_s)[1] == 0:
+            self._later(now_s + REACTION_S, self._drive)
+        else:
+            self._drive()
+
+    def _look(self, waypoint: int, at_m: float, speed_ms: float) -> View:
+        view = look(self._trackside, self._course, waypoint, self._under[-1], self._way, at_m, speed_ms)
+        self._trackside.watch(self.id, view.watched, self._look_again)
+        return view
+
+    def _leave(self) -> None:
+        """Start from a waypoint. From a station, only once the signal allows it."""
+        waypoint = self._course.waypoints[self._waypoint]
+        view = self._look(self._waypoint + 1, self._from_m, 0)
+        if waypoint.spot is not Spot.HALT and not view.ahead:
+            return
+        self._standing, self._from_s = False, self._agenda.now_s
+        speed_ms = 0.0
+        if self._waypoint == 0 and not waypoint.stops and self._agenda.now_s == self._ready_s:
+            stretches = ((laid.start_m, laid.end_m, laid.speed_kmh) for laid in (*self._under, *view.ahead))
+            speed_ms = flying_start_ms(
+                speed_limits(stretches, self._from_m, view.end_m, self._stock), view.stops, self._stock
+            )
+        self._depart(waypoint, self._from_m, speed_ms)
+
+    def _depart(self, waypoint: Waypoint, at_m: float, speed_ms: float) -> None:
+        if waypoint.departing:
+            self._tell(Called("departed", waypoint.departing, waypoint.place, self._track()))
+        self._waypoint += 1
+        self._hop_from_m = at_m
+        self._choose_pace(at_m, speed_ms)
+        self._run(at_m, speed_ms)
+
+    def _track(self) -> str | None:
+        section = self._under[-1].section
+        return section.name if section.kind is SectionKind.TRACK else None
+
+    def _choose_pace(self, at_m: float, speed_ms: float) -> None:
+        """By the usual way to the next waypoint, since the signals on it may not have cleared yet."""
+        target, run_m = self._course.waypoints[self._waypoint], at_m - self._hop_from_m
+        self._pace_ms = inf
+        if target.arrival_s is not None:
+            limits = tuple((end_m - run_m, ms) for end_m, ms in self._timed.hops[self._waypoint - 1] if end_m > run_m)
+            available_s = round(target.arrival_s - self._agenda.now_s)
+            self._pace_ms = pace(limits, speed_ms, target.stops, self._stock, available_s)
+
+    def _drive(self) -> None:
+        run_m, speed_ms, acceleration = self._profile.at_time(self._agenda.now_s - self._from_s)
+        if acceleration < 0 or speed_ms == 0:  # time has been lost
+            self._choose_pace(self._from_m + run_m, speed_ms)
+        self._run(self._from_m + run_m, speed_ms)
+
+    def _run(self, at_m: float, speed_ms: float) -> None:
+        view = self._view = self._look(self._waypoint, at_m, speed_ms)
+        stretches = ((laid.start_m, laid.end_m, laid.speed_kmh) for laid in (*self._under, *view.ahead))
+        limits = speed_limits(stretches, at_m, view.end_m, self._stock)
+        self._profile = drive(limits, speed_ms, view.stops, self._stock, self._pace_ms)
+        self._from_s, self._from_m = self._agenda.now_s, at_m
+        self._schedule()
+
+    def _schedule(self) -> None:
+        """Wake for whichever comes first: the tail clearing a section, a waypoint, or the head entering a section."""
+        view = self._view
+        place_m, action = view.waypoint_m, self._reach_waypoint
+        if view.ahead and self._under[-1].end_m < min(place_m, view.end_m):
+            place_m, action = self._under[-1].end_m, self._head_enters
+        if len(self._under) > 1 and (clear_m := self._under[0].end_m + self._stock.length_m) <= min(
+            place_m, view.end_m
+        ):
+            place_m, action = clear_m, self._tail_clears
+        if place_m == inf:
+            self._version += 1  # it runs up to a signal, and waits to be told
+        else:
+            self._later(self._from_s + self._profile.time_to(place_m - self._from_m), action)
+
+    def _head_enters(self) -> None:
+        behind, entered = self._under[-1].section.id, self._view.ahead.pop(0)
+        self._under.append(entered)
+        if signal := self._trackside.area.signal_between.get((behind, entered.section.id)):
+            self._trackside.unwatch(self.id, signal.id)
+        stop_s = self._profile.at_time(self._agenda.now_s - self._from_s)[1] / self._stock.braking_ms2
+        self._trackside.enter(self.id, entered.section.id, self._way, behind, stop_s)
+        self._schedule()
+
+    def _tail_clears(self) -> None:
+        self._trackside.leave(self.id, self._under.pop(0).section.id)
+        self._schedule()
+
+    def _reach_waypoint(self) -> None:
+        now_s, waypoint, at_m = self._agenda.now_s, self._course.waypoints[self._waypoint], self._view.waypoint_m
+        self._trackside.arrived(self.id)
+        if journey := waypoint.arriving:
+            self._tell(Called("arrived", journey, waypoint.place, self._track()))
+            if journey is not waypoint.departing:
+                self._tell(Finished(journey, now_s - journey.visits[-1].arrival_s))
+        if self._waypoint == len(self._course.waypoints) - 1:
+            self._vanish()
+        elif at_m < self._view.end_m:
+            self._depart(waypoint, at_m, self._profile.at_time(now_s - self._from_s)[1])
+        else:
+            self._stand(waypoint, at_m)
+
+    def _stand(self, waypoint: Waypoint, at_m: float) -> None:
+        self._standing, self._profile, self._from_m = True, _STILL, at_m
+        self._ready_s = self._agenda.now_s + waypoint.dwell_s
+        if waypoint.stops and waypoint.departure_s is not None:
+            starts = waypoint.departing if waypoint.departing is not waypoint.arriving else None
+            self._ready_s = max(
+                self._ready_s, waypoint.departure_s + (self._delays_s.get(starts.id, 0) if starts else 0)
+            )
+        if waypoint.spot is Spot.TRACK and self._course.stages[waypoint.stage + 1].direction is not self._way:
+            if len(self._under) > 1:  # sent to a track too short to change ends on
+                self._ready_s = inf
+                return
+            track = self._under[0]
+            end_m = at_m + (at_m - self._stock.length_m - track.start_m)
+            self._way = self._way.opposite
+            self._under = [replace(track, start_m=end_m - track.section.length_m, end_m=end_m)]
+        self._later(self._ready_s, self._leave)
+
+    def _vanish(self) -> None:
+        """Into the neighbour's station, or into the yard behind the siding."""
+        self.gone = True
+        self._trackside.watch(self.id, [], self._look_again)
+        for stretch in self._under:
+            self._trackside.leave(self.id, stretch.section.id)

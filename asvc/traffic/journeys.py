@@ -1,0 +1,207 @@
+"""Cuts each run to the area: the stations that it visits, the lines between them, and its stops at halts."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
+
+from asvc.area.model import Area, Direction, Halt, Line, Station, StationKind
+from asvc.traffic.stock import Stock, stock_of
+from gtn_adapter.clock import format_clock
+from gtn_adapter.model import Call, Run, Stop, TimetableError
+from gtn_adapter.text import fold, suggestion
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    station: Station
+    number: str
+    arrival_s: float
+    departure_s: float
+    track: str | None
+    stop: Stop
+    place: str  # in the timetable file
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    line: Line
+    direction: Direction
+    stops: tuple[tuple[Halt, Call], ...] = ()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Journey:
+    """A run's way through the area. `train` is the number that names it in the trace, whatever it carries later."""
+
+    id: str
+    train: str
+    category: str
+    stock: Stock
+    visits: tuple[Visit, ...]
+    legs: tuple[Leg, ...]
+
+
+class Cutter:
+    """`unknown_stops` collects places where trains stop within the area but that the area does not have."""
+
+    def __init__(self, area: Area) -> None:
+        self.area = area
+        self.unknown_stops: dict[str, str] = {}
+        places: list[Station | Halt] = [halt for line in area.lines.values() for halt in line.halts]
+        places += area.stations.values()
+        self._names = [place.name for place in places]
+        self._by_key = {fold(place.name): place for place in places}
+        self._by_key |= {fold(station.code): station for station in area.stations.values()}
+        self._by_key |= {fold(place.id): place for place in places}
+        self._found: dict[str, Station | Halt | None] = {}
+        self._legs_from: dict[str, list[Leg]] = {key: [] for key in area.stations}
+        for line in area.lines.values():
+            for direction in Direction:
+                self._legs_from[line.origin(direction)].append(Leg(line, direction))
+
+    def find(self, name: str) -> Station | Halt | None:
+        """A station or halt by its id, code or name."""
+        if name not in self._found:
+            self._found[name] = self._by_key.get(fold(name))
+        return self._found[name]
+
+    def suggest(self, name: str) -> str:
+        return suggestion(name, self._names)
+
+    def journeys(self, runs: Iterable[Run]) -> list[Journey]:
+        found = [journey for run in runs for journey in self._cut(run)]
+        return sorted(found, key=lambda journey: (journey.visits[0].departure_s, journey.id))
+
+    def _place(self, call: Call) -> Station | Halt | None:
+        return None if call.abroad else self.find(call.station)
+
+    def _cut(self, run: Run) -> Iterator[Journey]:
+        calls = _merged(run.calls)
+        stations = [(index, at) for index, call in enumerate(calls) if isinstance(at := self._place(call), Station)]
+        self._check_ends(run, calls, stations)
+        visits: list[Visit] = []
+        legs: list[Leg] = []
+        count = 0
+        for (first, origin), (last, destination) in pairwise(stations):
+            between = calls[first + 1 : last]
+            outside = origin.kind is destination.kind is StationKind.BOUNDARY
+            if outside and (origin is destination or between) and not any(map(self._place, between)):
+                continue  # by some other line
+            way = self._way(origin, destination)
+            if not way:
+                cause = f"the area has no way from {origin.name} to {destination.name} without reversing"
+                raise TimetableError(run.place(calls[last]), f"train {calls[last].number}: {cause}")
+            visits = visits or [_visit(run, calls[first], origin)]
+            legs += self._with_stops(run, way, between)
+            visits += [self._passing(leg, visits[-1]) for leg in way[1:]] + [_visit(run, calls[last], destination)]
+            if destination.kind is StationKind.BOUNDARY or last == stations[-1][0]:
+                count += 1
+                yield self._journey(run, run.id if count == 1 else f"{run.id}/{count}", visits, legs)
+                visits, legs = [], []
+
+    def _check_ends(self, run: Run, calls: list[Call], stations: list[tuple[int, Station]]) -> None:
+        """A run enters and leaves by a boundary, or starts and ends at a station."""
+        before, after = (calls[: stations[0][0]], calls[stations[-1][0] + 1 :]) if stations else (calls, [])
+        for beyond, verb, end in ((before[::-1], "starts", 0), (after, "ends", -1)):
+            halts = [call for call in beyond if self._place(call)]
+            station = stations[end][1] if stations else None
+            if halts:
+                call, cause = halts[-1], f"{verb} at {halts[-1].name}, on the open line, where no train can be held"
+            elif station and beyond and station.kind is not StationKind.BOUNDARY:
+                call = beyond[0]
+                cause = f"runs between {station.name} and {call.name!r}, which is not in the area"
+                cause += self.suggest(call.name)
+            elif station and station.kind is StationKind.JUNCTION:
+                call, cause = calls[stations[end][0]], f"{verb} at {station.name}, a junction"
+            else:
+                continue
+            raise TimetableError(run.place(call), f"train {call.number} {cause}")
+
+    def _way(self, origin: Station, destination: Station) -> list[Leg]:
+        """The fewest lines that lead there in one direction."""
+        ways = deque([leg] for leg in self._legs_from[origin.id])
+        seen = {origin.id}
+        while ways:
+            way = ways.popleft()
+            direction = way[-1].direction
+            reached = self.area.stations[way[-1].line.origin(direction.opposite)]
+            if reached is destination:
+                return way
+            if reached.id not in seen and reached.kind is not StationKind.BOUNDARY:
+                seen.add(reached.id)
+                ways += ([*way, leg] for leg in self._legs_from[reached.id] if leg.direction is direction)
+        return []
+
+    def _with_stops(self, run: Run, way: list[Leg], between: list[Call]) -> list[Leg]:
+        halts = [
+            (number, halt)
+            for number, leg in enumerate(way)
+            for halt in (leg.line.halts if leg.direction is Direction.ODD else leg.line.halts[::-1])
+        ]
+        stops: list[list[tuple[Halt, Call]]] = [[] for _ in way]
+        for call in between:
+            halt = self._place(call)
+            if call.stop is Stop.PASS:
+                continue
+            if halt is None:
+                self.unknown_stops.setdefault(call.name, run.place(call))
+                continue
+            while halts and halts[0][1].id != halt.id:
+                del halts[0]
+            if not halts:
+                raise TimetableError(run.place(call), f"train {call.number}: {halt.name} is out of order on its way")
+            number, halt = halts.pop(0)
+            stops[number].append((halt, call))
+        return [replace(leg, stops=tuple(at)) for leg, at in zip(way, stops, strict=True)]
+
+    def _passing(self, leg: Leg, before: Visit) -> Visit:
+        """A station that the timetable skips."""
+        station = self.area.stations[leg.line.origin(leg.direction)]
+        return Visit(station, before.number, _UNTIMED, _UNTIMED, None, Stop.PASS, before.place)
+
+    def _journey(self, run: Run, journey_id: str, visits: list[Visit], legs: list[Leg]) -> Journey:
+        train = next(visit.number for visit in visits if visit.station.kind is not StationKind.BOUNDARY)
+        stock = stock_of(self.area, run.consist)
+        return Journey(journey_id, train, run.consist.category, stock, _timed(train, visits, legs), tuple(legs))
+
+
+_UNTIMED = float("-inf")
+
+
+def _merged(calls: tuple[Call, ...]) -> list[Call]:
+    """A path may list a point twice in a row; that is one call."""
+    merged: list[Call] = []
+    for call in calls:
+        if merged and (merged[-1].station, merged[-1].abroad) == (call.station, call.abroad):
+            first = merged.pop()
+            stop = max(first.stop, call.stop, key=list(Stop).index)
+            arrival_s = first.departure_s if first.arrival_s is None else first.arrival_s
+            call = replace(call, arrival_s=arrival_s, stop=stop, track=first.track or call.track)
+        merged.append(call)
+    return merged
+
+
+def _visit(run: Run, call: Call, station: Station) -> Visit:
+    times_s: list[float] = [time_s for time_s in (call.arrival_s, call.departure_s) if time_s is not None]
+    times_s = times_s or [_UNTIMED]
+    return Visit(station, call.number, times_s[0], times_s[-1], call.track, call.stop, run.place(call))
+
+
+def _timed(train: str, visits: list[Visit], legs: list[Leg]) -> tuple[Visit, ...]:
+    """Checks that time runs forwards, and fills in missing times by distance."""
+    for visit in (visits[0], visits[-1]):
+        if visit.arrival_s == _UNTIMED:
+            raise TimetableError(visit.place, f"train {train} has no time at {visit.station.name}")
+    along_m = [0, *accumulate(leg.line.length_m for leg in legs)]
+    timed = [index for index, visit in enumerate(visits) if visit.arrival_s != _UNTIMED]
+    for first, last in pairwise(timed):
+        start_s, end = visits[first].departure_s, visits[last]
+        if not start_s <= end.arrival_s <= end.departure_s:
+            cause = f"train {train} goes back in time at {end.station.name}, after {format_clock(start_s)}"
+            raise TimetableError(end.place, cause)
+        for index in range(first + 1, last):
+            share = (along_m[index] - along_m[first]) / (along_m[last] - along_m[first])
+            time_s = round(start_s + share * (end.arrival_s - start_s))
+            visits[index] = replace(visits[index], arrival_s=time_s, departure_s=time_s)
+    return tuple(visits)

@@ -1,0 +1,38 @@
+"""The vehicles. Timetables rarely describe them, so each category has defaults that an area can override."""
+
+from dataclasses import asdict, dataclass, replace
+
+from asvc.area.model import Area
+from gtn_adapter.model import FREIGHT_CATEGORIES, Consist
+
+
+@dataclass(frozen=True, slots=True)
+class Stock:
+    length_m: float
+    speed_kmh: float
+    acceleration_ms2: float
+    braking_ms2: float
+    electric: bool = False
+    freight: bool = False
+
+
+_DEFAULTS = {
+    "Os": Stock(80, 160, 0.8, 0.7),
+    "Sp": Stock(110, 160, 0.7, 0.7),
+    "R": Stock(180, 160, 0.55, 0.6),
+    "Ex": Stock(220, 160, 0.5, 0.6),
+    "Sv": Stock(110, 140, 0.6, 0.6),
+    "Nex": Stock(550, 100, 0.25, 0.4),
+    "Pn": Stock(450, 90, 0.2, 0.35),
+    "Mn": Stock(180, 80, 0.3, 0.4),
+    "Lv": Stock(20, 100, 0.7, 0.6),
+}
+
+
+def stock_of(area: Area, consist: Consist) -> Stock:
+    stated = asdict(area.stock[consist.category]) if consist.category in area.stock else {}
+    stated = {key: value for key, value in stated.items() if value is not None}
+    stated |= {key: value for key, value in (("length_m", consist.length_m), ("speed_kmh", consist.speed_kmh)) if value}
+    # Where there are wires, a train is taken to need them unless the area says otherwise.
+    default = replace(_DEFAULTS[consist.category], electric=area.electrified)
+    return replace(default, freight=consist.category in FREIGHT_CATEGORIES, **stated)

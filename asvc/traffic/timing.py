@@ -1,0 +1,107 @@
+"""Runs a course on paper, once to the timetable and once flat out, to time it at each signal."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import inf
+
+from asvc.area.model import Area, SectionKind
+from asvc.traffic.course import Course, Spot
+from asvc.traffic.motion import Limits, drive, flying_start_ms, pace, speed_limits
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    """`planned_s` is when a punctual train gets there. Only differences of `fastest_s` mean anything."""
+
+    planned_s: float
+    fastest_s: float
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class TimedCourse:
+    course: Course
+    hops: tuple[Limits, ...]  # from each waypoint to the next
+    entered: tuple[Moment, ...]  # the head passes the signal into each stage
+    settled: tuple[Moment, ...]  # the train is at its platform, or clear of the points behind it
+    end: Moment
+
+
+@dataclass(frozen=True, slots=True)
+class _Geometry:
+    hops: list[Limits]
+    waypoints_m: list[float]
+    entered_m: list[float]
+    settled_m: list[float]
+
+
+def time_course(area: Area, course: Course) -> TimedCourse:
+    geometry = _measure(area, course)
+    places_m = [*geometry.entered_m, *geometry.settled_m, geometry.waypoints_m[-1]]
+    order = sorted(range(len(places_m)), key=places_m.__getitem__)
+    ordered_m = [places_m[index] for index in order]
+    times_s = zip(_times(course, geometry, ordered_m, True), _times(course, geometry, ordered_m, False), strict=True)
+    moments = [moment for _, moment in sorted(zip(order, (Moment(*pair) for pair in times_s), strict=True))]
+    count = len(course.stages)
+    return TimedCourse(course, tuple(geometry.hops), tuple(moments[:count]), tuple(moments[count:-1]), moments[-1])
+
+
+def _measure(area: Area, course: Course) -> _Geometry:
+    """Lays the usual way out along one odometer, which keeps counting through reversals."""
+    stock = course.working.stock
+    geometry = _Geometry([], [], [], [])
+    stretches: list[tuple[float, float, float]] = []
+    waypoints = list(reversed(course.waypoints))
+
+    def lay(name: str, speed_kmh: float | None = None) -> None:
+        section, start_m = area.sections[name], stretches[-1][1] if stretches else 0
+        stretches.append((start_m, start_m + section.length_m, speed_kmh or section.speed_kmh))
+
+    def pass_waypoints(name: str, stage: int) -> None:
+        while waypoints and waypoints[-1].stage == stage:
+            place_m = stretches[-1][0] + waypoints.pop().offset_m(area.sections[name], stock)
+            if geometry.waypoints_m:
+                place_m = max(place_m, geometry.waypoints_m[-1])
+                geometry.hops.append(speed_limits(stretches, geometry.waypoints_m[-1], place_m, stock))
+                del stretches[: next(n for n, laid in enumerate(stretches) if laid[1] + stock.length_m > place_m)]
+            geometry.waypoints_m.append(place_m)
+
+    if course.waypoints[0].spot is Spot.BOUNDARY:
+        outside = area.sections[course.steps[0].berth].ahead[course.stages[0].direction.opposite][0]
+        lay(outside)
+        pass_waypoints(outside, -1)
+    for step, stage in zip(course.steps, course.stages, strict=True):
+        if step.stage and stage.direction is not course.stages[step.stage - 1].direction:
+            (start_m, end_m, speed_kmh), head_m = stretches[-1], geometry.waypoints_m[-1]
+            behind_m = head_m - stock.length_m - start_m
+            stretches[:] = [(head_m + behind_m - (end_m - start_m), head_m + behind_m, speed_kmh)]
+        geometry.entered_m.append(stretches[-1][1] if stretches else 0)
+        lies = dict(step.route.points) if step.route else {}
+        for name in step.route.path if step.route else (step.berth,):
+            lay(name, area.sections[name].speed_over(lies.get(name)))
+        clear_m = stretches[-1][0] + stock.length_m if step.route else geometry.entered_m[-1]
+        pass_waypoints(step.berth, step.stage)
+        geometry.settled_m.append(geometry.waypoints_m[-1] if stage.kind is SectionKind.TRACK else clear_m)
+    if waypoints:
+        outside = area.sections[course.steps[-1].berth].ahead[course.stages[-1].direction][0]
+        lay(outside)
+        pass_waypoints(outside, len(course.stages))
+    return geometry
+
+
+def _times(course: Course, geometry: _Geometry, places_m: list[float], punctual: bool) -> Iterator[float]:
+    """When the head first reaches each of the ascending `places_m`."""
+    stock, waypoints = course.working.stock, course.waypoints
+    ahead_m = places_m[::-1]
+    now_s = waypoints[0].departure_s or 0
+    speed_ms = 0 if waypoints[0].stops else flying_start_ms(geometry.hops[0], waypoints[1].stops, stock)
+    for index, (limits, target) in enumerate(zip(geometry.hops, waypoints[1:], strict=True)):
+        pace_ms = inf
+        if punctual and target.arrival_s is not None:
+            pace_ms = pace(limits, speed_ms, target.stops, stock, round(target.arrival_s - now_s))
+        profile = drive(limits, speed_ms, target.stops, stock, pace_ms)
+        while ahead_m and ahead_m[-1] <= geometry.waypoints_m[index + 1]:
+            yield now_s + profile.time_to(ahead_m.pop() - geometry.waypoints_m[index])
+        now_s, speed_ms = now_s + profile.duration_s + target.dwell_s, profile.speeds_ms[-1]
+        if punctual and target.stops and target.departure_s is not None:
+            now_s = max(now_s, target.departure_s)
+    yield from (now_s for _ in ahead_m)
