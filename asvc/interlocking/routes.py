@@ -26,7 +26,6 @@ def supervise(state: State, now_s: float, lock: RouteLock) -> None:
     if lock.state is RouteState.SETTING:
         _throw_points(state, now_s, lock)
     if lock.state is RouteState.LOCKED and not conditions.against_signal(state, route, lock.calling_on):
-        lock.preoccupied = frozenset(section for section in route.path if not state.is_free(section))
         _become(state, lock, RouteState.CLEAR)
     elif lock.state is RouteState.CLEAR and conditions.against_signal(state, route, lock.calling_on):
         _become(state, lock, RouteState.DROPPED)
@@ -54,7 +53,10 @@ def section_occupied(state: State, lock: RouteLock, section: str) -> None:
     route = lock.route
     index = route.path.index(section)
     behind = route.path[index - 1] if index else route.origin
-    in_turn = index > lock.reached and lock.preoccupied.issuperset(route.path[lock.reached + 1 : index])
+    # A section that already showed occupied cannot show the train's entry, so the one beyond it does.
+    skipped = route.path[lock.reached + 1 : index]
+    may_skip = (lock.calling_on or lock.reached >= 0) and all(state.occupied.get(name) for name in skipped)
+    in_turn = index > lock.reached and (may_skip or not skipped)
     if lock.state is RouteState.SETTING or not in_turn or not state.occupied.get(behind):
         return
     lock.reached = index
@@ -70,7 +72,7 @@ def section_freed(state: State, lock: RouteLock, section: str) -> None:
     if index != lock.released or index > lock.reached or section == path[-1]:
         return
     following = path[index + 1]
-    if state.occupied.get(following) and (index < lock.reached or following in lock.preoccupied):
+    if state.occupied.get(following):
         lock.reached = max(lock.reached, index + 1)
         # The target is no longer needed once the train is wholly in it.
         _release(state, lock, len(path) if following == path[-1] else index + 1, RouteState.RELEASED)

@@ -24,7 +24,6 @@ class RouteLock:
     state: RouteState = RouteState.SETTING
     reached: int = -1  # the furthest section of the path that was entered in turn
     released: int = 0  # how many sections of the path have been released
-    preoccupied: frozenset[str] = frozenset()  # not free when the signal cleared, so they cannot show an entry
 
     def held_points(self) -> list[tuple[str, Position]]:
         """Points, and the flank points that shield them, stay locked for as long as their section does."""

@@ -16,6 +16,7 @@ from asvc.ordering.model import Event, Operation, T
 from asvc.ordering.plan import Plan
 
 PUSH_COST = 1.5  # for each second that another train is pushed; above 1, as it may pass the delay on
+LAST_RESORT_COST = 1000.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,11 +42,11 @@ class _Label(Generic[T]):
     parent: "_Label[T] | None"
 
 
-def insert(plan: Plan[T], train: str, operations: Sequence[Operation[T]], occupying: bool = False) -> float | None:
+def insert(plan: Plan[T], train: str, operations: Sequence[Operation[T]], most_push_s: float = inf) -> float | None:
     """Add the train and return the estimated cost, or return None and change nothing if there is no place.
 
-    If the train has events in the plan, `operations[0]` stands for the last of them. With `occupying`, a new
-    train already holds its first operation's resources, so it must come straight after the fixed events.
+    If the train has events in the plan, `operations[0]` stands for the last of them. Another train is
+    pushed by more than `most_push_s` only as a last resort: how such a push spreads is not known here.
     The plan must have been retimed since it last changed, except by removals.
     """
     last = plan.paths[train][-1] if train in plan.paths else None
@@ -54,7 +55,7 @@ def insert(plan: Plan[T], train: str, operations: Sequence[Operation[T]], occupy
     if last:
         labels[0][0] = [_Label(last.operation, _gap_of(plan, last), last.time_s, last.time_s, 0, {}, None)]
     else:
-        for number, gap in enumerate(_gaps(plan, train, first, occupying)):
+        for number, gap in enumerate(_gaps(plan, train, first)):
             time_s = max(first.earliest_s, gap.ready_s)
             labels[0][number] = [_Label(first, gap, gap.opens_s, time_s, first.cost(time_s), {}, None)]
 
@@ -65,7 +66,7 @@ def insert(plan: Plan[T], train: str, operations: Sequence[Operation[T]], occupy
             if following not in gaps:
                 gaps[following] = _gaps(plan, train, operations[following])
             for label in reached:
-                _extend(label, operations[following], gaps[following], labels[following])
+                _extend(label, operations[following], gaps[following], labels[following], most_push_s)
 
     # An exit never lets go, so it can only be the last user of whatever it holds.
     finished = [label for rivals in labels[-1].values() for label in rivals if label.gap.closes_s == inf]
@@ -76,7 +77,9 @@ def insert(plan: Plan[T], train: str, operations: Sequence[Operation[T]], occupy
     return best.cost
 
 
-def _extend(label: _Label[T], operation: Operation[T], gaps: list[_Gap], found: dict[int, list[_Label[T]]]) -> None:
+def _extend(
+    label: _Label[T], operation: Operation[T], gaps: list[_Gap], found: dict[int, list[_Label[T]]], most_push_s: float
+) -> None:
     soonest_s = max(operation.earliest_s, label.time_s + label.operation.min_duration_s)
     for number, gap in enumerate(gaps):
         if gap.opens_s >= label.gap.closes_s:
@@ -89,7 +92,7 @@ def _extend(label: _Label[T], operation: Operation[T], gaps: list[_Gap], found: 
         cost, pushed_s = label.cost + operation.cost(time_s), label.pushed_s
         for follower, done_by_s in label.gap.followers:
             if (more_s := time_s - done_by_s - pushed_s.get(follower, 0)) > 0:
-                cost += PUSH_COST * more_s
+                cost += PUSH_COST * more_s + LAST_RESORT_COST * min(more_s, max(0, time_s - done_by_s - most_push_s))
                 pushed_s = pushed_s | {follower: time_s - done_by_s}
         rivals = found.setdefault(number, [])
         if not any(other.cost <= cost and other.time_s <= time_s and other.place_s <= place_s for other in rivals):
@@ -99,7 +102,7 @@ def _extend(label: _Label[T], operation: Operation[T], gaps: list[_Gap], found: 
             rivals.append(_Label(operation, gap, place_s, time_s, cost, pushed_s, label))
 
 
-def _gaps(plan: Plan[T], train: str, operation: Operation[T], first_only: bool = False) -> list[_Gap]:
+def _gaps(plan: Plan[T], train: str, operation: Operation[T]) -> list[_Gap]:
     uses = []
     for resource, release_s in operation.resources.items():
         for event in plan.queues.get(resource, ()):
@@ -116,8 +119,6 @@ def _gaps(plan: Plan[T], train: str, operation: Operation[T], first_only: bool =
             for later in uses[index : index + len(operation.resources)]:
                 followers.setdefault(later[3], later[4])
             gaps.append(_Gap(opens_s, start_s, ready_s, tuple(followers.items())))
-        if first_only and start_s > -inf:
-            return gaps
         opens_s, ready_s = max(opens_s, end_s), max(ready_s, free_s)
     if opens_s < inf:
         gaps.append(_Gap(opens_s, inf, ready_s, ()))

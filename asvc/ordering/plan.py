@@ -1,7 +1,6 @@
 """A plan: each train's chosen operations, their order on each resource, and the earliest times that follow."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from heapq import heapify, heappop, heappush
 from itertools import count, pairwise
@@ -23,7 +22,9 @@ class Plan(Generic[T]):
         twin: Plan[T] = Plan()
         twins: dict[Event[T], Event[T]] = {}
         for train, path in self.paths.items():
-            twin.paths[train] = [replace(event, resources=dict(event.resources)) for event in path]
+            twin.paths[train] = [
+                Event(train, old.operation, old.earliest_s, old.time_s, dict(old.resources), old.fixed) for old in path
+            ]
             twins.update(zip(path, twin.paths[train], strict=True))
             for earlier, later in pairwise(twin.paths[train]):
                 earlier.next, later.previous = later, earlier

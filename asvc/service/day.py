@@ -79,13 +79,9 @@ class Day:
         for _ in range(_MAX_EXCHANGES):
             if link.to_centre or faults or self.centre.next_deadline_s() <= now_s:
                 commands = link.to_centre.take()
-                for sender, command in commands:
-                    record.command(now_s, sender, command)
                 indications, truths = self.centre.handle(now_s, commands, faults)
                 faults = []
-                for truth in truths:
-                    record.truth(now_s, truth)
-                record.indications(now_s, indications)
+                record.exchange(now_s, commands, indications, truths)
                 link.from_centre(indications)
             if link.to_setter or self.setter.next_deadline_s() <= now_s:
                 outputs = self.setter.handle(now_s, link.to_setter.take())

@@ -42,7 +42,23 @@ class Record:
         if self._write:
             self._write({"t": round(float(now_s), 1) + 0.0, "event": event, **keys})
 
-    def command(self, now_s: float, sender: Role, command: Command) -> None:
+    def exchange(
+        self, now_s: float, commands: list[tuple[Role, Command]], indications: list[Indication], truths: list[Truth]
+    ) -> None:
+        """When JOP answers an operator with cautions to confirm, the command counts once it is sent again."""
+        asked = [
+            shown
+            for shown in (indications if commands else ())
+            if isinstance(shown, Refused) and shown.sender is Role.OPERATOR and not shown.reasons
+        ]
+        for sender, command in commands:
+            if not any(shown.command is command for shown in asked):
+                self._command(now_s, sender, command)
+        for truth in truths:
+            self._truth(now_s, truth)
+        self._indications(now_s, (shown for shown in indications if shown not in asked))
+
+    def _command(self, now_s: float, sender: Role, command: Command) -> None:
         match command:
             case SetRoute(route, train, calling_on) if route in self._area.routes:
                 self.routes += 1
@@ -66,7 +82,7 @@ class Record:
             case GrantConsent(line, direction):
                 self._line(now_s, "consent_granted", line=line, direction=direction, by=sender)
 
-    def indications(self, now_s: float, indications: Iterable[Indication]) -> None:
+    def _indications(self, now_s: float, indications: Iterable[Indication]) -> None:
         for shown in indications:
             if isinstance(shown, MarkShown):
                 event = "unmarked" if shown.text is None else "marked"
@@ -100,7 +116,7 @@ class Record:
             case TaskClosed(run):
                 self._line(now_s, "handed_back", train=self._trains.get(run))
 
-    def truth(self, now_s: float, truth: Truth) -> None:
+    def _truth(self, now_s: float, truth: Truth) -> None:
         match truth:
             case Called(event, journey, station, track):
                 self.last_movement_s = now_s

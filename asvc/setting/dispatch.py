@@ -196,6 +196,8 @@ class Dispatcher:
         neighbour = train.course.working.journeys[0].visits[0].station
         if neighbour.kind is not StationKind.BOUNDARY or train.id in self._desk.tasks:
             return False
+        if not self._planner.first_at_boundary(train, step.berth):
+            return False
         prompt = self._desk.prompts.get(train.id)
         answer = prompt.answer if prompt else None
         if answer is False:

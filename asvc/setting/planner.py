@@ -5,6 +5,7 @@ lock trains in. The order changes only by putting one train back into it, which 
 """
 
 from collections.abc import Iterable
+from math import inf
 
 from asvc.area.model import Area
 from asvc.ordering.insertion import insert
@@ -20,6 +21,7 @@ UNTIL_FURTHER_NOTICE_S = 2 * 86_400.0  # nobody says when a closure will end
 OBSTACLE_COST = 100 * VARIANT_COST
 START_S = 10.0  # from a route being granted to a standing train passing its signal, at the least
 OVERDUE_S = 30.0
+NEWCOMER_PUSH_S = 90.0  # or each new train would go ahead of a queue of late ones, and starve it
 NOT_OFFERED_S = 240.0  # a train that has not been offered is at least this far off
 
 
@@ -28,6 +30,7 @@ class Planner:
         self._area, self._settings = area, settings
         self.plan: Plan[Move] = Plan()
         self.obstacles = Obstacles()
+        self._trains: dict[str, Train] = {}
         self._barred_until_s = 0.0
 
     def path(self, train: Train) -> list[Event[Move]]:
@@ -80,7 +83,7 @@ class Planner:
         ahead = ((train, event) for train in trains for event in plan.paths[train.id] if not event.fixed)
         return plan.cost() + sum(self._obstacle_cost(train, event.operation.tag) for train, event in ahead)
 
-    def _insert(self, now_s: float, plan: Plan[Move], train: Train) -> bool:
+    def _insert(self, now_s: float, plan: Plan[Move], train: Train, most_push_s: float = inf) -> bool:
         after = plan.paths[train.id][-1].operation.tag if train.id in plan.paths else None
         stages, usual_way = train.course.stages, train.course.steps
         on_usual_way = all(step.berth in stages[step.stage].usual for step in usual_way)
@@ -93,7 +96,7 @@ class Planner:
                 if self.obstacles:
                     tolls[operation] = self._obstacle_cost(train, operation.tag)
                     operation.penalty += tolls[operation]
-            placed = insert(plan, train.id, graph) is not None
+            placed = insert(plan, train.id, graph, most_push_s) is not None
             for operation, toll in tolls.items():  # the obstacle may go, and the operation stay
                 operation.penalty -= toll
             if placed:
@@ -102,11 +105,13 @@ class Planner:
 
     def admit(self, now_s: float, train: Train) -> None:
         """A train outside the area can always go last, so this cannot fail."""
+        self._trains[train.id] = train
         self.plan.retime()
-        placed = self._insert(now_s, self.plan, train)
+        placed = self._insert(now_s, self.plan, train, NEWCOMER_PUSH_S)
         assert placed
 
     def forget(self, train: Train) -> None:
+        del self._trains[train.id]
         self.plan.remove(train.id)
 
     def _with_train_moved(self, now_s: float, train: Train) -> Plan[Move] | None:
@@ -114,11 +119,11 @@ class Planner:
         trial.remove(train.id, keep_fixed=True)
         return trial if self._insert(now_s, trial, train) else None
 
-    def replan(self, now_s: float, obstacles: Obstacles, trains: list[Train]) -> None:
+    def replan(self, now_s: float, obstacles: Obstacles) -> None:
         """Find ways round the obstacles, or back to the timetable's tracks. What is granted stays."""
         self.obstacles, self._barred_until_s = obstacles, now_s + UNTIL_FURTHER_NOTICE_S
-        inside = [train for train in trains if train.granted >= 0]
-        outside = [train for train in trains if train.granted < 0]
+        inside = [train for train in self._trains.values() if train.granted >= 0]
+        outside = [train for train in self._trains.values() if train.granted < 0]
         for train in outside:
             self.plan.remove(train.id)
         for train in inside:
@@ -132,6 +137,16 @@ class Planner:
                     self.plan, cost = trial, trial_cost
         for train in sorted(outside, key=lambda train: self._earliest_s(now_s, train, _entry(train))):
             self.admit(now_s, train)
+
+    def first_at_boundary(self, train: Train, berth: str) -> bool:
+        """Whether nobody has been granted the line, and no train that is ready is ahead at the same neighbour."""
+        for event in self.plan.queues[berth]:
+            if event.train == train.id:
+                break
+            steps = event.operation.tag.steps
+            if event.fixed or (steps and steps[0].stage == 0 and event.train in self._trains[event.train].ready_s):
+                return False
+        return True
 
     def taken_first(self, now_s: float, train: Train) -> tuple[Plan[Move], float] | None:
         """A plan in which this train, still outside, is next to enter, and the delay that it saves."""

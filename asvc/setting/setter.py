@@ -159,7 +159,7 @@ class Setter:
         if self._marks_changed or unexplained != planner.obstacles.unexplained:
             self._marks_changed = False
             if (obstacles := Obstacles.seen_in(self._picture, unexplained)) != planner.obstacles:
-                planner.replan(now_s, obstacles, self._tracker.planned())
+                planner.replan(now_s, obstacles)
                 changed = True
         if self._tick_s <= now_s:
             self._tick_s = now_s + _TICK_S if self._tracker.trains else inf

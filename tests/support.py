@@ -1,0 +1,115 @@
+"""Small railways for tests, and a way to run a day on them and read the result."""
+
+import datetime
+from dataclasses import dataclass
+from functools import cache
+
+from asvc.area.load import load_area, parse_area
+from asvc.bundled import bundled
+from asvc.service.day import Day
+from asvc.service.operators import Manner
+from asvc.service.scenario import parse_scenario
+from asvc.service.summary import summarise
+from asvc.traffic.day import lay_out
+from gtn_adapter.clock import parse_clock
+from gtn_adapter.load import load_timetable
+from gtn_adapter.model import Timetable
+from gtn_adapter.typed import read_typed
+
+WEDNESDAY = datetime.date(2026, 3, 11)
+HEADER = "train,station,arrival,departure,track,category,length_m\n"
+TWO_TRACKS = 'tracks = [{name = "1", length_m = 300, platform_m = 120}, {name = "2", length_m = 300, platform_m = 120}]'
+
+at = parse_clock
+
+
+def station(name, km, keys=TWO_TRACKS):
+    return f'[[station]]\nid = "{name}"\nname = "{name}"\nkm = {km}\n{keys}\n'
+
+
+def boundary(name, km, auto_accept=True):
+    return station(name, km, f'kind = "boundary"\nauto_accept = {str(auto_accept).lower()}')
+
+
+def line(start, end, keys=""):
+    return f'[[line]]\nfrom = "{start}"\nto = "{end}"\nspeed_kmh = 80\n{keys}\n'
+
+
+def area_of(*parts):
+    return parse_area('name = "Test"\n' + "".join(parts))
+
+
+def loop_area(keys=TWO_TRACKS + '\nsidings = [{name = "4"}]', line_keys="", top=""):
+    """
+    W ──────── Z1 ─ V1 ─ V2 ─── 1 ─── V3 ─ Z2 ──────── E
+          4 ── Vk1 ─╯     ╰──── 2 ────╯
+                                A
+    """
+    return area_of(
+        top,
+        boundary("W", 0),
+        station("A", 5, keys),
+        boundary("E", 10),
+        line("W", "A", line_keys),
+        line("A", "E", line_keys),
+    )
+
+
+def two_loops(line_keys=""):
+    """W ──── A ──── B ──── E, 5 km apart; two tracks and a siding in each."""
+    keys = TWO_TRACKS + '\nsidings = [{name = "4"}]'
+    stations = (boundary("W", 0), station("A", 5, keys), station("B", 10, keys), boundary("E", 15))
+    return area_of(*stations, line("W", "A", line_keys), line("A", "B", line_keys), line("B", "E", line_keys))
+
+
+def timetable_of(rows, header=HEADER):
+    return Timetable(tuple(read_typed(header + "\n".join(rows.split()), "test.csv")))
+
+
+def event(do, **keys):
+    return f'[[event]]\ndo = "{do}"\n' + "".join(f"{key} = {value!r}\n" for key, value in keys.items())
+
+
+@cache
+def bundled_day(name="liberec-tanvald"):
+    area = load_area(bundled("area")[name])
+    return area, lay_out(area, load_timetable(bundled("timetable")[name]).runs_on(WEDNESDAY))
+
+
+@dataclass
+class Result:
+    day: Day
+    trace: list
+
+    @property
+    def summary(self):
+        return summarise(self.day)
+
+    def find(self, kind, **keys):
+        return [line for line in self.trace if line["event"] == kind and keys.items() <= line.items()]
+
+    def time(self, kind, train, station):
+        return self.find(kind, train=train, station=station)[0]["t"]
+
+    def levels(self):
+        """Every decision above level I."""
+        return [(d["train"], d["station"], d["level"], d["rule"]) for d in self.find("decided") if d["level"] != "I"]
+
+    def finish(self):
+        """Run to the end, which must be safe and complete."""
+        self.day.run_until()
+        summary = self.summary
+        assert (summary["violations"], summary["unfinished"], summary["deadlocks"]) == ([], [], 0)
+        return self
+
+
+def prepare(area, rows, scenario="", operator="accept", **options):
+    traffic = lay_out(area, timetable_of(rows).runs_on(WEDNESDAY)) if isinstance(rows, str) else rows
+    trace = []
+    events = parse_scenario(scenario, "test.toml", area, traffic)
+    operator = Manner(operator) if isinstance(operator, str) else operator
+    return Result(Day(area, traffic, operator=operator, scenario=events, write=trace.append, **options), trace)
+
+
+def run(area, rows, scenario="", operator="accept", **options):
+    return prepare(area, rows, scenario, operator, **options).finish()

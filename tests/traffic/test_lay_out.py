@@ -1,0 +1,73 @@
+import pytest
+
+from asvc.traffic.day import lay_out
+from gtn_adapter.model import TimetableError
+from tests.support import WEDNESDAY, area_of, at, boundary, line, loop_area, station, timetable_of, two_loops
+
+HALTS = 'halts = [{id = "h", name = "Háj", km = 2}]'
+
+
+def traffic(area, rows):
+    return lay_out(area, timetable_of(rows).runs_on(WEDNESDAY))
+
+
+def with_halt():
+    return area_of(boundary("W", 0), station("A", 5), boundary("E", 10), line("W", "A", HALTS), line("A", "E"))
+
+
+def workings(area, rows):
+    return [[journey.train for journey in timed.course.working.journeys] for timed in traffic(area, rows).courses]
+
+
+def test_a_run_is_cut_to_the_area_and_one_that_only_touches_a_boundary_is_left_out():
+    rows = "1,Far,,5:00 ,W,5:58,6:00 ,A,6:05,6:06 ,E,6:11,6:12 ,Beyond,7:00 2,Far,,5:00 ,W,5:58"
+    [journey] = traffic(loop_area(), rows).journeys
+    assert [visit.station.id for visit in journey.visits] == ["W", "A", "E"]
+
+
+def test_a_run_that_leaves_and_comes_back_makes_two_journeys():
+    rows = "1,W,,6:00 ,A,6:05,6:06 ,E,6:11,6:12 ,Beyond,6:30,6:40 ,E,7:00,7:01 ,A,7:06"
+    assert [journey.id for journey in traffic(loop_area(), rows).journeys] == ["2026-03-11/1", "2026-03-11/1/2"]
+
+
+def test_skipped_stations_are_timed_by_distance():
+    [journey] = traffic(two_loops(), "1,W,,6:00 ,E,6:15").journeys
+    assert [visit.arrival_s for visit in journey.visits[1:3]] == pytest.approx([at("6:05"), at("6:10")], abs=10)
+
+
+def test_a_halt_is_found_without_its_diacritics_and_an_unknown_stop_is_a_warning():
+    laid = traffic(with_halt(), "1,W,,6:00 ,haj,6:02,6:03 ,Hajj,6:04,6:04 ,A,6:06,6:07 ,E,6:12")
+    assert [halt.name for halt, _ in laid.journeys[0].legs[0].stops] == ["Háj"]
+    [warning] = laid.warnings
+    assert warning.startswith("test.csv, line 4") and warning.endswith("did you mean 'Háj'?")
+
+
+def test_a_terminating_train_forms_the_next_one_from_its_track():
+    assert workings(loop_area(), "1,W,,6:00 ,A,6:05,,2 2,A,,6:20,2 ,W,6:25") == [["1", "2"]]
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        "2,A,,6:20,1 ,W,6:25",  # from another track
+        "2,A,,6:20,2,Mn ,W,6:25",  # other vehicles
+        "2,A,,6:40,2 ,W,6:45 3,E,,6:15 ,A,6:20,6:21,2 ,W,6:26",  # the track is needed meanwhile
+    ],
+)
+def test_otherwise_it_goes_to_the_siding(others):
+    assert ["1"] in workings(loop_area(), f"1,W,,6:00 ,A,6:05,,2 {others}")
+
+
+@pytest.mark.parametrize(
+    ("rows", "error"),
+    [
+        ("1,W,,6:00 ,A,6:05,,2", "line 3: train 1 ends at A, .* no siding"),
+        ("1,Wset,,6:00 ,A,6:05,6:06 ,E,6:11", "line 2: train 1 runs between A and 'Wset', which is not in the area"),
+        ("1,W,,6:00 ,Háj,6:03", "line 3: train 1 ends at Háj, on the open line"),
+        ("1,W,,6:00 ,A,6:05,6:06 ,Háj,6:08,6:09 ,E,6:11", "line 4: train 1: Háj is out of order"),
+        ("1,W,,6:00,,Pn,500 ,A,6:05,6:30 ,W,6:36", "line 3: no track at A suits train 1, which is 500 m long"),
+    ],
+)
+def test_a_run_that_cannot_be_made_is_named(rows, error):
+    with pytest.raises(TimetableError, match=error):
+        traffic(with_halt(), rows)
