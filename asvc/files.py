@@ -68,7 +68,7 @@ def parse_toml(text: str, source: str, model: type[T], version: int) -> T:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(source, f"not valid TOML: {error}") from None
-    if (found := data.pop("format", 1)) != version:
+    if (found := str(data.pop("format", 1))) != str(version):
         raise InputError(f"{source}, format", f"format {found} is not known; this ASVC reads {version}")
     try:
         return model.model_validate(data)
@@ -87,7 +87,7 @@ def _place(data: Any, location: tuple[int | str, ...]) -> list[str]:
     steps: list[str] = []
     for step in location:
         if isinstance(step, str):
-            steps.append(step)
+            steps.append("[[line]]" if step == "line" else step)  # not to be taken for a line of the file
             data = data.get(step) if isinstance(data, dict) else None
         else:
             data = data[step] if isinstance(data, list) else None

@@ -9,6 +9,8 @@ from gtn_adapter.model import TimetableError
 from gtn_adapter.text import fold, suggestion
 
 _DELIMITERS = ",;\t|"
+_NOTES = ("note", "notes", "remark", "remarks", "comment", "comments", "poznamka")
+_FOR_NOTES = "; call it 'note' to have it passed over"
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,8 +71,8 @@ def _columns(cells: list[str], place: str, required: Collection[str], optional: 
     known = [*required, *optional]
     for cell, column in zip(cells, header, strict=True):
         if column and column not in known:
-            raise TimetableError(place, f"unknown column {cell!r}{suggestion(cell, known)}")
-        if column and header.count(column) > 1:
+            raise TimetableError(place, f"unknown column {cell!r}" + (suggestion(cell, known) or _FOR_NOTES))
+        if column not in ("", "note") and header.count(column) > 1:
             raise TimetableError(place, f"the column {column} is there twice")
     for column in required:
         if column not in header:
@@ -79,4 +81,5 @@ def _columns(cells: list[str], place: str, required: Collection[str], optional: 
 
 
 def _key(cell: str) -> str:
-    return fold(cell).replace(" ", "_")
+    key = fold(cell).replace(" ", "_")
+    return "note" if key in _NOTES else key

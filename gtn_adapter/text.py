@@ -19,11 +19,20 @@ def decode(raw: bytes, source: str) -> str:
     for encoding in encodings:
         try:
             text = raw.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            # UTF-8 with one bad byte would decode as Windows-1250 too, with every accent wrong.
+            if encoding == "utf-8-sig" and _is_mostly_utf8(raw):
+                line = raw.count(b"\n", 0, error.start) + 1
+                raise TimetableError(f"{source}, line {line}", "a byte that is not UTF-8, in a UTF-8 file") from None
             continue
         if "\0" not in text:
             return unicodedata.normalize("NFC", text)
     raise TimetableError(source, "not text in UTF-8, UTF-16 or Windows-1250, and not a zip archive")
+
+
+def _is_mostly_utf8(raw: bytes) -> bool:
+    accented = [char for char in raw.decode("utf-8", errors="replace") if not char.isascii()]
+    return accented.count("\ufffd") * 2 <= len(accented)
 
 
 def fold(name: str) -> str:

@@ -63,7 +63,7 @@ class _Builder:
                 self.ids[key] = station.id
         drafts: list[_LineDraft] = []
         for number, line in enumerate(self.spec.lines, 1):
-            drafts.append(self._draft(f"{self.source}, line {number} ({line.start} – {line.end})", line, drafts))
+            drafts.append(self._draft(f"{self.source}, [[line]] {number} ({line.start} – {line.end})", line, drafts))
         for place, station in zip(places, self.spec.stations, strict=True):
             try:
                 self._add_station(station, [draft for draft in drafts if station.id in (draft.start, draft.end)])

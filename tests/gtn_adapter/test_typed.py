@@ -92,3 +92,8 @@ def test_the_axis_takes_in_a_change_of_the_clocks_between_two_days(day, hours):
 
 def test_clock_times_show_the_day_that_they_fall_on():
     assert [format_clock(t) for t in (-600, parse_clock("6:05"), 87000)] == ["23:50:00-1", "06:05:00", "00:10:00+1"]
+
+
+def test_one_bad_byte_in_utf8_is_named_rather_than_read_as_another_encoding(tmp_path):
+    with pytest.raises(TimetableError, match="line 3: a byte that is not UTF-8"):
+        calls(tmp_path, CLEAN.encode().replace(b"Vesec", b"Ves\xe9c"))
