@@ -17,13 +17,27 @@ class Centre:
     def __init__(
         self, area: Area, courses: Sequence[TimedCourse], delays_s: Mapping[str, float], start_s: float
     ) -> None:
-        self.railway = Railway(area, courses, delays_s, start_s)
+        self.railway = Railway(area, start_s)
         self.interlocking = Interlocking(area)
         self._entry = EntryComputer()
-        firsts = ((timed.course.working.id, timed.course.stages[0]) for timed in courses)
-        self._telephone = Telephone(area, {run: stage.usual + stage.variants for run, stage in firsts})
+        self._telephone = Telephone(area)
         self._indications: list[Indication] = []
         self._truths: list[Truth] = []
+        self.extend(courses, delays_s)
+
+    def extend(self, courses: Sequence[TimedCourse], delays_s: Mapping[str, float]) -> None:
+        """Add workings, such as the next day's."""
+        self.railway.extend(courses, delays_s)
+        for timed in courses:
+            first = timed.course.stages[0]
+            self._telephone.entries[timed.course.working.id] = first.usual + first.variants
+
+    def withdraw(self, working: str) -> bool:
+        """Take a working away, unless it has already been accepted into the area."""
+        if self._telephone.entries.pop(working, None) is None:
+            return False
+        self.railway.withdraw(working)
+        return True
 
     def next_deadline_s(self) -> float:
         return min(self.railway.next_deadline_s(), self.interlocking.next_deadline_s())

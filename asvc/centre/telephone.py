@@ -24,16 +24,16 @@ Spoken = AcceptTrain | OfferTrain | ReportDeparture | Allocate
 
 
 class Telephone:
-    def __init__(self, area: Area, entries: dict[str, tuple[str, ...]]) -> None:
-        """`entries` gives the berths by which each run that is still outside could come in."""
-        self._area, self._entries = area, entries
+    def __init__(self, area: Area) -> None:
+        self._area = area
+        self.entries: dict[str, tuple[str, ...]] = {}  # the berths by which each run still outside could come in
         self._offered: dict[str, Journey] = {}
 
     def from_outside(self, call: TrainReady | TrainExpected) -> Indication:
         if isinstance(call, TrainExpected):
             return OfferAccepted(call.run, call.line_track)
         journey = call.journey
-        if journey.id in self._entries:
+        if journey.id in self.entries:
             self._offered[journey.id] = journey
         return TrainOffered(journey.id, journey.train, journey.visits[0].station.id, call.departure_s)
 
@@ -47,9 +47,9 @@ class Telephone:
             case OfferTrain(run, _, line_track, _):
                 return [ExpectTrain(run, line_track)]
             case AcceptTrain(run, berth):
-                if run not in self._offered or berth not in self._entries[run]:
+                if run not in self._offered or berth not in self.entries.get(run, ()):
                     return [Refused(sender, command, (Reason(Why.UNKNOWN, run),))]
                 if busy and self._area.sections[berth].kind is SectionKind.SIDING:  # no signal guards a yard
                     return [Refused(sender, command, (Reason(Why.OCCUPIED, berth),))]
-                del self._offered[run], self._entries[run]
+                del self._offered[run], self.entries[run]
                 return [TrainAccepted(run, berth), SendTrain(run, berth)]

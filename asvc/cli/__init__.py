@@ -1,10 +1,11 @@
-"""The `asvc` command. Heavy packages are imported inside the commands that need them."""
+"""The `asvc` command. Each module here adds its own with `register`, and imports heavy packages only when run."""
 
+import importlib
+import pkgutil
 import sys
 
 import typer
 
-from asvc.cli import demo, simulate, timetable
 from asvc.cli.common import BAD_INPUT
 from asvc.files import InputError
 from gtn_adapter.model import TimetableError
@@ -15,9 +16,9 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command()(demo.demo)
-app.command()(simulate.simulate)
-app.add_typer(timetable.app, name="timetable")
+for found in pkgutil.iter_modules(__path__):
+    if register := getattr(importlib.import_module(f"{__name__}.{found.name}"), "register", None):
+        register(app)
 
 
 def main() -> None:

@@ -18,6 +18,9 @@ FAILURE = 1
 BAD_INPUT = 2
 
 
+area_commands = typer.Typer(help="Draft, check and print areas.", no_args_is_help=True)
+
+
 def _date(text: str) -> datetime.date:
     try:
         return datetime.date.fromisoformat(text)

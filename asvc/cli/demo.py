@@ -63,3 +63,7 @@ def demo(
     say(f"Stopped at {format_clock(day.now_s)}: {len(record.late_s)} trains finished, {record.routes} routes.", "bold")
     if record.violations:
         raise typer.Exit(FAILURE)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(demo)

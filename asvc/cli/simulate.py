@@ -91,3 +91,7 @@ def describe(area: Area, date: str, summary: dict[str, Any]) -> str:
         for train in summary["unfinished"]
     )
     return "\n".join(lines)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(simulate)

@@ -9,10 +9,7 @@ from gtn_adapter.clock import format_clock
 from gtn_adapter.load import load_timetable
 from gtn_adapter.model import Run
 
-app = typer.Typer(help="Look into a timetable.", no_args_is_help=True)
 
-
-@app.command()
 def show(timetable: TimetableName, date: Date, as_json: AsJson = False) -> None:
     """List the runs of one date. With --json, every call of each."""
     runs = load_timetable(locate("timetable", timetable)).runs_on(date)
@@ -44,3 +41,9 @@ def _as_json(run: Run) -> dict[str, object]:
         for call in run.calls
     ]
     return {"id": run.id, "number": run.number, "category": run.consist.category, "calls": calls}
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(help="Look into a timetable.", no_args_is_help=True)
+    group.command()(show)
+    app.add_typer(group, name="timetable")

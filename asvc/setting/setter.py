@@ -68,6 +68,12 @@ class Setter:
         self._tick_s = self._allocate_s = self._deadline_s = inf
         self._set_deadline()
 
+    def extend(self, courses: Iterable[TimedCourse], keep_coming: bool = True) -> None:
+        """Add workings, such as the next day's. Without `keep_coming` they replace those not yet in the plan."""
+        coming = [*(self._coming if keep_coming else ()), *courses]
+        self._coming = deque(sorted(coming, key=lambda timed: timed.entered[0].planned_s))
+        self._set_deadline()
+
     def next_deadline_s(self) -> float:
         return self._deadline_s
 

@@ -26,6 +26,8 @@ class Neighbours:
             self._agenda.at(offer_s, self._offer, train, TrainReady(journey, departure_s))
 
     def _offer(self, train: Train, ready: TrainReady) -> None:
+        if train.gone:
+            return
         if ready.journey.id == train.id:
             self._offered[train.id] = train
         self._send(ready)

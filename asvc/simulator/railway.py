@@ -35,9 +35,7 @@ Output = Report | TrainReady | TrainExpected | Truth
 
 
 class Railway:
-    def __init__(
-        self, area: Area, courses: Iterable[TimedCourse], delays_s: Mapping[str, float], start_s: float
-    ) -> None:
+    def __init__(self, area: Area, start_s: float) -> None:
         self._outbox: list[Output] = []
         self._agenda = Agenda()
         self._agenda.now_s = start_s
@@ -45,14 +43,22 @@ class Railway:
         self.trackside = Trackside(area, self._agenda, self._monitor, self._detected)
         self._neighbours = Neighbours(area, self._agenda, self._outbox.append)
         self._agenda.at(start_s, self.trackside.power_up)
-        self._trains = []
+        self._trains: dict[str, Train] = {}
         self._vehicle_of: dict[str, str] = {}
+
+    def extend(self, courses: Iterable[TimedCourse], delays_s: Mapping[str, float]) -> None:
+        self._trains = {key: train for key, train in self._trains.items() if not train.gone}
+        self._vehicle_of = {run: key for run, key in self._vehicle_of.items() if key in self._trains}
         for timed in courses:
             train = Train(timed, delays_s, self.trackside, self._agenda, self._tell)
-            self._trains.append(train)
+            self._trains[train.id] = train
             self._neighbours.plan_offers(train, timed.course, delays_s)
             self._monitor.name(train.id, timed.course.working.journeys[0].train)
             self._vehicle_of |= dict.fromkeys((journey.id for journey in timed.course.working.journeys), train.id)
+
+    def withdraw(self, working: str) -> None:
+        """Take away a train that has not been accepted into the area."""
+        self._trains[working].gone = True
 
     def _detected(self, report: Report) -> None:
         if isinstance(report, SectionDetected) and self.trackside.vehicles[report.section]:
@@ -67,9 +73,7 @@ class Railway:
     @property
     def empty(self) -> bool:
         """Every train has left the area or been stabled."""
-        while self._trains and self._trains[-1].gone:
-            self._trains.pop()
-        return not self._trains
+        return all(train.gone for train in reversed(self._trains.values()))
 
     def next_deadline_s(self) -> float:
         return self._agenda.next_deadline_s()
