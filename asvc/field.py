@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from asvc.area.model import Position
+from asvc.area.model import Direction, Position
 
 
 class Aspect(StrEnum):
@@ -23,12 +23,41 @@ class Report:
 class SectionDetected(Report):
     section: str
     occupied: bool | None  # None: no data
+    last_axle_out: bool = False
 
 
 @dataclass(frozen=True, slots=True)
-class CircuitDetected(Report):
-    circuit: str
+class OverlayDetected(Report):
+    overlay: str
     occupied: bool | None
+    last_axle_out: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class CodeDetected(Report):
+    circuit: str
+    direction: Direction
+    on: bool | None
+
+
+@dataclass(frozen=True, slots=True)
+class JointsChecked(Report):
+    """Whether the insulated joints would keep the code within the circuit."""
+
+    circuit: str
+    sound: bool
+
+
+class CrossingState(StrEnum):
+    SOUND = "sound"
+    EMERGENCY = "emergency"  # a fault, but it still protects
+    FAILED = "failed"
+
+
+@dataclass(frozen=True, slots=True)
+class CrossingChecked(Report):
+    crossing: str
+    state: CrossingState
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +90,13 @@ class NeighbourDispatches(Report):
     line_track: str
 
 
+@dataclass(frozen=True, slots=True)
+class NeighbourReceives(Report):
+    """A train is running off the line into the neighbour's station."""
+
+    line_track: str
+
+
 class Control:
     """To the trackside."""
 
@@ -77,6 +113,18 @@ class ThrowPoints(Control):
 class ShowAspect(Control):
     signal: str
     aspect: Aspect
+
+
+@dataclass(frozen=True, slots=True)
+class SendCode(Control):
+    circuit: str
+    direction: Direction
+    on: bool
+
+
+@dataclass(frozen=True, slots=True)
+class ZeroCounter(Control):
+    counter: str
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,6 +12,7 @@ DOCUMENTED_SEQUENCE = "ASDF"
 class Role(StrEnum):
     SETTER = "asvc"
     OPERATOR = "operator"
+    LOCAL = "local"  # staff at a station's own workstation, or at a local panel
 
 
 class Mark(StrEnum):
@@ -32,6 +33,10 @@ class CautionKind(StrEnum):
     CALLING_ON = "calling-on signal"
     UNCHECKED = "not checked"
     LIFT_CLOSURE = "lifting a closure"
+    EMERGENCY_RELEASE = "emergency release"
+    OCCUPIED_POINTS = "throwing points that show occupied"
+    RESTORE_POINTS = "restoring trailed points"
+    RESET = "declaring free"
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +63,14 @@ class Why(StrEnum):
     UNDETECTED = "not detected in position"
     FLANK_SIGNAL = "not at stop"
     CIRCUIT_OCCUPIED = "track circuit occupied"
+    CODE_ON = "cab-signal code still on"
+    JOINTS = "code could spread beyond the track circuit"
+    TRAILED = "trailed"
+    LOCAL_CONTROL = "offered to or under local control"
+    NOT_IN_CONTROL = "worked from another place"
+    CROSSING_FAILED = "level crossing failed"
+    LAST_AXLE_IN = "the last axle was counted in"
+    NOT_A_SECTION = "takes no label or closure"
     NO_CONSENT = "no consent for this direction"
     BLOCK_FAILED = "line block failed"
     NO_LINE_BLOCK = "has no line block"
@@ -87,6 +100,28 @@ class SetRoute(Command):
     route: str
     train: str = ""
     calling_on: bool = False
+    shunting: bool = False  # an arrival as a shunting move, which may end on an occupied track
+
+
+@dataclass(frozen=True, slots=True)
+class CancelRoute(Command):
+    """RC"""
+
+    route: str
+
+
+@dataclass(frozen=True, slots=True)
+class EmergencyRelease(Command):
+    """NUZ: release all that the route still holds."""
+
+    route: str
+
+
+@dataclass(frozen=True, slots=True)
+class StopSignal(Command):
+    """STUJ"""
+
+    route: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +148,59 @@ class EnterNumber(Command):
     berth: str
     number: str
     replaces: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class EraseNumber(Command):
+    berth: str
+    number: str
+
+
+@dataclass(frozen=True, slots=True)
+class MovePoints(Command):
+    points: str
+    position: str
+
+
+@dataclass(frozen=True, slots=True)
+class RestorePoints(Command):
+    points: str
+
+
+@dataclass(frozen=True, slots=True)
+class ResetCounter(Command):
+    """ZSKU, on a section or on a symbol that spans several."""
+
+    element: str
+
+
+class ControlState(StrEnum):
+    CENTRAL = "central"
+    OFFERED = "offered"
+    TAKEN = "taken"
+
+
+@dataclass(frozen=True, slots=True)
+class PassControl(Command):
+    """Of a local control, or by a station's id of the whole station.
+
+    The centre offers it and can withdraw the offer. Only the local staff can take it, or give it back.
+    """
+
+    zone: str
+    state: ControlState
+
+
+@dataclass(frozen=True, slots=True)
+class AcknowledgeAlarm(Command):
+    alarm: int
+
+
+@dataclass(frozen=True, slots=True)
+class AskMenu(Command):
+    """STAV, and what can be done with the element now."""
+
+    element: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -186,8 +274,8 @@ class SectionShown(Indication):
 
 
 @dataclass(frozen=True, slots=True)
-class CircuitShown(Indication):
-    circuit: str
+class OverlayShown(Indication):
+    overlay: str
     occupied: bool | None
 
 
@@ -195,6 +283,37 @@ class CircuitShown(Indication):
 class PointsShown(Indication):
     points: str
     position: str | None
+    fault: bool = False  # trailed, or undetected and not being thrown
+
+
+@dataclass(frozen=True, slots=True)
+class CrossingShown(Indication):
+    crossing: str
+    state: str  # sound, emergency or failed
+
+
+@dataclass(frozen=True, slots=True)
+class ControlShown(Indication):
+    zone: str
+    state: ControlState
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmShown(Indication):
+    alarm: int
+    text: str
+    element: str
+    station: str | None
+    time_s: float
+    workstation: Role  # the one in control, which acknowledges it
+    open: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class MenuShown(Indication):
+    element: str
+    state: tuple[tuple[str, str], ...]  # each part, and its state in words
+    commands: tuple[Command, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -209,6 +328,9 @@ class RouteState(StrEnum):
     CLEAR = "clear"
     DROPPED = "dropped"  # a condition was lost; the locks stay
     ENTERED = "entered"
+    CANCELLING = "cancelling"
+    RELEASING = "emergency release"
+    CANCELLED = "cancelled"  # by either of those
     RELEASED = "released"
     FAILED = "failed"  # the points did not come over, and nothing is locked
 
@@ -217,7 +339,8 @@ class RouteState(StrEnum):
 class RouteShown(Indication):
     route: str
     state: RouteState
-    calling_on: bool = False
+    kind: str = "train"  # train, shunting or emergency
+    train: str = ""  # as given in the command
 
 
 @dataclass(frozen=True, slots=True)

@@ -37,7 +37,7 @@ class Picture:
                     self.locked_by[section] = route
                 else:
                     self.locked_by.pop(section, None)
-            case RouteShown(route, RouteState.RELEASED | RouteState.FAILED):
+            case RouteShown(route, RouteState.RELEASED | RouteState.FAILED | RouteState.CANCELLED):
                 self.routes.pop(route, None)
             case RouteShown(route, state):
                 self.routes[route] = state

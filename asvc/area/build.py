@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
+from asvc.area.equipment import Equipment
 from asvc.area.graph import join_sections, station_signals
 from asvc.area.model import (
     Area,
-    Circuit,
     Direction,
     Halt,
     Line,
@@ -50,7 +50,7 @@ class _Builder:
         self.lines: dict[str, Line] = {}
         self.sections: dict[str, Section] = {}
         self.signals: dict[str, Signal] = {}
-        self.circuits: dict[str, Circuit] = {}
+        self.equipment = Equipment()
         self.entered: dict[tuple[str, str], str] = {}  # (station, line track) -> the first section inside
 
     def build(self) -> Area:
@@ -81,7 +81,9 @@ class _Builder:
             lines=self.lines,
             sections=self.sections,
             signals=self.signals,
-            circuits=self.circuits,
+            overlays=self.equipment.overlays,
+            crossings=self.equipment.crossings,
+            zones=self.equipment.zones,
             routes={},
             stock={category: StockOverride(**stock.model_dump()) for category, stock in self.spec.stock.items()},
         )
@@ -105,7 +107,9 @@ class _Builder:
         for track in spec.tracks:
             track_id = f"{line_id}/{track.name}" if len(spec.tracks) > 1 else line_id
             blocks = tuple(f"{track_id}:{number}" for number in range(1, spec.blocks + 1))
-            tracks.append(LineTrack(track_id, line_id, blocks, track.direction, spec.line_block))
+            tracks.append(
+                LineTrack(track_id, line_id, blocks, track.direction, spec.line_block, spec.propose_departures)
+            )
         return _LineDraft(place, spec, line_id, start, end, tuple(tracks))
 
     def _ports(self, station: str, drafts: list[_LineDraft]) -> Iterator[tuple[Port, str]]:
@@ -141,23 +145,13 @@ class _Builder:
                 if self.signals.setdefault(signal.id, signal) is not signal:
                     raise LayoutError(f"two signals would be called {signal.name}; rename a track or siding")
             self.entered |= {(spec.id, port.line_track): first for port, _, first in entries}
-        names = {section.name: section.id for section in sections.values()}
-        for circuit in spec.circuits:
-            for name in circuit.sections:
-                if name not in names:
-                    raise LayoutError(f"circuit {circuit.name} names the unknown section {name!r}{hint(name, names)}")
-            circuit_id = f"{code}:KO {circuit.name}"
-            if circuit_id in self.circuits:
-                raise LayoutError(f"two circuits are called {circuit.name}")
-            self.circuits[circuit_id] = Circuit(
-                circuit_id, tuple(map(names.__getitem__, circuit.sections)), circuit.coded
-            )
+        self.equipment.add_station(spec, code, {section.name: section.id for section in sections.values()})
         tracks = {section.name: section.id for section in sections.values() if section.kind is SectionKind.TRACK}
         if bool(tracks) != (spec.kind is StationKind.STATION):
             raise LayoutError("a station needs at least one track, and a junction has none")
         sidings = tuple(section.id for section in sections.values() if section.kind is SectionKind.SIDING)
         self.stations[spec.id] = Station(
-            spec.id, spec.name, code, spec.kind, spec.km, tracks, sidings, spec.auto_accept
+            spec.id, spec.name, code, spec.kind, spec.km, tracks, sidings, spec.auto_accept, spec.suspend_on_closure
         )
 
     def _add_outside(self, spec: StationSpec, port: Port, block: str) -> None:
@@ -183,22 +177,40 @@ class _Builder:
                 f"km {from_km:g} to {to_km:g} leaves no room for {spec.blocks} block(s) of {MIN_BLOCK_M} m, "
                 f"as the two stations take up {near_m + far_m:.0f} m",
             )
+
+        def along_m(kind: str, name: str, km: float) -> float:
+            position_m = (km - from_km) * (1000 if to_km > from_km else -1000) - near_m
+            if not 0 < position_m < length_m:
+                raise InputError(draft.place, f"{kind} {name} at km {km:g} is not between the entry signals")
+            return position_m
+
         halts = []
         for halt in spec.halts:
-            position_m = (halt.km - from_km) * (1000 if to_km > from_km else -1000) - near_m
-            if not 0 < position_m < length_m:
-                raise InputError(draft.place, f"halt {halt.name} at km {halt.km:g} is not between the entry signals")
+            position_m = along_m("halt", halt.name, halt.km)
             if self.ids.setdefault(halt.id, halt.id) in self.specs:
                 raise InputError(draft.place, f"halt {halt.name} has the id of a station")
             halts.append(Halt(halt.id, halt.name, position_m))
         halts.sort(key=lambda halt: halt.position_m)
         self.lines[draft.id] = Line(draft.id, draft.start, draft.end, length_m, draft.tracks, tuple(halts))
+        inner = draft.end if self.specs[draft.start].kind is StationKind.BOUNDARY else draft.start
+        crossings_m = [along_m("crossing", crossing.name, crossing.km) for crossing in spec.crossings]
+        try:
+            self.equipment.add_line(spec, self.lines[draft.id], inner, crossings_m)
+        except LayoutError as error:
+            raise InputError(draft.place, str(error)) from None
         for track in draft.tracks:
             chain = (self.entered[draft.start, track.id], *track.blocks, self.entered[draft.end, track.id])
             for before, block, after in zip(chain, track.blocks, chain[2:], strict=False):
                 ahead = {Direction.ODD: (after,), Direction.EVEN: (before,)}
                 self.sections[block] = Section(
-                    block, block, SectionKind.BLOCK, length_m / spec.blocks, spec.speed_kmh, ahead, line_track=track.id
+                    id=block,
+                    name=block,
+                    kind=SectionKind.BLOCK,
+                    length_m=length_m / spec.blocks,
+                    speed_kmh=spec.speed_kmh,
+                    ahead=ahead,
+                    line_track=track.id,
+                    counted=spec.detection == "counters",
                 )
             for direction, letter in ((Direction.ODD, "L"), (Direction.EVEN, "S")):
                 for number, (rear, block) in enumerate(pairwise(track.blocks_towards(direction)), 1):

@@ -42,6 +42,7 @@ def join_sections(
             station=station.id,
             turnout_kmh=spec.turnout_kmh or station.turnout_kmh,
             platform_m=spec.platform_m,
+            level_access=spec.level_access,
         )
     entered = {}
     for port in ports:

@@ -4,10 +4,11 @@ A node of the graph is a detection section. Every section is oriented the same w
 a line's `from` station to its `to` station, and a train keeps its direction until it reverses.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from typing import TypeVar
 
 SIGNAL_CLEARANCE_M = 10.0  # a train stops this far short of a signal
 
@@ -63,6 +64,8 @@ class Section:
     line_track: str | None = None
     turnout_kmh: float = 0
     platform_m: float = 0
+    counted: bool = True  # detected by an axle counter (PCN), not a track circuit
+    level_access: bool = False  # passengers reach its platform across the tracks
 
     def holds(self, length_m: float) -> bool:
         """Whether a train can stand here clear of both ends."""
@@ -108,6 +111,7 @@ class Station:
     tracks: Mapping[str, str]  # name in the timetable -> section
     sidings: tuple[str, ...]
     auto_accept: bool
+    suspend_on_closure: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,6 +128,7 @@ class LineTrack:
     blocks: tuple[str, ...]
     usual: Direction | None  # None where both directions use it alike
     has_block: bool
+    automatic: bool = False  # with no block: the setter may propose a departure as a documented act
 
     def blocks_towards(self, direction: Direction) -> tuple[str, ...]:
         return self.blocks if direction is Direction.ODD else self.blocks[::-1]
@@ -144,12 +149,34 @@ class Line:
 
 
 @dataclass(frozen=True, slots=True)
-class Circuit:
-    """A track circuit (KO) laid over axle-counter sections (PCN), which do the detecting."""
+class Overlay:
+    """A second device over sections that another detects: a track circuit (KO) over axle counters, or the reverse."""
 
     id: str
+    symbol: str  # as JOP shows it
+    station: str
     sections: tuple[str, ...]
-    coded: bool
+    counter: bool = False
+    coded: bool = False
+    joint_offset_m: float = 0  # between the circuit's joints and the counters' sensors
+    compared: bool = True  # a counter that serves only a crossing covers too little to compare
+
+
+@dataclass(frozen=True, slots=True)
+class Crossing:
+    id: str
+    name: str
+    sections: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Zone:
+    """Part of a station that can be worked on the spot: from a panel (PSt), or by hand under a key lock."""
+
+    id: str
+    name: str
+    station: str
+    sections: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -177,8 +204,10 @@ class Route:
     points: tuple[tuple[str, Position], ...]
     flanks: tuple[Flank, ...]
     coded_circuits: tuple[str, ...]
+    crossings: tuple[str, ...]
     line_track: str | None  # set for a departure
     via: tuple[str, ...] = ()  # the variant points; none on the basic route
+    code_off_circuits: tuple[str, ...] = ()
 
     @cached_property
     def path(self) -> tuple[str, ...]:
@@ -195,6 +224,12 @@ class Route:
     @cached_property
     def fouling(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(section for flank in self.flanks for section in flank.fouling))
+
+    @cached_property
+    def elements(self) -> frozenset[str]:
+        """Every section and track circuit that bears on it."""
+        flank = (points for points, _ in self.flank_points)
+        return frozenset((*self.path, *self.fouling, *flank, *self.coded_circuits, *self.code_off_circuits))
 
     def conflicts_with(self, other: "Route") -> bool:
         if self.station != other.station:
@@ -225,7 +260,9 @@ class Area:
     lines: Mapping[str, Line]
     sections: Mapping[str, Section]
     signals: Mapping[str, Signal]
-    circuits: Mapping[str, Circuit]
+    overlays: Mapping[str, Overlay]
+    crossings: Mapping[str, Crossing]
+    zones: Mapping[str, Zone]
     routes: Mapping[str, Route]
     stock: Mapping[str, StockOverride]
 
@@ -246,5 +283,28 @@ class Area:
             found.setdefault((route.origin, route.target), []).append(route)
         return found
 
+    @cached_property
+    def overlays_on(self) -> dict[str, list[Overlay]]:
+        return _by_section(self.overlays.values())
+
+    @cached_property
+    def crossings_on(self) -> dict[str, list[Crossing]]:
+        return _by_section(self.crossings.values())
+
+    @cached_property
+    def zones_on(self) -> dict[str, list[Zone]]:
+        return _by_section(self.zones.values())
+
     def conflicts(self, route: Route) -> list[Route]:
         return [other for other in self.routes.values() if other is not route and route.conflicts_with(other)]
+
+
+_Spanning = TypeVar("_Spanning", Overlay, Crossing, Zone)
+
+
+def _by_section(elements: Iterable[_Spanning]) -> dict[str, list[_Spanning]]:
+    found: dict[str, list[_Spanning]] = {}
+    for element in elements:
+        for section in element.sections:
+            found.setdefault(section, []).append(element)
+    return found

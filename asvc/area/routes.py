@@ -3,7 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from asvc.area.model import BERTHS, Area, Direction, Flank, Position, Route, Section, SectionKind, Signal, SignalKind
+from asvc.area.model import (
+    BERTHS,
+    Area,
+    Direction,
+    Flank,
+    Position,
+    Route,
+    Section,
+    SectionKind,
+    Signal,
+    SignalKind,
+    StationKind,
+)
 
 MAX_VARIANTS = 4  # between two berths; a wide throat has far more ways through than anyone would set
 
@@ -25,7 +37,8 @@ def derive_routes(area: Area) -> dict[str, Route]:
                     route = replace(route, id=f"{route.id} var{len(variants)}", via=via or route.sections)
                 variants.append(route)
                 routes[route.id] = route
-    return routes
+    coded = [route for route in routes.values() if route.coded_circuits]
+    return {key: replace(route, code_off_circuits=_code_off(area, route, coded)) for key, route in routes.items()}
 
 
 def _effort(found: tuple[tuple[str, ...], _Points]) -> int:
@@ -70,7 +83,8 @@ def _route(area: Area, signal: Signal, path: tuple[str, ...], points: _Points) -
         shunting=shunting,
         points=points,
         flanks=() if shunting else _flanks(area, path, points),
-        coded_circuits=() if shunting else _coded_circuits(area, path[1:], points),
+        coded_circuits=() if shunting else _coded_circuits(area, signal.station, path[1:], points),
+        crossings=tuple(dict.fromkeys(found.id for name in path[1:] for found in area.crossings_on.get(name, ()))),
         line_track=target.line_track,
     )
 
@@ -121,11 +135,29 @@ def _flank(area: Area, path: tuple[str, ...], start: str, leg: str, away: Direct
     return Flank(start, tuple(points), tuple(signals), tuple(fouling))
 
 
-def _coded_circuits(area: Area, path: tuple[str, ...], points: _Points) -> tuple[str, ...]:
-    """A coded circuit sends code for a route that runs along it without diverging."""
+def _coded_circuits(area: Area, station: str, path: tuple[str, ...], points: _Points) -> tuple[str, ...]:
+    """K2. A coded circuit sends code for a route that runs along it without diverging."""
     diverging = {name for name, position in points if position is Position.MINUS}
+    if diverging and area.stations[station].kind is StationKind.JUNCTION:
+        return ()  # K12
+    crossed = dict.fromkeys(overlay for name in path for overlay in area.overlays_on.get(name, ()))
+    return tuple(overlay.id for overlay in crossed if overlay.coded and diverging.isdisjoint(overlay.sections))
+
+
+def _code_off(area: Area, route: Route, coded: list[Route]) -> tuple[str, ...]:
+    """K3. The circuits that it crosses without code, in which a train going the same way could still be getting code.
+
+    That train must be clear of this route, or the counters would bar the route anyway. No other circuit counts (K4).
+    """
+    crossed = dict.fromkeys(overlay for name in route.path for overlay in area.overlays_on.get(name, ()))
     return tuple(
-        circuit.id
-        for circuit in area.circuits.values()
-        if circuit.coded and any(name in path for name in circuit.sections) and diverging.isdisjoint(circuit.sections)
+        overlay.id
+        for overlay in (() if route.shunting else crossed)
+        if overlay.id not in route.coded_circuits
+        and any(
+            overlay.id in earlier.coded_circuits
+            and earlier.direction is route.direction
+            and any(name in earlier.path and name not in route.path for name in overlay.sections)
+            for earlier in coded
+        )
     )

@@ -23,6 +23,7 @@ class TrackSpec(Table):
     name: Name
     length_m: Length
     platform_m: Platform = 0
+    level_access: bool = False
     speed_kmh: Speed | None = None
     towards: Text | None = None
 
@@ -38,14 +39,25 @@ class SectionSpec(Table):
     kind: Literal["plain", "points", "derailer", "track", "siding"]
     length_m: Length | None = None
     platform_m: Platform = 0
+    level_access: bool = False
     speed_kmh: Speed | None = None
     turnout_kmh: Speed | None = None
 
 
-class CircuitSpec(Table):
+class SpanSpec(Table):
     name: Name
     sections: Annotated[list[Name], Field(min_length=1)]
+
+
+class CircuitSpec(SpanSpec):
     coded: bool = True
+    joint_offset_m: Annotated[float, Field(ge=0, le=1000)] = 0
+
+
+class LineCrossingSpec(Table):
+    name: Name
+    km: Km
+    counter: bool = False
 
 
 class StationSpec(Table):
@@ -62,6 +74,9 @@ class StationSpec(Table):
     sections: list[SectionSpec] = []
     chains: list[str] = []
     circuits: list[CircuitSpec] = []
+    crossings: list[SpanSpec] = []
+    local_controls: list[SpanSpec] = []
+    suspend_on_closure: bool = False
 
 
 class HaltSpec(Table):
@@ -86,6 +101,10 @@ class LineSpec(Table):
     tracks: Annotated[list[LineTrackSpec], Field(min_length=1, max_length=4)] = [LineTrackSpec(name="1")]
     blocks: Annotated[int, Field(ge=1, le=100)] = 1
     line_block: bool = True
+    propose_departures: bool = False
+    detection: Literal["counters", "circuits"] = "counters"
+    overlay: bool = False
+    crossings: list[LineCrossingSpec] = []
     halts: list[HaltSpec] = []
 
     @field_validator("tracks", mode="before")

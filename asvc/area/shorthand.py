@@ -103,7 +103,11 @@ def _throat(layout: Layout, lanes: dict[str, Port], tracks: list[str], sidings: 
 
     ladders: dict[tuple[str, bool], list[str]] = {}
     for index, track in enumerate(tracks):
-        if track not in lanes:
+        if track in lanes:
+            continue
+        if 0 < index < len(tracks) - 1 and tracks[index - 1] in lanes and tracks[index + 1] in lanes:
+            chains += _middle_track(layout, track, along[tracks[index - 1]], along[tracks[index + 1]])
+        else:
             lane = min(lanes, key=lambda lane: abs(tracks.index(lane) - index))
             ladders.setdefault((lane, index > tracks.index(lane)), []).append(track)
     for (lane, below), rungs in ladders.items():
@@ -119,6 +123,14 @@ def _throat(layout: Layout, lanes: dict[str, Port], tracks: list[str], sidings: 
     for track, chain in along.items():
         chain.append(track)
     return chains
+
+
+def _middle_track(layout: Layout, track: str, above: list[str], below: list[str]) -> list[list[str]]:
+    """A lone track between two lanes is reached from both, so that neither has to cross the other."""
+    first, second, merging = (layout.add("V", "points") for _ in range(3))
+    above.append(f"{first}+")
+    below.append(f"{second}+")
+    return [[f"{first}-", f"{merging}+", track], [f"{second}-", f"{merging}-"]]
 
 
 def _crossovers(layout: Layout, lanes: list[list[str]]) -> list[list[str]]:

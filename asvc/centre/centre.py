@@ -6,6 +6,7 @@ from asvc.area.model import Area
 from asvc.centre.entry import EntryComputer
 from asvc.centre.telephone import Spoken, Telephone
 from asvc.field import Control, Report
+from asvc.interlocking import display
 from asvc.interlocking.core import Interlocking, Order
 from asvc.simulator.events import Request, Truth
 from asvc.simulator.railway import Railway
@@ -20,7 +21,7 @@ class Centre:
         self.railway = Railway(area, start_s)
         self.interlocking = Interlocking(area)
         self._entry = EntryComputer()
-        self._telephone = Telephone(area)
+        self._telephone = Telephone()
         self._indications: list[Indication] = []
         self._truths: list[Truth] = []
         self.extend(courses, delays_s)
@@ -38,6 +39,10 @@ class Centre:
             return False
         self.railway.withdraw(working)
         return True
+
+    def show_all(self) -> list[Indication]:
+        """The whole present state, for someone who has just attached or has missed something."""
+        return [*display.everything(self.interlocking.state), *self._telephone.standing()]
 
     def next_deadline_s(self) -> float:
         return min(self.railway.next_deadline_s(), self.interlocking.next_deadline_s())
@@ -57,13 +62,18 @@ class Centre:
 
     def _command(self, now_s: float, sender: Role, command: Command) -> Sequence[Indication | Control | Request]:
         if isinstance(command, Spoken):
-            state = self.interlocking.state
-            busy = isinstance(command, AcceptTrain) and (
-                not state.is_free(command.berth) or command.berth in state.locked_by
+            return self._telephone.from_jop(
+                sender, command, isinstance(command, AcceptTrain) and self._busy(command.berth)
             )
-            return self._telephone.from_jop(sender, command, busy)
         passed = self._entry.handle(now_s, sender, command)
         return self.interlocking.handle(now_s, passed) if isinstance(passed, Order) else [passed]
+
+    def _busy(self, berth: str) -> bool:
+        """A neighbour sends one train at a time. No signal guards a yard, so its siding must be free."""
+        state = self.interlocking.state
+        if (section := state.area.sections.get(berth)) and section.line_track:
+            return self.railway.neighbours.is_sending(section.line_track)
+        return not state.is_free(berth) or berth in state.locked_by
 
     def _settle(self, now_s: float, messages: Sequence[Indication | Control | Request]) -> None:
         while True:

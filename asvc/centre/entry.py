@@ -7,16 +7,20 @@ from jop_adapter.messages import (
     Command,
     Confirm,
     Confirmed,
+    EnterNumber,
+    EraseNumber,
+    GrantConsent,
     Indication,
-    LiftMark,
     Reason,
     Refused,
+    RequestConsent,
     Role,
-    SetMark,
+    SetRoute,
     Why,
 )
 
 CONFIRMATION_LAPSES_S = 120
+_FOR_THE_SETTER = (SetRoute, RequestConsent, GrantConsent, EnterNumber, EraseNumber)
 
 
 class EntryComputer:
@@ -25,7 +29,7 @@ class EntryComputer:
 
     def handle(self, now_s: float, sender: Role, command: Command) -> Order | Indication:
         """Pass the command on to the interlocking, or answer it here."""
-        if sender is not Role.OPERATOR and isinstance(command, Confirm | SetMark | LiftMark):
+        if sender is Role.SETTER and not isinstance(command, _FOR_THE_SETTER):
             return Refused(sender, command, (Reason(Why.OPERATOR_ONLY, type(command).__name__),))
         if self._confirmed:
             self._confirmed = {key: held for key, held in self._confirmed.items() if now_s <= held[1]}

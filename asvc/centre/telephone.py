@@ -1,8 +1,6 @@
 """The part of JOP that locks nothing: offering and accepting trains, departure reports and allocations."""
 
-from asvc.area.model import Area, SectionKind
 from asvc.simulator.events import ExpectTrain, Request, SendTrain, TrainExpected, TrainReady
-from asvc.traffic.journeys import Journey
 from jop_adapter.messages import (
     AcceptTrain,
     Allocate,
@@ -24,32 +22,40 @@ Spoken = AcceptTrain | OfferTrain | ReportDeparture | Allocate
 
 
 class Telephone:
-    def __init__(self, area: Area) -> None:
-        self._area = area
+    def __init__(self) -> None:
         self.entries: dict[str, tuple[str, ...]] = {}  # the berths by which each run still outside could come in
-        self._offered: dict[str, Journey] = {}
+        self._offers: dict[str, TrainOffered] = {}  # until the train is accepted, or reported as having left
+        self._allocations: dict[tuple[str, str], AllocationShown] = {}
+
+    def standing(self) -> list[Indication]:
+        return [*self._offers.values(), *self._allocations.values()]
 
     def from_outside(self, call: TrainReady | TrainExpected) -> Indication:
         if isinstance(call, TrainExpected):
             return OfferAccepted(call.run, call.line_track)
         journey = call.journey
-        if journey.id in self.entries:
-            self._offered[journey.id] = journey
-        return TrainOffered(journey.id, journey.train, journey.visits[0].station.id, call.departure_s)
+        self._offers[journey.id] = TrainOffered(
+            journey.id, journey.train, journey.visits[0].station.id, call.departure_s
+        )
+        return self._offers[journey.id]
 
     def from_jop(self, sender: Role, command: Spoken, busy: bool) -> list[Indication | Request]:
-        """`busy` says that the berth named by an acceptance is not free."""
+        """`busy` says that the berth named by an acceptance cannot take a train now."""
         match command:
-            case Allocate():
+            case Allocate(run, _, station, track):
+                self._allocations[run, station] = AllocationShown(command)
+                if track is None:
+                    del self._allocations[run, station]
                 return [AllocationShown(command)]
-            case ReportDeparture():
+            case ReportDeparture(run):
+                self._offers.pop(run, None)
                 return [DepartureShown(command)]
             case OfferTrain(run, _, line_track, _):
                 return [ExpectTrain(run, line_track)]
             case AcceptTrain(run, berth):
-                if run not in self._offered or berth not in self.entries.get(run, ()):
+                if run not in self._offers or berth not in self.entries.get(run, ()):
                     return [Refused(sender, command, (Reason(Why.UNKNOWN, run),))]
-                if busy and self._area.sections[berth].kind is SectionKind.SIDING:  # no signal guards a yard
+                if busy:
                     return [Refused(sender, command, (Reason(Why.OCCUPIED, berth),))]
-                del self._offered[run], self.entries[run]
+                del self._offers[run], self.entries[run]
                 return [TrainAccepted(run, berth), SendTrain(run, berth)]

@@ -1,8 +1,119 @@
-"""asvc area"""
+"""asvc area check, table and verify"""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
-from asvc.cli.common import area_commands
+from asvc.area.check import check_area
+from asvc.area.model import Area, Station, StationKind
+from asvc.area.table import COLUMNS, Tables, as_csv, as_html, locking_tables
+from asvc.cli.common import FAILURE, AreaName, area_commands, locate, open_area
+from asvc.files import InputError
+from asvc.traffic.journeys import Cutter
+
+OneStation = Annotated[str | None, typer.Option("--station", metavar="STATION", help="This one only, by id or name.")]
+
+
+class Form(StrEnum):
+    TEXT = "text"
+    CSV = "csv"
+    HTML = "html"
+
+
+def _stations(area: Area, name: str | None) -> list[Station]:
+    inner = [station for station in area.stations.values() if station.kind is not StationKind.BOUNDARY]
+    if name is None:
+        return inner
+    places = Cutter(area)
+    if not (chosen := [station for station in inner if station is places.find(name)]):
+        raise InputError("--station", f"{name!r} is not one of {', '.join(station.name for station in inner)}")
+    return chosen
+
+
+@area_commands.command()
+def check(area_name: AreaName) -> None:
+    """Check the design rules. Errors give exit status 1; advice does not."""
+    area = open_area(area_name)
+    findings = check_area(area)
+    errors = sum(finding.error for finding in findings)
+    for finding in findings:
+        print(finding)
+    print(f"{area.name}: {len(area.routes)} routes, {errors} errors, {len(findings) - errors} pieces of advice")
+    if errors:
+        raise typer.Exit(FAILURE)
+
+
+@area_commands.command()
+def table(
+    area_name: AreaName,
+    station: OneStation = None,
+    form: Annotated[
+        Form | None, typer.Option("--format", help="By default from the file's extension, else text.")
+    ] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE")] = None,
+) -> None:
+    """Print the locking table."""
+    area = open_area(area_name)
+    tables = locking_tables(area, _stations(area, station))
+    form = form or {".csv": Form.CSV, ".html": Form.HTML}.get(output.suffix.lower() if output else "", Form.TEXT)
+    text = as_csv(tables) if form is Form.CSV else as_html(area, tables) if form is Form.HTML else _as_text(tables)
+    if output is None:
+        print(text, end="")
+        return
+    try:
+        if output.exists() and output.samefile(locate("area", area_name)):
+            raise InputError(str(output), "the table would overwrite the area file")
+        output.write_text(text, encoding="utf-8-sig" if form is Form.CSV else "utf-8")  # Excel needs the mark
+    except OSError as error:
+        raise InputError(str(output), f"cannot be written: {error.strerror or error}") from None
+
+
+def _as_text(tables: Tables) -> str:
+    """A block for each route, since fifteen columns fit no terminal."""
+    lines = []
+    for station, rows in tables:
+        lines += [station.name, "=" * len(station.name)]
+        for number, (route, kind, direction, *cells) in enumerate(rows, 1):
+            lines.append(f"{number:>3}  {route}  ({kind}, {direction})")
+            lines += (f"       {name:<22} {cell}" for name, cell in zip(COLUMNS[3:], cells, strict=True) if cell)
+        lines.append("")
+    return "\n".join(lines)
+
+
+@area_commands.command()
+def verify(area_name: AreaName, station: OneStation = None) -> None:
+    """Explore the interlocking exhaustively, station by station, under the safety monitor."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    from asvc.service.verify import verify_stations
+    from asvc.verification.events import BOUNDS
+
+    area = open_area(area_name)
+    stations = _stations(area, station)
+    print("Bounds:", *BOUNDS.splitlines(), sep="\n  ", flush=True)
+    console, states = Console(stderr=True), 0
+    columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        bar = progress.add_task("", total=len(stations))
+
+        def count(seen: int) -> None:
+            progress.update(bar, description=f"{seen:,} states")
+
+        for place, outcome in verify_stations(area, stations, count):
+            progress.advance(bar)
+            states += outcome.states
+            if found := outcome.violation:
+                progress.stop()
+                print(f"{place.name}: VIOLATION at {found.element}: {found.kind}. The shortest way there:")
+                print(*(f"{number:>4}. {event}" for number, event in enumerate(outcome.trace, 1)), sep="\n")
+                raise typer.Exit(FAILURE)
+            print(
+                f"{place.name}: {outcome.routes} routes, {outcome.pairs} pairs, {outcome.states:,} states", flush=True
+            )
+    print(f"No violation in {states:,} states.")
 
 
 def register(app: typer.Typer) -> None:

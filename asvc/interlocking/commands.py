@@ -1,28 +1,14 @@
 """What each JOP command asks of the interlocking: the reasons against it, its cautions, and its effect."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from asvc.area.model import BERTHS, Direction, SectionKind
-from asvc.interlocking import conditions, describer, line_block, routes
-from asvc.interlocking.state import State
-from jop_adapter.messages import (
-    Caution,
-    CautionKind,
-    ClearSignal,
-    Command,
-    EnterNumber,
-    GrantConsent,
-    LiftMark,
-    Mark,
-    MarkShown,
-    Reason,
-    RequestConsent,
-    RouteState,
-    SetMark,
-    SetRoute,
-    Why,
-)
+from asvc.area.model import BERTHS, MOVABLE, Direction, Position, SectionKind, StationKind
+from asvc.field import ZeroCounter
+from asvc.interlocking import conditions, describer, detection, line_block, routes
+from asvc.interlocking.state import RouteKind, RouteLock, State
+from jop_adapter import messages as jop
+from jop_adapter.messages import Caution, CautionKind, ControlState, Mark, Reason, Role, RouteState, Why
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,85 +24,208 @@ def _refuse(why: Why, element: str) -> Verdict:
     return Verdict([Reason(why, element)])
 
 
-def judge(state: State, command: Command) -> Verdict:
+def judge(state: State, now_s: float, sender: Role, command: jop.Command) -> Verdict:
+    if isinstance(command, jop.PassControl):
+        return _pass_control(state, sender, command)
+    if (state.control or sender is Role.LOCAL) and (place := _out_of_reach(state, sender, command)):
+        return _refuse(Why.NOT_IN_CONTROL, place)
     match command:
-        case SetRoute():
+        case jop.SetRoute():
             return _set_route(state, command)
-        case ClearSignal():
-            return _clear_signal(state, command)
-        case RequestConsent() | GrantConsent():
+        case jop.ClearSignal() | jop.StopSignal() | jop.CancelRoute() | jop.EmergencyRelease():
+            lock = state.routes.get(command.route)
+            return _work_route(state, now_s, lock, command) if lock else _refuse(Why.WRONG_STATE, command.route)
+        case jop.RequestConsent() | jop.GrantConsent():
             return _consent(state, command)
-        case EnterNumber():
-            return _enter_number(state, command)
-        case SetMark() | LiftMark():
+        case jop.EnterNumber() | jop.EraseNumber():
+            return _number(state, command)
+        case jop.SetMark() | jop.LiftMark():
             return _mark(state, command)
+        case jop.MovePoints() | jop.RestorePoints():
+            return _points(state, now_s, command)
+        case jop.ResetCounter():
+            return _reset(state, now_s, command.element)
+        case jop.AcknowledgeAlarm(number) if number in state.alarms:
+            return Verdict(effect=lambda: state.outbox.append(replace(state.alarms.pop(number), open=False)))
     return _refuse(Why.UNKNOWN, type(command).__name__)
 
 
-def _set_route(state: State, command: SetRoute) -> Verdict:
-    route, calling_on = state.area.routes.get(command.route), command.calling_on
-    if route is None or (calling_on and route.shunting):
+def _out_of_reach(state: State, sender: Role, command: jop.Command) -> str | None:
+    """L10. The station or local control that the command concerns, if the sender does not work it."""
+    area = state.area
+    element = next((getattr(command, key) for key in ("points", "section", "element") if hasattr(command, key)), "")
+    station: str | None = None
+    if route := area.routes.get(getattr(command, "route", "")):
+        station = route.station
+    elif found := area.sections.get(element) or area.overlays.get(element):
+        station = found.station
+    elif isinstance(command, jop.AcknowledgeAlarm) and command.alarm in state.alarms:
+        station = state.alarms[command.alarm].station
+    for zone in area.zones_on.get(element, ()) if isinstance(command, jop.MovePoints) else ():
+        if zone.id in state.control:
+            return None if sender is Role.LOCAL and state.control[zone.id] is ControlState.TAKEN else zone.id
+    return station if station and (sender is Role.LOCAL) is not (state.workstation(station) is Role.LOCAL) else None
+
+
+def _pass_control(state: State, sender: Role, command: jop.PassControl) -> Verdict:
+    name, new = command.zone, command.state
+    zone, station = state.area.zones.get(name), state.area.stations.get(name)
+    if zone is None and (station is None or station.kind is StationKind.BOUNDARY):
+        return _refuse(Why.UNKNOWN, name)
+    offers = state.workstation(zone.station) if zone else Role.OPERATOR
+    may = {
+        (ControlState.CENTRAL, ControlState.OFFERED): offers,
+        (ControlState.OFFERED, ControlState.CENTRAL): offers,
+        (ControlState.OFFERED, ControlState.TAKEN): Role.LOCAL,
+        (ControlState.TAKEN, ControlState.CENTRAL): Role.LOCAL,
+    }.get((state.control.get(name, ControlState.CENTRAL), new))
+    if may is not sender:
+        return _refuse(Why.NOT_IN_CONTROL if may else Why.WRONG_STATE, name)
+
+    def effect() -> None:
+        if new is ControlState.CENTRAL:
+            del state.control[name]
+        else:
+            state.control[name] = new
+        state.outbox.append(jop.ControlShown(name, new))
+
+    needed = {element for lock in state.routes.values() for element in lock.route.elements}
+    in_use = zone.sections if zone and new is ControlState.OFFERED else ()
+    return Verdict([Reason(Why.LOCKED, section) for section in in_use if section in needed], (), effect)
+
+
+def _set_route(state: State, command: jop.SetRoute) -> Verdict:
+    route = state.area.routes.get(command.route)
+    shunting = route is not None and (route.shunting or command.shunting)
+    if route is None or (shunting and (command.calling_on or route.line_track)):
         return _refuse(Why.UNKNOWN, command.route)
-    reasons = conditions.against_setting(state, route, calling_on)
-    cautions = conditions.cautions(state, route, calling_on)
+    kind = RouteKind.EMERGENCY if command.calling_on else RouteKind.SHUNTING if shunting else RouteKind.TRAIN
+    reasons, cautions = conditions.against_setting(state, route, kind), conditions.cautions(state, route, kind)
     if (lock := state.routes.get(route.id)) is None:
-        return Verdict(reasons, cautions, lambda: routes.reserve(state, route, calling_on))
+        return Verdict(reasons, cautions, lambda: routes.reserve(state, route, kind, command.train))
     # A route whose signal will not clear can still be run on a calling-on signal.
-    if calling_on and lock.state in (RouteState.LOCKED, RouteState.DROPPED):
-        return Verdict(reasons, cautions, lambda: routes.clear_again(state, lock, calling_on=True))
+    if command.calling_on and lock.state in (RouteState.LOCKED, RouteState.DROPPED):
+        return Verdict(reasons, cautions, lambda: routes.clear_again(state, lock, kind))
     return _refuse(Why.LOCKED, route.id)
 
 
-def _clear_signal(state: State, command: ClearSignal) -> Verdict:
-    lock = state.routes.get(command.route)
-    if lock is None or lock.state is not RouteState.DROPPED:
-        return _refuse(Why.WRONG_STATE, command.route)
-    reasons = conditions.against_signal(state, lock.route, calling_on=False)
-    cautions = conditions.cautions(state, lock.route, calling_on=False)
-    return Verdict(reasons, cautions, lambda: routes.clear_again(state, lock, calling_on=False))
+def _work_route(state: State, now_s: float, lock: RouteLock, command: jop.Command) -> Verdict:
+    """L6"""
+    route, giving_up = lock.route, lock.state in (RouteState.CANCELLING, RouteState.RELEASING)
+    match command:
+        case jop.StopSignal() if lock.state in (RouteState.LOCKED, RouteState.CLEAR):
+            return Verdict(effect=lambda: routes.become(state, lock, RouteState.DROPPED))
+        case jop.ClearSignal() if lock.state is RouteState.DROPPED:
+            kind = RouteKind.TRAIN if lock.kind is RouteKind.EMERGENCY else lock.kind
+            reasons, cautions = conditions.against_signal(state, route, kind), conditions.cautions(state, route, kind)
+            return Verdict(reasons, cautions, lambda: routes.clear_again(state, lock, kind))
+        case jop.CancelRoute() if lock.reached < 0 and not giving_up:
+            ends_s = now_s + conditions.cancelling_time_s(state, lock)
+            reasons = list(conditions.sections_free(state, route, RouteKind.SHUNTING))
+            return Verdict(reasons, (), lambda: routes.give_up(state, lock, RouteState.CANCELLING, ends_s))
+        case jop.EmergencyRelease() if not giving_up:
+            cautions = [Caution(CautionKind.EMERGENCY_RELEASE, section) for section in route.path[lock.released :]]
+            ends_s = now_s + state.timing.emergency_release_s
+            return Verdict((), cautions, lambda: routes.give_up(state, lock, RouteState.RELEASING, ends_s))
+    return _refuse(Why.WRONG_STATE, route.id)
 
 
-def _consent(state: State, command: RequestConsent | GrantConsent) -> Verdict:
+def _points(state: State, now_s: float, command: jop.MovePoints | jop.RestorePoints) -> Verdict:
+    """L8"""
+    name, section = command.points, state.area.sections.get(command.points)
+    if section is None or section.kind not in MOVABLE:
+        return _refuse(Why.UNKNOWN, name)
+    if isinstance(command, jop.RestorePoints):
+
+        def restore() -> None:
+            state.trailed.remove(name)
+            state.outbox.append(state.points_shown(name))
+
+        if name not in state.trailed or state.position.get(name) is None:
+            return _refuse(Why.UNDETECTED if name in state.trailed else Why.WRONG_STATE, name)
+        return Verdict((), [Caution(CautionKind.RESTORE_POINTS, name)], restore)
+    if command.position not in tuple(Position):
+        return _refuse(Why.UNKNOWN, command.position)
+    position = Position(command.position)
+    if state.position.get(name) is position or name in state.moving or not routes.has_slot(state, name):
+        return _refuse(Why.WRONG_STATE, name)
+    reasons = list(conditions.points_unlocked(state, [(name, position), (name, position.opposite)]))
+    cautions = [Caution(CautionKind.OCCUPIED_POINTS, name) for _ in conditions.points_vacant(state, [(name, position)])]
+    cautions += [Caution(CautionKind.NON_SHUNTING, name)] if (name, Mark.NON_SHUNTING) in state.marks else []
+    return Verdict(reasons, cautions, lambda: routes.throw(state, now_s, name, position))
+
+
+def _reset(state: State, now_s: float, element: str) -> Verdict:
+    """K8. It also frees a section that is held occupied because its train vanished."""
+    area = state.area
+    overlay = area.overlays.get(element)
+    if overlay is None and element not in state.occupied:
+        return _refuse(Why.UNKNOWN, element)
+    parts = overlay.sections if overlay and not overlay.counter else (element,)
+    stuck = [name for name in parts if not state.is_free(name)]
+    stuck = [name for name in stuck if name in state.lost or name in area.overlays or area.sections[name].counted]
+    if not stuck:
+        return _refuse(Why.WRONG_STATE, element)
+    if overlay and overlay.counter:
+        circuits = list(overlay.sections)
+    else:
+        circuits = [over.id for name in parts for over in area.overlays_on.get(name, ()) if not over.counter]
+    reasons = [Reason(Why.CIRCUIT_OCCUPIED, name) for name in dict.fromkeys(circuits) if not state.is_free(name)]
+    reasons += [Reason(Why.LAST_AXLE_IN, name) for name in stuck if name not in state.last_axle_out | state.lost]
+
+    def effect() -> None:
+        for name in stuck:
+            state.with_train.discard(name)
+            if name in state.lost:
+                state.lost.remove(name)
+                detection.section_read(state, now_s, name, False)
+            else:
+                state.outbox.append(ZeroCounter(name))
+
+    return Verdict(reasons, [Caution(CautionKind.RESET, name) for name in stuck], effect)
+
+
+def _consent(state: State, command: jop.RequestConsent | jop.GrantConsent) -> Verdict:
+    """L7. The end that trains will leave asks, and the other end grants."""
     track = state.area.line_tracks.get(command.line_track)
     if track is None or command.direction not in tuple(Direction):
         return _refuse(Why.UNKNOWN, command.line_track)
     direction, inwards = Direction(command.direction), line_block.from_neighbour(state, track)
-    # The end that trains will leave asks, and the other end grants.
-    if inwards is (direction if isinstance(command, RequestConsent) else direction.opposite):
+    if inwards is (direction if isinstance(command, jop.RequestConsent) else direction.opposite):
         return _refuse(Why.NOT_OURS, track.id)
-    if isinstance(command, RequestConsent):
-        return Verdict(
-            line_block.against_request(state, track), (), lambda: line_block.request(state, track, direction)
-        )
+    if isinstance(command, jop.RequestConsent):
+        reasons = line_block.against_request(state, track)
+        return Verdict(reasons, (), lambda: line_block.request(state, track, direction))
     reasons = line_block.against_turning(state, track)
     if state.lines[track.id].requested is not direction:
         reasons.append(Reason(Why.NOT_REQUESTED, track.id))
     return Verdict(reasons, (), lambda: line_block.answer(state, track, granted=True))
 
 
-def _enter_number(state: State, command: EnterNumber) -> Verdict:
+def _number(state: State, command: jop.EnterNumber | jop.EraseNumber) -> Verdict:
     berth, number = state.area.sections.get(command.berth), describer.shown_number(command.number)
     if berth is None or berth.kind not in BERTHS:
         return _refuse(Why.UNKNOWN, command.berth)
     if number is None:
         return _refuse(Why.BAD_NUMBER, command.number)
-    if command.replaces is not None and command.replaces not in state.numbers.get(berth.id, ()):
-        return _refuse(Why.UNKNOWN, command.replaces)
-    return Verdict(effect=lambda: describer.enter(state, berth.id, number, command.replaces))
+    old, new = (command.replaces, number) if isinstance(command, jop.EnterNumber) else (number, None)
+    if old is not None and old not in state.numbers.get(berth.id, ()):
+        return _refuse(Why.UNKNOWN, old)
+    return Verdict(effect=lambda: describer.change(state, berth, old, new))
 
 
-def _mark(state: State, command: SetMark | LiftMark) -> Verdict:
+def _mark(state: State, command: jop.SetMark | jop.LiftMark) -> Verdict:
     section, key = state.area.sections.get(command.section), (command.section, command.mark)
     if section is None or section.kind is SectionKind.OUTSIDE:
-        return _refuse(Why.UNKNOWN, command.section)
-    text = command.text if isinstance(command, SetMark) else None
+        return _refuse(Why.NOT_A_SECTION if command.section in state.area.overlays else Why.UNKNOWN, command.section)
+    text = command.text if isinstance(command, jop.SetMark) else None
 
     def effect() -> None:
         if text is None:
             del state.marks[key]
         else:
             state.marks[key] = text
-        state.outbox.append(MarkShown(command.section, command.mark, text))
+        state.outbox.append(jop.MarkShown(command.section, command.mark, text))
 
     if text is None and key not in state.marks:
         return _refuse(Why.WRONG_STATE, section.id)

@@ -1,12 +1,14 @@
-"""The safety conditions of a route, one function each. They only look; each yields every reason that it finds."""
+"""The safety conditions, one function each. They only look; each yields every reason that it finds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from asvc.area.model import Route
-from asvc.interlocking.state import State
+from asvc.area.model import LineTrack, Position, Route, SectionKind
+from asvc.field import CrossingState
+from asvc.interlocking.state import RouteKind, RouteLock, State
 from jop_adapter.messages import Caution, CautionKind, Mark, Reason, Why
 
 Reasons = Iterator[Reason]
+Settings = Iterable[tuple[str, Position]]
 
 _MARK_CAUTIONS = {
     Mark.LABEL: CautionKind.LABEL,
@@ -15,13 +17,16 @@ _MARK_CAUTIONS = {
 }
 
 
+# Sections
+
+
 def sections_unlocked(state: State, route: Route) -> Reasons:
     return (Reason(Why.LOCKED, name) for name in route.path if state.locked_by.get(name, route.id) != route.id)
 
 
-def sections_free(state: State, route: Route) -> Reasons:
+def sections_free(state: State, route: Route, kind: RouteKind) -> Reasons:
     """L3. A shunting route may end on an occupied track."""
-    needed = route.sections if route.shunting else route.path
+    needed = route.sections if kind is RouteKind.SHUNTING else route.path
     return (Reason(Why.OCCUPIED, name) for name in needed if not state.is_free(name))
 
 
@@ -34,23 +39,56 @@ def flank_signals_at_stop(state: State, route: Route) -> Reasons:
     return (Reason(Why.FLANK_SIGNAL, signal) for signal in signals if signal in state.aspects)
 
 
-def points_available(state: State, route: Route) -> Reasons:
-    """Each lies right, is on its way, or can be thrown: detected, unlocked and with nothing on it."""
-    locks = [lock for lock in state.routes.values() if lock.route.station == route.station and lock.route is not route]
-    held = dict(setting for lock in locks for setting in lock.held_points())
-    for points, position in route.all_points:
-        lies = state.moving[points][0] if points in state.moving else state.position.get(points)
-        if held.get(points, position) is not position:
-            yield Reason(Why.LOCKED, points)
-        elif lies is None:
+def no_local_control(state: State, sections: Iterable[str]) -> Reasons:
+    """L10"""
+    zones = (zone for name in (sections if state.control else ()) for zone in state.area.zones_on.get(name, ()))
+    return (Reason(Why.LOCAL_CONTROL, zone.id) for zone in zones if zone.id in state.control)
+
+
+def crossings_sound(state: State, crossings: Iterable[str]) -> Reasons:
+    failed = (name for name in crossings if state.crossings.get(name, CrossingState.FAILED) is CrossingState.FAILED)
+    return (Reason(Why.CROSSING_FAILED, name) for name in failed)
+
+
+# Points
+
+
+def _heading(state: State, points: str) -> Position | None:
+    return state.moving[points][0] if points in state.moving else state.position.get(points)
+
+
+def points_unlocked(state: State, wanted: Settings, own: Route | None = None) -> Reasons:
+    """L8. No other route holds them in the other position."""
+    held = dict(setting for lock in state.routes.values() if lock.route is not own for setting in lock.held_points())
+    return (Reason(Why.LOCKED, points) for points, position in wanted if held.get(points, position) is not position)
+
+
+def points_vacant(state: State, wanted: Settings) -> Reasons:
+    """L8. Those that must move have nothing on them."""
+    to_move = (points for points, position in wanted if _heading(state, points) is not position)
+    return (Reason(Why.OCCUPIED, points) for points in to_move if not state.is_free(points))
+
+
+def points_sound(state: State, wanted: Settings) -> Reasons:
+    for points, _ in wanted:
+        if points in state.trailed:
+            yield Reason(Why.TRAILED, points)
+        elif _heading(state, points) is None:
             yield Reason(Why.UNDETECTED, points)
-        elif lies is not position and not state.is_free(points):
-            yield Reason(Why.OCCUPIED, points)
 
 
 def points_detected(state: State, route: Route) -> Reasons:
-    wrong = (points for points, position in route.all_points if state.position.get(points) is not position)
-    return (Reason(Why.UNDETECTED, points) for points in wrong)
+    for points, position in route.all_points:
+        if state.position.get(points) is not position or points in state.trailed:
+            yield Reason(Why.UNDETECTED, points)
+
+
+def against_throwing(state: State, route: Route) -> list[Reason]:
+    wanted = route.all_points
+    return [*points_unlocked(state, wanted, route), *points_vacant(state, wanted), *points_sound(state, wanted)]
+
+
+# Lines
 
 
 def line_consented(state: State, route: Route) -> Reasons:
@@ -71,43 +109,128 @@ def no_opposing_departure(state: State, route: Route) -> Reasons:
             yield Reason(Why.LOCKED, route.line_track)
 
 
+def line_empty(state: State, track: LineTrack) -> Reasons:
+    """L7. Before the consent turns: no train on the line, and no departure set onto it."""
+    yield from (Reason(Why.OCCUPIED, block) for block in track.blocks if not state.is_free(block))
+    if state.lines[track.id].neighbour_departs or any(block in state.locked_by for block in track.blocks):
+        yield Reason(Why.LOCKED, track.id)
+
+
+# Track circuits. These hold back the signal, never the locking (K5), and only for a train route (K6).
+
+
 def coded_circuits_free(state: State, route: Route) -> Reasons:
-    """K2. It holds back the signal, never the locking (K5)."""
-    busy = (name for name in route.coded_circuits if state.circuit_occupied.get(name) is not False)
-    return (Reason(Why.CIRCUIT_OCCUPIED, name) for name in busy)
+    """K2"""
+    return (Reason(Why.CIRCUIT_OCCUPIED, name) for name in route.coded_circuits if not state.is_free(name))
 
 
-def _waived_by_calling_on(state: State, route: Route) -> list[Reason]:
-    return [*sections_free(state, route), *fouling_free(state, route), *line_consented(state, route)]
+def other_code_off(state: State, route: Route) -> Reasons:
+    """K3. Switched off by us, and seen to be off."""
+    for name in route.code_off_circuits:
+        earlier = state.routes.get(state.coding.get(name, ""))
+        if (name, route.direction) not in state.code_off or (earlier and earlier.route.direction is route.direction):
+            yield Reason(Why.CODE_ON, name)
 
 
-def against_setting(state: State, route: Route, calling_on: bool) -> list[Reason]:
+def code_contained(state: State, route: Route) -> Reasons:
+    """K7. Checked only before the coding starts."""
+    starting = (name for name in route.coded_circuits if state.coding.get(name) != route.id)
+    return (Reason(Why.JOINTS, name) for name in starting if name not in state.joints_sound)
+
+
+# Release
+
+
+def entered_in_turn(state: State, lock: RouteLock, index: int) -> bool:
+    """L5. A section that already showed occupied cannot show the train's entry, so the one beyond it does."""
+    path = lock.route.path
+    skipped = path[lock.reached + 1 : index]
+    may_skip = (lock.kind is RouteKind.EMERGENCY or lock.reached >= 0) and all(map(state.occupied.get, skipped))
+    behind = path[index - 1] if index else lock.route.origin
+    return index > lock.reached and (may_skip or not skipped) and bool(state.occupied.get(behind))
+
+
+def passed_in_turn(state: State, lock: RouteLock, index: int) -> bool:
+    """L5. It is the rearmost locked section, the train was in it, and the next is occupied."""
+    return lock.released == index <= lock.reached and bool(state.occupied.get(lock.route.path[index + 1]))
+
+
+def cancelling_time_s(state: State, lock: RouteLock) -> float:
+    """L6. Long enough for a train that has seen the signal clear to stop, or to enter the route."""
+    timing = state.timing
+    if not lock.approached:
+        return timing.cancel_s
+    return timing.cancel_shunting_s if lock.kind is RouteKind.SHUNTING else timing.cancel_train_s
+
+
+def stops_the_timer(lock: RouteLock) -> bool:
+    """L6. Something has entered a route that is being given up."""
+    return lock.ends_s != float("inf")
+
+
+def train_vanished(state: State, name: str) -> bool:
+    """A train that was followed into a section can leave it only into a neighbouring one, or out of the area."""
+    section = state.area.sections[name]
+    neighbours = [neighbour for side in section.ahead.values() for neighbour in side]
+    if section.line_track:
+        line = state.lines[section.line_track]
+        if state.area.line_tracks[section.line_track].has_block and not line.failed:
+            neighbours = list(section.ahead[line.direction])
+        outside = [other for other in neighbours if state.area.sections[other].kind is SectionKind.OUTSIDE]
+        if outside and line.neighbour_receives:
+            return False
+        neighbours = [other for other in neighbours if other not in outside]
+    for neighbour in neighbours:
+        passing = state.routes.get(state.locked_by.get(neighbour, ""))
+        if not state.is_free(neighbour) and (not passing or name in (passing.route.origin, *passing.route.path)):
+            return False
+    return name in state.with_train
+
+
+# What a route needs
+
+
+def _waived_by_calling_on(state: State, route: Route, kind: RouteKind) -> list[Reason]:
+    return [
+        *sections_free(state, route, kind),
+        *fouling_free(state, route),
+        *line_consented(state, route),
+        *crossings_sound(state, route.crossings),
+    ]
+
+
+def against_setting(state: State, route: Route, kind: RouteKind) -> list[Reason]:
     reasons = [
         *sections_unlocked(state, route),
-        *points_available(state, route),
+        *against_throwing(state, route),
         *no_opposing_departure(state, route),
         *flank_signals_at_stop(state, route),
-        *(() if calling_on else _waived_by_calling_on(state, route)),
+        *no_local_control(state, (*route.path, *route.fouling, *(points for points, _ in route.flank_points))),
+        *(() if kind is RouteKind.EMERGENCY else _waived_by_calling_on(state, route, kind)),
     ]
     return list(dict.fromkeys(reasons))
 
 
-def against_signal(state: State, route: Route, calling_on: bool) -> list[Reason]:
+def against_signal(state: State, route: Route, kind: RouteKind) -> list[Reason]:
     """L4. Checked before the signal clears, and again at every change while it is clear."""
     reasons = [*points_detected(state, route), *flank_signals_at_stop(state, route)]
-    if not calling_on:
-        reasons += (*_waived_by_calling_on(state, route), *coded_circuits_free(state, route))
+    if kind is not RouteKind.EMERGENCY:
+        reasons += _waived_by_calling_on(state, route, kind)
+    if kind is RouteKind.TRAIN and state.area.overlays:
+        reasons += (*coded_circuits_free(state, route), *other_code_off(state, route), *code_contained(state, route))
     return reasons
 
 
-def cautions(state: State, route: Route, calling_on: bool) -> list[Caution]:
+def cautions(state: State, route: Route, kind: RouteKind) -> list[Caution]:
     """L9. What a person must confirm before this route is set."""
     found = []
     if state.marks:
+        # No signal within a line can be held, so a departure answers for the whole of it.
+        line = state.area.line_tracks[route.line_track].blocks_towards(route.direction)[1:] if route.line_track else ()
         found += [
-            Caution(kind, name, state.marks[name, mark])
-            for name in route.path
-            for mark, kind in _MARK_CAUTIONS.items()
+            Caution(caution, name, state.marks[name, mark])
+            for name in (*route.path, *line)
+            for mark, caution in _MARK_CAUTIONS.items()
             if (name, mark) in state.marks
         ]
         found += [
@@ -117,8 +240,8 @@ def cautions(state: State, route: Route, calling_on: bool) -> list[Caution]:
         ]
     if route.line_track and not state.area.line_tracks[route.line_track].has_block:
         found.append(Caution(CautionKind.NO_LINE_BLOCK, route.line_track))
-    if calling_on:
+    if kind is RouteKind.EMERGENCY:
         found.append(Caution(CautionKind.CALLING_ON, route.signal))
-        waived = _waived_by_calling_on(state, route)
+        waived = _waived_by_calling_on(state, route, kind)
         found += [Caution(CautionKind.UNCHECKED, reason.element, reason.why) for reason in waived]
     return found

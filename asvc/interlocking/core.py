@@ -4,22 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from math import inf
 
+from asvc import field
 from asvc.area.model import Area, Direction, LineTrack
-from asvc.field import (
-    BlockChecked,
-    CircuitDetected,
-    Control,
-    LineChanged,
-    NeighbourAnswersConsent,
-    NeighbourAsksConsent,
-    NeighbourDispatches,
-    PointsDetected,
-    Report,
-    SectionDetected,
-)
-from asvc.interlocking import commands, describer, line_block, routes
+from asvc.interlocking import commands, detection, display, line_block, routes
 from asvc.interlocking.state import LineState, State, Timing
-from jop_adapter.messages import Caution, CircuitShown, Command, Indication, PointsShown, Refused, Role, RouteState
+from jop_adapter.messages import AskMenu, Caution, Command, CrossingShown, Indication, Refused, Role, RouteState
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,86 +24,129 @@ class Interlocking:
     def __init__(self, area: Area, timing: Timing = Timing()) -> None:  # noqa: B008 (frozen)
         lines = {track.id: LineState(track.usual or Direction.ODD) for track in area.line_tracks.values()}
         self.state = State(area, timing, lines)
+        self.deadline_s = inf
 
     def next_deadline_s(self) -> float:
-        return min(by_s for _, by_s in self.state.moving.values()) if self.state.moving else inf
+        return self.deadline_s
 
-    def handle(self, now_s: float, message: Order | Report | None) -> list[Control | Indication]:
+    def handle(self, now_s: float, message: Order | field.Report | None) -> list[field.Control | Indication]:
         """Take one input, or with None only the passing of time."""
         state = self.state
-        for points in [points for points, (_, by_s) in state.moving.items() if by_s <= now_s]:
-            del state.moving[points]
-        line_track = self._order(message) if isinstance(message, Order) else self._report(message)
-        for lock in list(state.routes.values()):
-            if lock.state is not RouteState.ENTERED:
-                routes.supervise(state, now_s, lock)
-        if line_track:
-            line_block.work_signals(state, state.area.line_tracks[line_track])
+        if self.deadline_s <= now_s:
+            self._run_timers(now_s)
+        if isinstance(message, Order):
+            self._order(now_s, message)
+        elif message:
+            self._report(now_s, message)
+        self.deadline_s = min(
+            (
+                inf,
+                *state.freeing.values(),
+                *state.mismatch.values(),
+                *[by_s for _, by_s in state.moving.values()],
+                *[lock.ends_s for lock in state.routes.values()],
+            )
+        )
         outputs, state.outbox = state.outbox, []
         return outputs
 
-    def _order(self, order: Order) -> str | None:
-        verdict = commands.judge(self.state, order.command)
+    def _run_timers(self, now_s: float) -> None:
+        state = self.state
+        for name in detection.run_timers(state, now_s):
+            self._supervise(now_s, name)
+        late = [points for points, (_, by_s) in state.moving.items() if by_s <= now_s]
+        for points in late:
+            del state.moving[points]
+            state.outbox.append(state.points_shown(points))
+            detection.note_trailing(state, now_s, points)
+        if late or any(lock.ends_s <= now_s for lock in state.routes.values()):
+            self._supervise(now_s)
+
+    def _supervise(self, now_s: float, element: str | None = None) -> None:
+        """Look again at all that depends on a section or track circuit, or with None at everything."""
+        state = self.state
+        for lock in list(state.routes.values()):
+            if lock.state is not RouteState.ENTERED:
+                if element is None or element in lock.route.elements:
+                    routes.supervise(state, now_s, lock)
+                routes.note_approach(state, lock)
+        section = state.area.sections.get(element or "")
+        if section and section.line_track:
+            line_block.work_signals(state, state.area.line_tracks[section.line_track])
+
+    def _order(self, now_s: float, order: Order) -> None:
+        state, command = self.state, order.command
+        if isinstance(command, AskMenu):
+            state.outbox.append(display.menu(state, now_s, order.sender, command.element))
+            return
+        verdict = commands.judge(state, now_s, order.sender, command)
         unconfirmed = any(caution not in order.confirmed for caution in verdict.cautions)
         if verdict.reasons or unconfirmed or verdict.effect is None:
             cautions = tuple(verdict.cautions) if unconfirmed else ()
-            self.state.outbox.append(Refused(order.sender, order.command, tuple(verdict.reasons), cautions))
-            return None
+            state.outbox.append(Refused(order.sender, command, tuple(verdict.reasons), cautions))
+            return
         verdict.effect()
-        return getattr(order.command, "line_track", None)
+        self._supervise(now_s)
+        section = state.area.sections.get(getattr(command, "element", ""))
+        if line_track := getattr(command, "line_track", section and section.line_track):
+            line_block.work_signals(state, state.area.line_tracks[line_track])
 
-    def _report(self, report: Report | None) -> str | None:
-        """Returns the line track whose signals may have to change."""
+    def _report(self, now_s: float, report: field.Report) -> None:
         state = self.state
         match report:
-            case SectionDetected(section, occupied):
-                self._detect(section, occupied)
-                return state.area.sections[section].line_track
-            case PointsDetected(points, position):
+            case field.SectionDetected(name, occupied, last_axle_out) | field.OverlayDetected(
+                name, occupied, last_axle_out
+            ):
+                (state.last_axle_out.add if last_axle_out and occupied else state.last_axle_out.discard)(name)
+                read = detection.section_read if isinstance(report, field.SectionDetected) else detection.overlay_read
+                read(state, now_s, name, occupied)
+                if name not in state.freeing:
+                    self._supervise(now_s, name)
+                return
+            case field.PointsDetected(points, position):
                 if points in state.moving and state.moving[points][0] is not position:
-                    return None  # still on their way; the timeout ends the wait
+                    return  # still on their way; the timeout ends the wait
                 state.moving.pop(points, None)
                 state.position[points] = position
-                state.outbox.append(PointsShown(points, position))
-            case CircuitDetected(circuit, occupied):
-                state.circuit_occupied[circuit] = occupied
-                state.outbox.append(CircuitShown(circuit, occupied))
-            case BlockChecked() | NeighbourAsksConsent() | NeighbourAnswersConsent() | NeighbourDispatches():
-                self._line_report(state.area.line_tracks[report.line_track], report)
-                return report.line_track
-        return None
+                state.outbox.append(state.points_shown(points))
+                detection.note_trailing(state, now_s, points)
+            case field.CodeDetected(circuit, direction, on):
+                (state.code_off.add if on is False else state.code_off.discard)((circuit, direction))
+                self._supervise(now_s, circuit)
+                return
+            case field.JointsChecked(circuit, sound):
+                (state.joints_sound.add if sound else state.joints_sound.discard)(circuit)
+            case field.CrossingChecked(crossing, shown):
+                state.crossings[crossing] = shown
+                state.outbox.append(CrossingShown(crossing, shown))
+                for section in state.area.crossings[crossing].sections:
+                    self._supervise(now_s, section)
+            case (
+                field.BlockChecked(line_track)
+                | field.NeighbourAsksConsent(line_track)
+                | field.NeighbourAnswersConsent(line_track)
+                | field.NeighbourDispatches(line_track)
+                | field.NeighbourReceives(line_track)
+            ):
+                self._line_report(state.area.line_tracks[line_track], report)
+                line_block.work_signals(state, state.area.line_tracks[line_track])
+        self._supervise(now_s)
 
-    def _detect(self, name: str, occupied: bool | None) -> None:
-        state = self.state
-        before, state.occupied[name] = state.occupied.get(name), occupied
-        state.show_section(name)
-        # Only a clean change between free and occupied is a movement.
-        if before is None or occupied is None or before is occupied:
-            return
-        section = state.area.sections[name]
-        if name in state.locked_by:
-            follow = routes.section_occupied if occupied else routes.section_freed
-            follow(state, state.routes[state.locked_by[name]], name)
-        describer.follow_detection(state, section, occupied)
-        if occupied and section.line_track:
-            track = state.area.line_tracks[section.line_track]
-            inwards = line_block.from_neighbour(state, track)
-            if inwards and name == track.blocks_towards(inwards)[0]:
-                state.lines[track.id].neighbour_departs = False
-
-    def _line_report(self, track: LineTrack, report: Report) -> None:
+    def _line_report(self, track: LineTrack, report: field.Report) -> None:
         state, line = self.state, self.state.lines[track.id]
         inwards = line_block.from_neighbour(state, track)
-        if isinstance(report, BlockChecked):
+        if isinstance(report, field.BlockChecked):
             line.failed, line.requested = not report.sound, None
-            line_block.show(state, track)
-            state.outbox += [LineChanged(track.id)] if report.sound else []
+            state.outbox.append(line_block.shown(state, track))
+            state.outbox += [field.LineChanged(track.id)] if report.sound else []
         elif inwards is None:
             return
-        elif isinstance(report, NeighbourDispatches):
+        elif isinstance(report, field.NeighbourReceives):
+            line.neighbour_receives = True
+        elif isinstance(report, field.NeighbourDispatches):
             line.neighbour_departs = line.direction is inwards or not track.has_block
-        elif isinstance(report, NeighbourAsksConsent):
+        elif isinstance(report, field.NeighbourAsksConsent):
             if not line_block.against_request(state, track):
                 line_block.request(state, track, inwards)
-        elif isinstance(report, NeighbourAnswersConsent) and line.requested is inwards.opposite:
+        elif isinstance(report, field.NeighbourAnswersConsent) and line.requested is inwards.opposite:
             line_block.answer(state, track, report.granted and not line_block.against_turning(state, track))

@@ -14,25 +14,28 @@ def shown_number(number: str) -> str | None:
     return None
 
 
-def enter(state: State, berth: str, number: str, replaces: str | None) -> None:
-    numbers = state.numbers.setdefault(berth, [])
-    if replaces is None:
-        numbers.append(number)
-    else:
-        numbers[numbers.index(replaces)] = number
-        state.outbox.append(NumberMoved(replaces, berth, None))
-    state.outbox.append(NumberMoved(number, None, berth))
+def change(state: State, berth: Section, old: str | None, new: str | None) -> None:
+    """Enter a number, replace one, or erase one."""
+    numbers = list(state.numbers.pop(berth.id, ()))
+    index = numbers.index(old) if old else len(numbers)
+    numbers[index : index + 1] = [new] if new else []
+    if numbers:
+        state.numbers[berth.id] = tuple(numbers)
+    if new and state.occupied.get(berth.id) and berth.kind is not SectionKind.SIDING:
+        state.with_train.add(berth.id)
+    state.outbox += [NumberMoved(old, berth.id, None)] if old else []
+    state.outbox += [NumberMoved(new, None, berth.id)] if new else []
 
 
 def step(state: State, origin: str, target: str | None) -> None:
     """Move the leading number on, or with no target out of the area."""
     if origin not in state.numbers:
         return
-    number = state.numbers[origin].pop(0)
-    if not state.numbers[origin]:
-        del state.numbers[origin]
+    number, *rest = state.numbers.pop(origin)
+    if rest:
+        state.numbers[origin] = tuple(rest)
     if target:
-        state.numbers.setdefault(target, []).append(number)
+        state.numbers[target] = (*state.numbers.get(target, ()), number)
     state.outbox.append(NumberMoved(number, origin, target))
 
 

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from asvc.area.model import Direction, LineTrack, StationKind
 from asvc.field import AskNeighbourConsent, Aspect, LineChanged
+from asvc.interlocking import conditions
 from asvc.interlocking.state import State
 from jop_adapter.messages import LineShown, Reason, Why
 
@@ -16,11 +17,7 @@ def from_neighbour(state: State, track: LineTrack) -> Direction | None:
 
 
 def against_turning(state: State, track: LineTrack) -> list[Reason]:
-    reasons = against_request(state, track)
-    reasons += [Reason(Why.OCCUPIED, block) for block in track.blocks if not state.is_free(block)]
-    if state.lines[track.id].neighbour_departs or any(block in state.locked_by for block in track.blocks):
-        reasons.append(Reason(Why.LOCKED, track.id))
-    return reasons
+    return [*against_request(state, track), *conditions.line_empty(state, track)]
 
 
 def against_request(state: State, track: LineTrack) -> list[Reason]:
@@ -34,7 +31,7 @@ def request(state: State, track: LineTrack, direction: Direction) -> None:
     line.requested = None if line.direction is direction else direction
     if line.requested and from_neighbour(state, track) is direction.opposite:
         state.outbox.append(AskNeighbourConsent(track.id))
-    show(state, track)
+    state.outbox.append(shown(state, track))
 
 
 def answer(state: State, track: LineTrack, granted: bool) -> None:
@@ -43,12 +40,12 @@ def answer(state: State, track: LineTrack, granted: bool) -> None:
         line.direction = line.requested
         state.outbox.append(LineChanged(track.id))
     line.requested = None
-    show(state, track)
+    state.outbox.append(shown(state, track))
 
 
-def show(state: State, track: LineTrack) -> None:
+def shown(state: State, track: LineTrack) -> LineShown:
     line = state.lines[track.id]
-    state.outbox.append(LineShown(track.id, line.direction, line.requested, line.failed and track.has_block))
+    return LineShown(track.id, line.direction, line.requested, line.failed and track.has_block)
 
 
 def work_signals(state: State, track: LineTrack) -> None:
@@ -65,4 +62,6 @@ def work_signals(state: State, track: LineTrack) -> None:
             guarded.append(((outside, blocks[0]), consented and unopposed and line.neighbour_departs))
         for joint, allowed in guarded:
             clear = allowed and state.is_free(joint[1])
+            if clear and (crossings := state.area.crossings_on.get(joint[1])):
+                clear = not any(conditions.crossings_sound(state, (crossing.id for crossing in crossings)))
             state.show_aspect(state.area.signal_between[joint].id, Aspect.PROCEED if clear else Aspect.STOP)

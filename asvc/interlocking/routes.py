@@ -1,97 +1,162 @@
-"""The life of a route: reserve, throw points, lock, clear, supervise, and release behind the train."""
+"""The life of a route: reserve, throw points, lock, clear, supervise, and release behind the train or on command."""
 
-from asvc.area.model import Route
-from asvc.field import Aspect, ThrowPoints
+from collections.abc import Iterator
+from math import inf
+
+from asvc.area.model import Position, Route, SectionKind
+from asvc.field import Aspect, SendCode, ThrowPoints
 from asvc.interlocking import conditions, describer
-from asvc.interlocking.state import RouteLock, State
-from jop_adapter.messages import PointsShown, RouteShown, RouteState
+from asvc.interlocking.state import RouteKind, RouteLock, State
+from jop_adapter.messages import RouteState
+
+_ASPECTS = {RouteKind.TRAIN: Aspect.PROCEED, RouteKind.SHUNTING: Aspect.SHUNT, RouteKind.EMERGENCY: Aspect.CALLING_ON}
 
 
-def reserve(state: State, route: Route, calling_on: bool) -> None:
-    lock = state.routes[route.id] = RouteLock(route, calling_on)
+def reserve(state: State, route: Route, kind: RouteKind, train: str) -> None:
+    lock = state.routes[route.id] = RouteLock(route, kind, train)
     for section in route.path:
         state.locked_by[section] = route.id
-        state.show_section(section)
-    _become(state, lock, RouteState.SETTING)
+        state.outbox.append(state.section_shown(section))
+    become(state, lock, RouteState.SETTING)
 
 
-def clear_again(state: State, lock: RouteLock, calling_on: bool) -> None:
-    lock.calling_on = calling_on
-    _become(state, lock, RouteState.LOCKED)
+def clear_again(state: State, lock: RouteLock, kind: RouteKind) -> None:
+    lock.kind = kind
+    become(state, lock, RouteState.LOCKED)
 
 
 def supervise(state: State, now_s: float, lock: RouteLock) -> None:
     """Move the route on as far as its conditions allow, or drop its signal."""
-    route = lock.route
-    if lock.state is RouteState.SETTING:
+    if lock.ends_s <= now_s:
+        _release(state, lock, len(lock.route.path), RouteState.CANCELLED)
+    elif lock.state is RouteState.SETTING:
         _throw_points(state, now_s, lock)
-    if lock.state is RouteState.LOCKED and not conditions.against_signal(state, route, lock.calling_on):
-        _become(state, lock, RouteState.CLEAR)
-    elif lock.state is RouteState.CLEAR and conditions.against_signal(state, route, lock.calling_on):
-        _become(state, lock, RouteState.DROPPED)
+    if lock.state is RouteState.LOCKED and not conditions.against_signal(state, lock.route, lock.kind):
+        become(state, lock, RouteState.CLEAR)
+    elif lock.state is RouteState.CLEAR and conditions.against_signal(state, lock.route, lock.kind):
+        become(state, lock, RouteState.DROPPED)
 
 
 def _throw_points(state: State, now_s: float, lock: RouteLock) -> None:
     """L2. What waits for a free slot is checked again, since a vehicle may have reached it meanwhile."""
     route = lock.route
-    if any(conditions.points_available(state, route)):
+    if conditions.against_throwing(state, route):
         _release(state, lock, len(route.path), RouteState.FAILED)
         return
     wrong = [setting for setting in route.all_points if state.position.get(setting[0]) is not setting[1]]
     if not wrong:
-        _become(state, lock, RouteState.LOCKED)
+        become(state, lock, RouteState.LOCKED)
     for points, position in wrong:
-        busy = sum(state.area.sections[other].station == route.station for other in state.moving)
-        if points not in state.moving and busy < state.timing.points_at_once:
-            state.moving[points] = (position, now_s + state.timing.points_timeout_s)
-            state.position[points] = None
-            state.outbox += (ThrowPoints(points, position), PointsShown(points, None))
+        if points not in state.moving and has_slot(state, points):
+            throw(state, now_s, points, position)
+
+
+def has_slot(state: State, points: str) -> bool:
+    sections = state.area.sections
+    return (
+        sum(sections[other].station == sections[points].station for other in state.moving) < state.timing.points_at_once
+    )
+
+
+def throw(state: State, now_s: float, points: str, position: Position) -> None:
+    state.moving[points] = (position, now_s + state.timing.points_timeout_s)
+    state.position[points] = None
+    state.outbox += (ThrowPoints(points, position), state.points_shown(points))
+
+
+def note_approach(state: State, lock: RouteLock) -> None:
+    """L6. Once a train may have seen the signal, that is remembered for as long as the route stands."""
+    if not lock.approached:
+        lock.approached = not all(map(state.is_free, _approach(state, lock.route)))
+
+
+def _approach(state: State, route: Route) -> Iterator[str]:
+    """Back from the signal for a braking distance, along the line and over any route that leads up to it."""
+    sections, name, backwards = state.area.sections, route.origin, route.direction.opposite
+    left_m = (sections[name].speed_kmh / 3.6) ** 2 / (2 * state.timing.approach_braking_ms2)
+    while left_m > 0:
+        yield name
+        left_m -= sections[name].length_m
+        feeding = state.routes.get(state.locked_by.get(name, ""))
+        behind = sections[name].ahead[backwards]
+        if feeding and feeding.route.direction is route.direction and feeding.route.target == name:
+            yield from feeding.route.sections
+            left_m -= sum(sections[section].length_m for section in feeding.route.sections)
+            name = feeding.route.origin
+        elif behind and sections[name].kind is sections[behind[0]].kind is SectionKind.BLOCK:
+            name = behind[0]
+        else:
+            return
+
+
+def give_up(state: State, lock: RouteLock, new: RouteState, ends_s: float) -> None:
+    """L6. Cancelling, or emergency release."""
+    lock.ends_s = ends_s
+    become(state, lock, new)
+
+
+def stop_timer(state: State, lock: RouteLock) -> None:
+    lock.ends_s = inf
+    become(state, lock, RouteState.DROPPED if lock.reached < 0 else RouteState.ENTERED)
 
 
 def section_occupied(state: State, lock: RouteLock, section: str) -> None:
-    """L5. The train counts as being in a section only if it came from the one before."""
     route = lock.route
     index = route.path.index(section)
-    behind = route.path[index - 1] if index else route.origin
-    # A section that already showed occupied cannot show the train's entry, so the one beyond it does.
-    skipped = route.path[lock.reached + 1 : index]
-    may_skip = (lock.calling_on or lock.reached >= 0) and all(state.occupied.get(name) for name in skipped)
-    in_turn = index > lock.reached and (may_skip or not skipped)
-    if lock.state is RouteState.SETTING or not in_turn or not state.occupied.get(behind):
+    if conditions.stops_the_timer(lock):
+        stop_timer(state, lock)
+    if lock.state is RouteState.SETTING or not conditions.entered_in_turn(state, lock, index):
         return
-    lock.reached = index
-    if lock.state is not RouteState.ENTERED:
-        _become(state, lock, RouteState.ENTERED)
+    if lock.reached < 0:
+        become(state, lock, RouteState.ENTERED if lock.ends_s == inf else lock.state)
         describer.step(state, route.origin, route.target)
+    lock.reached = index
+    if state.area.sections[section].kind is not SectionKind.SIDING:  # stock leaves a siding unseen, for the yard
+        state.with_train.add(section)
+    # The head has left these circuits, so their code has done its work.
+    for circuit in route.coded_circuits:
+        if set(state.area.overlays[circuit].sections).isdisjoint(route.path[index:]):
+            _code(state, lock, circuit, on=False)
 
 
 def section_freed(state: State, lock: RouteLock, section: str) -> None:
-    """L5. Sections release in order, each once the train has gone on into the next."""
     path = lock.route.path
     index = path.index(section)
-    if index != lock.released or index > lock.reached or section == path[-1]:
-        return
-    following = path[index + 1]
-    if state.occupied.get(following):
+    if section != path[-1] and conditions.passed_in_turn(state, lock, index):
         lock.reached = max(lock.reached, index + 1)
         # The target is no longer needed once the train is wholly in it.
-        _release(state, lock, len(path) if following == path[-1] else index + 1, RouteState.RELEASED)
+        _release(state, lock, len(path) if index == len(path) - 2 else index + 1, RouteState.RELEASED)
 
 
 def _release(state: State, lock: RouteLock, count: int, ending: RouteState) -> None:
     for section in lock.route.path[lock.released : count]:
-        del state.locked_by[section]
-        state.show_section(section)
+        if state.locked_by.get(section) == lock.route.id:
+            del state.locked_by[section]
+        state.outbox.append(state.section_shown(section))
     lock.released = count
     if count == len(lock.route.path):
         del state.routes[lock.route.id]
-        _become(state, lock, ending)
+        become(state, lock, ending)
 
 
-def _become(state: State, lock: RouteLock, new: RouteState) -> None:
-    """The signal follows the route's state, so no other code can leave it clear."""
-    lock.state = new
-    aspect = Aspect.CALLING_ON if lock.calling_on else Aspect.SHUNT if lock.route.shunting else Aspect.PROCEED
-    if new is not RouteState.RELEASED:  # by then the signal may serve the next route
-        state.show_aspect(lock.route.signal, aspect if new is RouteState.CLEAR else Aspect.STOP)
-    state.outbox.append(RouteShown(lock.route.id, new, lock.calling_on))
+def become(state: State, lock: RouteLock, new: RouteState) -> None:
+    """The signal and the code follow the route's state, so nothing else can leave them on."""
+    was_clear, lock.state = lock.state is RouteState.CLEAR, new
+    if was_clear or new is RouteState.CLEAR:
+        state.show_aspect(lock.route.signal, _ASPECTS[lock.kind] if new is RouteState.CLEAR else Aspect.STOP)
+    if new is not RouteState.ENTERED:
+        for circuit in lock.route.coded_circuits:
+            _code(state, lock, circuit, on=new is RouteState.CLEAR and lock.kind is RouteKind.TRAIN)
+    state.outbox.append(lock.shown())
+
+
+def _code(state: State, lock: RouteLock, circuit: str, on: bool) -> None:
+    if on is (state.coding.get(circuit) == lock.route.id):
+        return
+    if on:
+        if earlier := state.routes.get(state.coding.get(circuit, "")):
+            _code(state, earlier, circuit, on=False)
+        state.coding[circuit] = lock.route.id
+    else:
+        del state.coding[circuit]
+    state.outbox.append(SendCode(circuit, lock.route.direction, on))

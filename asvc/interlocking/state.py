@@ -1,29 +1,60 @@
 """What the interlocking knows and holds, and nothing of what it does about it.
 
 Everything starts unknown, and the unknown is restrictive: a section with no data is not free, points with no data
-lie nowhere, and a line block that has not reported is failed.
+lie nowhere, and a line block or crossing that has not reported is failed.
 """
 
 from dataclasses import dataclass, field
+from enum import StrEnum
+from math import inf
 
 from asvc.area.model import Area, Direction, Position, Route
-from asvc.field import Aspect, Control, ShowAspect
-from jop_adapter.messages import Indication, Mark, RouteState, SectionShown, SignalShown
+from asvc.field import Aspect, Control, CrossingState, ShowAspect
+from jop_adapter.messages import (
+    AlarmShown,
+    ControlState,
+    Indication,
+    Mark,
+    PointsShown,
+    Role,
+    RouteShown,
+    RouteState,
+    SectionShown,
+    SignalShown,
+)
 
 
 @dataclass(frozen=True, slots=True)
 class Timing:
     points_at_once: int = 4  # in one station
     points_timeout_s: float = 10
+    free_after_s: float = 2  # a section that a train was in must read free for this long
+    cancel_s: float = 5
+    cancel_train_s: float = 180
+    cancel_shunting_s: float = 60
+    emergency_release_s: float = 180
+    approach_braking_ms2: float = 0.5  # the approach reaches back as far as a train needs to stop at this rate
+    near_joint_m: float = 2
+    mismatch_near_s: float = 20
+    mismatch_far_s: float = 300
+
+
+class RouteKind(StrEnum):
+    TRAIN = "train"
+    SHUNTING = "shunting"
+    EMERGENCY = "emergency"
 
 
 @dataclass(slots=True)
 class RouteLock:
     route: Route
-    calling_on: bool
+    kind: RouteKind
+    train: str = ""
     state: RouteState = RouteState.SETTING
     reached: int = -1  # the furthest section of the path that was entered in turn
     released: int = 0  # how many sections of the path have been released
+    approached: bool = False
+    ends_s: float = inf  # when cancelling or emergency release runs out
 
     def held_points(self) -> list[tuple[str, Position]]:
         """Points, and the flank points that shield them, stay locked for as long as their section does."""
@@ -32,6 +63,9 @@ class RouteLock:
             setting for flank in self.route.flanks if flank.section in held for setting in flank.points
         ]
 
+    def shown(self) -> RouteShown:
+        return RouteShown(self.route.id, self.state, self.kind, self.train)
+
 
 @dataclass(slots=True)
 class LineState:
@@ -39,6 +73,7 @@ class LineState:
     requested: Direction | None = None
     failed: bool = True
     neighbour_departs: bool = False
+    neighbour_receives: bool = False
 
 
 @dataclass(slots=True)
@@ -46,22 +81,46 @@ class State:
     area: Area
     timing: Timing
     lines: dict[str, LineState]
-    occupied: dict[str, bool | None] = field(default_factory=dict)
-    circuit_occupied: dict[str, bool | None] = field(default_factory=dict)
-    position: dict[str, Position | None] = field(default_factory=dict)
-    moving: dict[str, tuple[Position, float]] = field(default_factory=dict)  # where to, and by when
-    aspects: dict[str, Aspect] = field(default_factory=dict)  # only those not at stop
     routes: dict[str, RouteLock] = field(default_factory=dict)
     locked_by: dict[str, str] = field(default_factory=dict)
+    aspects: dict[str, Aspect] = field(default_factory=dict)  # only those not at stop
+    # Detection
+    occupied: dict[str, bool | None] = field(default_factory=dict)  # sections and overlays
+    freeing: dict[str, float] = field(default_factory=dict)  # reads free, and will count as free at this time
+    with_train: set[str] = field(default_factory=set)  # a train was followed into it
+    lost: set[str] = field(default_factory=set)  # reads free, but its train went nowhere
+    last_axle_out: set[str] = field(default_factory=set)
+    mismatch: dict[str, float] = field(default_factory=dict)  # KO against PCN: when the alarm is due
+    # Cab-signal code
+    coding: dict[str, str] = field(default_factory=dict)  # by circuit, the route that it is coded for
+    code_off: set[tuple[str, Direction]] = field(default_factory=set)
+    joints_sound: set[str] = field(default_factory=set)
+    # Points
+    position: dict[str, Position | None] = field(default_factory=dict)
+    moving: dict[str, tuple[Position, float]] = field(default_factory=dict)  # where to, and by when
+    trailed: set[str] = field(default_factory=set)
+    # The rest
+    crossings: dict[str, CrossingState] = field(default_factory=dict)
+    control: dict[str, ControlState] = field(default_factory=dict)  # zones and stations that are not central
     marks: dict[tuple[str, Mark], str] = field(default_factory=dict)
-    numbers: dict[str, list[str]] = field(default_factory=dict)  # in each berth, the leading train first
+    numbers: dict[str, tuple[str, ...]] = field(default_factory=dict)  # in each berth, the leading train first
+    alarms: dict[int, AlarmShown] = field(default_factory=dict)
+    alarm_count: int = 0
     outbox: list[Control | Indication] = field(default_factory=list)
 
     def is_free(self, section: str) -> bool:
         return self.occupied.get(section) is False
 
-    def show_section(self, section: str) -> None:
-        self.outbox.append(SectionShown(section, self.occupied.get(section), self.locked_by.get(section)))
+    def workstation(self, station: str | None) -> Role:
+        """Who works the station."""
+        return Role.LOCAL if self.control.get(station or "") is ControlState.TAKEN else Role.OPERATOR
+
+    def section_shown(self, section: str) -> SectionShown:
+        return SectionShown(section, self.occupied.get(section), self.locked_by.get(section))
+
+    def points_shown(self, points: str) -> PointsShown:
+        position = self.position.get(points)
+        return PointsShown(points, position, points in self.trailed or (position is None and points not in self.moving))
 
     def show_aspect(self, signal: str, aspect: Aspect) -> None:
         if self.aspects.get(signal, Aspect.STOP) is aspect:
@@ -71,3 +130,9 @@ class State:
         else:
             self.aspects[signal] = aspect
         self.outbox += (ShowAspect(signal, aspect), SignalShown(signal, aspect))
+
+    def alarm(self, now_s: float, text: str, element: str, station: str | None) -> None:
+        self.alarm_count += 1
+        alarm = AlarmShown(self.alarm_count, text, element, station, now_s, self.workstation(station))
+        self.alarms[alarm.alarm] = alarm
+        self.outbox.append(alarm)

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 
 from asvc.area.model import MOVABLE, Area, Station, StationKind
 from asvc.files import InputError, Table, hint, parse_toml, read_text
-from asvc.simulator.events import FailDetection, FailLineBlock, Request
+from asvc.simulator.events import Fault, FaultKind, Request
 from asvc.traffic.day import Traffic
 from asvc.traffic.journeys import Cutter
 from gtn_adapter.clock import DAY_S, parse_clock
@@ -120,6 +120,10 @@ def _station(name: str, area: Area, place: str) -> Station:
     return station
 
 
+def _fault(kind: FaultKind, element: str) -> tuple[Act, Act]:
+    return Fault(kind, element), Fault(kind, element, present=False)
+
+
 def _acts(event: _Event, area: Area, place: str) -> list[tuple[Act, Act]]:
     """For each element concerned, the act that begins the event and the one that ends it."""
     if event.do == "fail-line-block":
@@ -127,7 +131,7 @@ def _acts(event: _Event, area: Area, place: str) -> list[tuple[Act, Act]]:
         tracks = [track for line in area.lines.values() if {line.start, line.end} == ends for track in line.tracks]
         if not tracks:
             raise InputError(f"{place}, between", "no line joins these two stations directly")
-        return [(FailLineBlock(track.id), FailLineBlock(track.id, failed=False)) for track in tracks]
+        return [_fault(FaultKind.LINE_BLOCK, track.id) for track in tracks]
     station = _station(event.station, area, f"{place}, station")
     if station.kind is StationKind.BOUNDARY:
         raise InputError(f"{place}, station", f"{station.name} is a boundary, and its tracks are outside the area")
@@ -141,7 +145,7 @@ def _acts(event: _Event, area: Area, place: str) -> list[tuple[Act, Act]]:
         raise InputError(f"{place}, {key}", f"{station.name} has no {key} {name!r}{hint(name, sorted(known))}")
     sections = [known[name]] if name else list(known.values())
     if event.do == "fail-detection":
-        return [(FailDetection(section), FailDetection(section, failed=False)) for section in sections]
+        return [_fault(FaultKind.OCCUPIED, section) for section in sections]
     mark = _MARKS[event.do]
     text = event.text or ("take care" if mark is Mark.LABEL else "")
     return [(SetMark(section, mark, text), LiftMark(section, mark)) for section in sections]

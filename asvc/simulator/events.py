@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import StrEnum
 from heapq import heappop, heappush
 from math import inf
 from typing import Any
@@ -27,18 +28,25 @@ class ExpectTrain(Request):
     line_track: str
 
 
+class FaultKind(StrEnum):
+    OCCUPIED = "occupied"  # a section or overlay reads occupied
+    FREE = "free"  # it reads free, whatever is in it
+    NO_DATA = "no data"
+    MISCOUNT = "miscount"  # a counter misses an axle of the next train out
+    POINTS_STUCK = "points stuck"  # they cannot finish a throw
+    POINTS_UNDETECTED = "points undetected"
+    CODE_STUCK = "code stuck"  # once on, it stays on
+    JOINTS = "joints"
+    LINE_BLOCK = "line block"
+    CROSSING_EMERGENCY = "crossing emergency"
+    CROSSING_FAILED = "crossing failed"
+
+
 @dataclass(frozen=True, slots=True)
-class FailDetection(Request):
-    """The section shows occupied whatever is in it."""
-
-    section: str
-    failed: bool = True
-
-
-@dataclass(frozen=True, slots=True)
-class FailLineBlock(Request):
-    line_track: str
-    failed: bool = True
+class Fault(Request):
+    kind: FaultKind
+    element: str
+    present: bool = True
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,6 +18,13 @@ class Monitor:
         self._blades: dict[str, Position | None] = {}
         self._at_stop_since_s: dict[str, float] = {}
 
+    def fork(self, report: Callable[[Violation], None]) -> "Monitor":
+        """A copy that goes its own way from here."""
+        twin = Monitor(self._area, report)
+        twin._vehicles = {name: dict(present) for name, present in self._vehicles.items() if present}
+        twin._blades, twin._at_stop_since_s = dict(self._blades), dict(self._at_stop_since_s)
+        return twin
+
     def name(self, vehicle: str, train: str) -> None:
         self._names[vehicle] = train
 

@@ -38,6 +38,9 @@ class Neighbours:
             self._leaving[line_track] = request.berth
             self.try_dispatch(line_track)
 
+    def is_sending(self, line_track: str | None) -> bool:
+        return line_track in self._leaving
+
     def try_dispatch(self, line_track: str) -> None:
         """Ask for the consent and set the departure; whichever does not apply has no effect."""
         if line_track in self._leaving:

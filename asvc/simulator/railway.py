@@ -5,20 +5,20 @@ from collections.abc import Iterable, Mapping
 from asvc.area.model import Area
 from asvc.field import (
     AskNeighbourConsent,
-    BlockChecked,
     Control,
     LineChanged,
     Report,
     SectionDetected,
+    SendCode,
     ShowAspect,
     ThrowPoints,
+    ZeroCounter,
 )
 from asvc.simulator.events import (
     Agenda,
     Called,
     ExpectTrain,
-    FailDetection,
-    FailLineBlock,
+    Fault,
     Request,
     SendTrain,
     TrainExpected,
@@ -41,7 +41,7 @@ class Railway:
         self._agenda.now_s = start_s
         self._monitor = Monitor(area, self._outbox.append)
         self.trackside = Trackside(area, self._agenda, self._monitor, self._detected)
-        self._neighbours = Neighbours(area, self._agenda, self._outbox.append)
+        self.neighbours = Neighbours(area, self._agenda, self._outbox.append)
         self._agenda.at(start_s, self.trackside.power_up)
         self._trains: dict[str, Train] = {}
         self._vehicle_of: dict[str, str] = {}
@@ -52,7 +52,7 @@ class Railway:
         for timed in courses:
             train = Train(timed, delays_s, self.trackside, self._agenda, self._tell)
             self._trains[train.id] = train
-            self._neighbours.plan_offers(train, timed.course, delays_s)
+            self.neighbours.plan_offers(train, timed.course, delays_s)
             self._monitor.name(train.id, timed.course.working.journeys[0].train)
             self._vehicle_of |= dict.fromkeys((journey.id for journey in timed.course.working.journeys), train.id)
 
@@ -62,7 +62,7 @@ class Railway:
 
     def _detected(self, report: Report) -> None:
         if isinstance(report, SectionDetected) and self.trackside.vehicles[report.section]:
-            self._neighbours.train_entered(report.section)
+            self.neighbours.train_entered(report.section)
         self._outbox.append(report)
 
     def _tell(self, truth: Truth) -> None:
@@ -87,17 +87,19 @@ class Railway:
                 case ThrowPoints(points, position):
                     self.trackside.throw(points, position)
                 case AskNeighbourConsent(line_track):
-                    self._neighbours.consent_asked(line_track)
+                    self.neighbours.consent_asked(line_track)
                 case LineChanged(line_track):
-                    self._neighbours.try_dispatch(line_track)
+                    self.neighbours.try_dispatch(line_track)
                 case SendTrain():
-                    self._neighbours.send_train(message)
+                    self.neighbours.send_train(message)
                 case ExpectTrain():
-                    self._neighbours.expect_train(message)
-                case FailDetection(section, failed):
-                    self.trackside.fail_detection(section, failed)
-                case FailLineBlock(line_track, failed):
-                    self._outbox.append(BlockChecked(line_track, sound=not failed))
+                    self.neighbours.expect_train(message)
+                case SendCode(circuit, direction, on):
+                    self.trackside.detectors.send_code(circuit, direction, on)
+                case ZeroCounter(counter):
+                    self.trackside.detectors.zero(counter)
+                case Fault():
+                    self.trackside.set_fault(message)
         outputs = self._outbox[:]
         self._outbox.clear()
         return outputs

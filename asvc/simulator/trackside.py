@@ -1,10 +1,11 @@
-"""Points, signals and detection as they physically are."""
+"""Points, signals, crossings and line blocks as they physically are."""
 
 from collections.abc import Callable
 
 from asvc.area.model import MOVABLE, Area, Direction, Position, SectionKind
-from asvc.field import Aspect, BlockChecked, CircuitDetected, PointsDetected, Report, SectionDetected
-from asvc.simulator.events import Agenda
+from asvc.field import Aspect, BlockChecked, CrossingChecked, CrossingState, NeighbourReceives, PointsDetected, Report
+from asvc.simulator.detectors import Detectors
+from asvc.simulator.events import Agenda, Fault, FaultKind
 from asvc.simulator.monitor import Monitor
 
 THROW_S = 3.0
@@ -19,24 +20,40 @@ class Trackside:
             key: [] for key, section in area.sections.items() if section.kind is not SectionKind.OUTSIDE
         }
         self.running_in: dict[tuple[str, Direction], str] = {}  # off this line track, and not yet at its platform
-        self._failed: set[str] = set()
-        self._shown: dict[str, bool] = {}
-        self._throws: dict[str, int] = {}
+        self.faults: dict[str, set[FaultKind]] = {}
+        self.detectors = Detectors(area, agenda, self.faults, report)
+        self._throws: dict[str, tuple[int, Position]] = {}  # those under way
+        self._throw_count = 0
         self._watchers: dict[str, dict[str, Callable[[], None]]] = {}
         self._watched: dict[str, list[str]] = {}
-        self._circuits_over: dict[str, list[str]] = {}
-        for circuit in area.circuits.values():
-            for name in circuit.sections:
-                self._circuits_over.setdefault(name, []).append(circuit.id)
 
     def power_up(self) -> None:
-        for name in self.vehicles:
-            self._detect(name)
+        self.detectors.power_up()
         for points, position in self.lies.items():
             self._monitor.blades(points, position)
-            self._report(PointsDetected(points, position))
-        for line_track in self.area.line_tracks:
-            self._report(BlockChecked(line_track, sound=True))
+        for element in (*self.lies, *self.area.line_tracks, *self.area.crossings):
+            self._report_state(element)
+
+    def set_fault(self, fault: Fault) -> None:
+        faults = self.faults.setdefault(fault.element, set())
+        (faults.add if fault.present else faults.discard)(fault.kind)
+        if fault.kind is FaultKind.POINTS_STUCK and not fault.present and fault.element in self._throws:
+            self.throw(fault.element, self._throws[fault.element][1])
+        self.detectors.changed(fault.element)
+        self._report_state(fault.element)
+
+    def _report_state(self, element: str) -> None:
+        faults = self.faults.get(element, ())
+        if element in self.lies:
+            detected = element not in self._throws and FaultKind.POINTS_UNDETECTED not in faults
+            self._report(PointsDetected(element, self.lies[element] if detected else None))
+        elif element in self.area.line_tracks:
+            self._report(BlockChecked(element, FaultKind.LINE_BLOCK not in faults))
+        elif element in self.area.crossings:
+            state = CrossingState.EMERGENCY if FaultKind.CROSSING_EMERGENCY in faults else CrossingState.SOUND
+            self._report(
+                CrossingChecked(element, CrossingState.FAILED if FaultKind.CROSSING_FAILED in faults else state)
+            )
 
     def watch(self, vehicle: str, elements: list[str], look_again: Callable[[], None]) -> None:
         """Call `look_again` when one of these signals, points or sections changes. Replaces the last request."""
@@ -60,51 +77,39 @@ class Trackside:
         self._changed(signal)
 
     def throw(self, points: str, position: Position) -> None:
-        throw = self._throws[points] = self._throws.get(points, 0) + 1
+        self._throw_count += 1
+        self._throws[points] = (self._throw_count, position)
         self._monitor.blades(points, None)
-        self._agenda.at(self._agenda.now_s + THROW_S, self._thrown, points, position, throw)
+        self._agenda.at(self._agenda.now_s + THROW_S, self._thrown, points, self._throws[points])
 
-    def _thrown(self, points: str, position: Position, throw: int) -> None:
-        if throw == self._throws[points]:
-            self.lies[points] = position
-            self._monitor.blades(points, position)
-            self._report(PointsDetected(points, position))
+    def _thrown(self, points: str, throw: tuple[int, Position]) -> None:
+        if self._throws.get(points) == throw and FaultKind.POINTS_STUCK not in self.faults.get(points, ()):
+            self.lies[points] = self._throws.pop(points)[1]
+            self._monitor.blades(points, self.lies[points])
+            self._report_state(points)
             self._changed(points)
 
-    def enter(self, vehicle: str, name: str, direction: Direction, behind: str, stop_s: float) -> None:
+    def enter(self, vehicle: str, axles: int, name: str, direction: Direction, behind: str, stop_s: float) -> None:
         self._monitor.entered(self._agenda.now_s, vehicle, name, direction, behind, stop_s)
         if name in self.vehicles:
             self.vehicles[name].append(vehicle)
-            self._detect(name)
+            self.detectors.count(name, axles)
         line_track = self.area.sections[behind].line_track
         station = self.area.sections[name].station
         if line_track and station and self.area.stations[station].tracks:
             self.running_in[line_track, direction] = vehicle
+        elif line_track and name not in self.vehicles:
+            self._report(NeighbourReceives(line_track))
 
     def arrived(self, vehicle: str) -> None:
         for key in [key for key, running in self.running_in.items() if running == vehicle]:
             del self.running_in[key]
             self._changed(key[0])
 
-    def leave(self, vehicle: str, name: str) -> None:
+    def leave(self, vehicle: str, axles: int, name: str) -> None:
         self._monitor.left(vehicle, name)
         if name in self.vehicles:
             self.vehicles[name].remove(vehicle)
-            self._detect(name)
+            self.detectors.count(name, -axles)
             self.unwatch(vehicle, name)
             self._changed(name)
-
-    def fail_detection(self, name: str, failed: bool) -> None:
-        (self._failed.add if failed else self._failed.discard)(name)
-        self._detect(name)
-
-    def _detect(self, name: str) -> None:
-        occupied = bool(self.vehicles[name]) or name in self._failed
-        if self._shown.get(name) is not occupied:
-            self._shown[name] = occupied
-            self._report(SectionDetected(name, occupied))
-        for circuit in self._circuits_over.get(name, ()):
-            occupied = any(self.vehicles[section] for section in self.area.circuits[circuit].sections)
-            if self._shown.get(circuit) is not occupied:
-                self._shown[circuit] = occupied
-                self._report(CircuitDetected(circuit, occupied))

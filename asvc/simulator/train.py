@@ -1,5 +1,6 @@
 """A train and its driver, who obeys signals, keeps every stop and drives to the timetable."""
 
+from bisect import insort
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from math import inf
@@ -13,6 +14,7 @@ from asvc.traffic.motion import Profile, drive, flying_start_ms, pace, speed_lim
 from asvc.traffic.timing import TimedCourse
 
 REACTION_S = 3.0  # from a signal clearing to a standing train moving
+_BOGIE_M = 13  # of train, on average
 
 _STILL = Profile([0.0], [0.0], [0.0])
 
@@ -34,6 +36,9 @@ class Train:
         self.gone = False
         self._way = timed.course.stages[0].direction
         self._under: list[Stretch] = []  # from tail to head
+        self._axles = 2 * round(self._stock.length_m / _BOGIE_M + 1)
+        self._joints: list[tuple[float, str, int]] = []  # ahead: where, of which overlay, and the axles in or out
+        self._overlays: dict[str, int] = {}  # its axles in each
         self._view = View()
         self._waypoint = 0  # the one that it stands at, or else the next
         self._standing = True
@@ -50,7 +55,7 @@ class Train:
             section = sections[section.ahead[self._way.opposite][0]]
         self._from_m = start.offset_m(section, self._stock)
         self._under = [Stretch(section, 0, section.length_m, start.stage)]
-        self._trackside.enter(self.id, section.id, self._way, section.id, 0)
+        self._trackside.enter(self.id, self._axles, section.id, self._way, section.id, 0)
         self._ready_s = (start.departure_s or 0) + self._delays_s.get(self.id, 0)
         self._later(self._ready_s, self._leave)
 
@@ -136,6 +141,8 @@ class Train:
             place_m, view.end_m
         ):
             place_m, action = clear_m, self._tail_clears
+        if self._joints and self._joints[0][0] <= min(place_m, view.end_m):
+            place_m, action = self._joints[0][0], self._pass_joint
         if place_m == inf:
             self._version += 1  # it runs up to a signal, and waits to be told
         else:
@@ -147,11 +154,25 @@ class Train:
         if signal := self._trackside.area.signal_between.get((behind, entered.section.id)):
             self._trackside.unwatch(self.id, signal.id)
         stop_s = self._profile.at_time(self._agenda.now_s - self._from_s)[1] / self._stock.braking_ms2
-        self._trackside.enter(self.id, entered.section.id, self._way, behind, stop_s)
+        self._trackside.enter(self.id, self._axles, entered.section.id, self._way, behind, stop_s)
+        overlays_on = self._trackside.area.overlays_on
+        if (before := overlays_on.get(behind, [])) != (after := overlays_on.get(entered.section.id, [])):
+            # An overlay's ends lie inside those of its sections, by its offset.
+            for overlay in (overlay for overlay in after if overlay not in before):
+                insort(self._joints, (entered.start_m + overlay.joint_offset_m, overlay.id, self._axles))
+            for overlay in (overlay for overlay in before if overlay not in after):
+                behind_m = max(0, self._stock.length_m - overlay.joint_offset_m)
+                insort(self._joints, (entered.start_m + behind_m, overlay.id, -self._axles))
+        self._schedule()
+
+    def _pass_joint(self) -> None:
+        _, overlay, axles = self._joints.pop(0)
+        self._overlays[overlay] = self._overlays.get(overlay, 0) + axles
+        self._trackside.detectors.count(overlay, axles)
         self._schedule()
 
     def _tail_clears(self) -> None:
-        self._trackside.leave(self.id, self._under.pop(0).section.id)
+        self._trackside.leave(self.id, self._axles, self._under.pop(0).section.id)
         self._schedule()
 
     def _reach_waypoint(self) -> None:
@@ -190,5 +211,8 @@ class Train:
         """Into the neighbour's station, or into the yard behind the siding."""
         self.gone = True
         self._trackside.watch(self.id, [], self._look_again)
+        for overlay, axles in self._overlays.items():
+            if axles:
+                self._trackside.detectors.count(overlay, -axles)
         for stretch in self._under:
-            self._trackside.leave(self.id, stretch.section.id)
+            self._trackside.leave(self.id, self._axles, stretch.section.id)

@@ -69,7 +69,7 @@ def test_the_interlocking_refuses_a_route_onto_an_occupied_track():
 
 
 def test_with_that_check_removed_the_safety_monitor_catches_the_collision(monkeypatch):
-    monkeypatch.setattr(conditions, "sections_free", lambda state, route: iter(()))
+    monkeypatch.setattr(conditions, "sections_free", lambda state, route, kind: iter(()))
     [violation] = conflicting_request().summary["violations"]
     assert (violation["kind"], violation["element"], violation["trains"]) == (
         "two vehicles in one place",

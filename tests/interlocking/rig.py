@@ -2,30 +2,49 @@
 
 from itertools import pairwise
 
-from asvc.area.model import MOVABLE, Position, SectionKind
-from asvc.field import BlockChecked, CircuitDetected, PointsDetected, SectionDetected, ThrowPoints
+from asvc.area.model import MOVABLE, Direction, Position, SectionKind
+from asvc.field import (
+    BlockChecked,
+    CodeDetected,
+    CrossingChecked,
+    CrossingState,
+    JointsChecked,
+    OverlayDetected,
+    PointsDetected,
+    SectionDetected,
+    SendCode,
+    ThrowPoints,
+)
 from asvc.interlocking.core import Interlocking, Order
-from jop_adapter.messages import Refused, Role, RouteShown, SetRoute
+from jop_adapter.messages import AskMenu, Refused, Role, RouteShown, SetRoute
 
 
 class Rig:
     def __init__(self, area, powered=True):
         self.area, self.core, self.now_s, self.outputs = area, Interlocking(area), 0, []
         self.state = self.core.state
-        self.thrown = []
+        self.thrown, self.code_obeys = [], True
         for name, section in area.sections.items() if powered else ():
             if section.kind is not SectionKind.OUTSIDE:
                 self.report(SectionDetected(name, False))
             if section.kind in MOVABLE:
                 self.report(PointsDetected(name, Position.PLUS))
-        for circuit in area.circuits if powered else ():
-            self.report(CircuitDetected(circuit, False))
+        for circuit in area.overlays if powered else ():
+            self.report(OverlayDetected(circuit, False))
+            self.report(JointsChecked(circuit, True))
+            for direction in Direction:
+                self.report(CodeDetected(circuit, direction, False))
+        for crossing in area.crossings if powered else ():
+            self.report(CrossingChecked(crossing, CrossingState.SOUND))
         for line_track in area.line_tracks if powered else ():
             self.report(BlockChecked(line_track, True))
 
     def report(self, message):
         outputs = self.core.handle(self.now_s, message)
         self.outputs += outputs
+        for output in outputs if self.code_obeys else ():
+            if isinstance(output, SendCode):
+                self.report(CodeDetected(output.circuit, output.direction, output.on))
         self.thrown += [output for output in outputs if isinstance(output, ThrowPoints)]
         return outputs
 
@@ -36,9 +55,9 @@ class Rig:
             self.report(None)
         self.now_s = end_s
 
-    def order(self, command, confirmed=()):
+    def order(self, command, confirmed=(), sender=Role.OPERATOR):
         """The refusal, or None."""
-        outputs = self.report(Order(Role.OPERATOR, command, confirmed))
+        outputs = self.report(Order(sender, command, confirmed))
         return next((output for output in outputs if isinstance(output, Refused)), None)
 
     def confirmed(self, command):
@@ -75,6 +94,12 @@ class Rig:
 
     def aspect(self, signal):
         return self.state.aspects.get(signal, "stop")
+
+    def alarms(self):
+        return [alarm.text for alarm in self.state.alarms.values()]
+
+    def menu(self, element):
+        return self.report(Order(Role.OPERATOR, AskMenu(element)))[0]
 
     def history(self, route):
         return [output.state for output in self.outputs if isinstance(output, RouteShown) and output.route == route]

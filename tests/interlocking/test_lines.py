@@ -88,11 +88,11 @@ def test_l11_the_number_steps_with_the_train(rig, calling_on):
     rig.occupy("A:1")
     rig.order(EnterNumber("A:1", "002608"))
     assert (rig.confirmed if calling_on else rig.order)(SetRoute("A L1>B", calling_on=calling_on)) is None
-    assert rig.state.numbers == {"A:1": ["2608"]}
+    assert rig.state.numbers == {"A:1": ("2608",)}
     rig.run_over(*OUT_OF_A)
-    assert rig.state.numbers == {"A-B:1": ["2608"]}
+    assert rig.state.numbers == {"A-B:1": ("2608",)}
     rig.run_over("A-B:1", "A-B:2")
-    assert rig.state.numbers == {"A-B:2": ["2608"]}
+    assert rig.state.numbers == {"A-B:2": ("2608",)}
 
 
 def test_l11_trains_on_a_line_are_listed_in_order(rig):
@@ -101,7 +101,7 @@ def test_l11_trains_on_a_line_are_listed_in_order(rig):
     rig.order(EnterNumber("A:1", "102608"))  # its first relief portion
     rig.confirmed(SetRoute("A L1>B", calling_on=True))
     rig.occupy("A:V3")
-    assert rig.state.numbers == {"A-B:1": ["2608", "102608"]}
+    assert rig.state.numbers == {"A-B:1": ("2608", "102608")}
 
 
 @pytest.mark.parametrize("number", ["1234567", "26a8", "", "000000", "100000"])

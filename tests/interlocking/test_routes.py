@@ -5,7 +5,7 @@ W ── W-A:1 ── L ── Z1 ─ V1 ─ V2 ─── 1 ─── V3 ─ Z2 
 
 import pytest
 
-from asvc.field import CircuitDetected, PointsDetected, SectionDetected
+from asvc.field import OverlayDetected, PointsDetected, SectionDetected
 from jop_adapter.messages import CautionKind, ClearSignal, LiftMark, Mark, SetMark, SetRoute
 from tests.interlocking.rig import Rig
 from tests.support import TWO_TRACKS, loop_area
@@ -197,7 +197,7 @@ def test_l9_non_shunting_matters_only_if_the_flank_points_must_move(rig):
 @pytest.fixture
 def coded():
     rig = Rig(loop_area(TWO_TRACKS + '\ncircuits = [{name = "K", sections = ["Z1", "V1"]}]'))
-    rig.report(CircuitDetected("A:KO K", True))
+    rig.report(OverlayDetected("A:KO K", True))
     return rig
 
 
@@ -211,13 +211,13 @@ def test_k1_the_axle_counters_release_the_route_whatever_the_track_circuit_shows
 def test_k5_an_occupied_coded_circuit_holds_back_the_signal_and_not_the_locking(coded):
     coded.set("A L>1")
     assert (coded.history("A L>1")[-1], coded.aspect("A L")) == ("locked", "stop")
-    coded.report(CircuitDetected("A:KO K", False))
+    coded.report(OverlayDetected("A:KO K", False))
     assert coded.aspect("A L") == "proceed"
 
 
 @pytest.mark.parametrize("shown", [True, None])
 def test_k2_the_signal_stays_clear_only_while_the_coded_circuit_is_free(coded, shown):
-    coded.report(CircuitDetected("A:KO K", False))
+    coded.report(OverlayDetected("A:KO K", False))
     coded.set("A L>1")
-    coded.report(CircuitDetected("A:KO K", shown))
+    coded.report(OverlayDetected("A:KO K", shown))
     assert coded.aspect("A L") == "stop"

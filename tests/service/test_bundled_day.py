@@ -47,3 +47,10 @@ def test_delays_have_their_mean_and_do_not_depend_on_the_other_trains():
     drawn = [delay_s for seed in range(40) for delay_s in draw_delays(journeys, 15, seed).values()]
     assert sum(drawn) / len(drawn) == pytest.approx(900, rel=0.05)
     assert draw_delays(journeys[5:], 15, 1).items() <= draw_delays(journeys, 15, 1).items()
+
+
+def test_the_corridor_day_runs_to_time_at_level_i():
+    result = run(*bundled_day("kolin-cesky-brod"), operator="absent")
+    assert result.summary["on_time"] == result.summary["trains"] > 200
+    assert result.levels() == result.find("refused") == []
+    assert result.day.centre.interlocking.state.alarms == {}

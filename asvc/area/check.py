@@ -1,0 +1,147 @@
+"""Design rules. An error makes the layout unsound; advice marks what works but could be better."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+from asvc.area.model import MOVABLE, Area, Direction, Overlay, SectionKind, StationKind
+
+CODED_JOINT_M = 1
+JOINT_M = 100
+_BRAKING_M = ((60, 400), (100, 700), (160, 1000))  # up to this speed, the standard braking distance
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    error: bool
+    element: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{'error' if self.error else 'advice'}: {self.element}: {self.text}"
+
+
+def check_area(area: Area) -> list[Finding]:
+    """Errors first."""
+    checks = (_connected, _reachable, _lines, _sidings, _circuits, _circuit_advice, _local_controls)
+    return sorted((finding for check in checks for finding in check(area)), key=lambda finding: not finding.error)
+
+
+def _joined(start: str, links: Iterable[tuple[str, str]]) -> set[str]:
+    neighbours: dict[str, list[str]] = {}
+    for one, other in links:
+        neighbours.setdefault(one, []).append(other)
+        neighbours.setdefault(other, []).append(one)
+    reached, frontier = {start}, [start]
+    while frontier:
+        new = [name for name in neighbours.get(frontier.pop(), ()) if name not in reached]
+        reached.update(new)
+        frontier += new
+    return reached
+
+
+def _connected(area: Area) -> Iterator[Finding]:
+    first, *others = area.stations.values()
+    reached = _joined(first.id, ((line.start, line.end) for line in area.lines.values()))
+    for station in others:
+        if station.id not in reached:
+            yield Finding(True, station.name, f"no line connects it with {first.name}")
+    for station in area.stations.values():
+        sides = {way for line in area.lines.values() for way in Direction if line.origin(way) == station.id}
+        count = sum(station.id in (line.start, line.end) for line in area.lines.values())
+        if station.kind is StationKind.JUNCTION and len(sides) < 2:
+            yield Finding(True, station.name, "a junction needs a line at each end")
+        elif station.kind is StationKind.STATION and len(sides) < 2 <= count:
+            yield Finding(
+                False, station.name, "every line joins it at one end, so all trains reverse; check from and to"
+            )
+
+
+def _reachable(area: Area) -> Iterator[Finding]:
+    routes = area.routes.values()
+    targets, origins = {route.target for route in routes}, {route.origin for route in routes}
+    used = {name for route in routes for name in (*route.sections, *(points for points, _ in route.flank_points))}
+    for name, section in area.sections.items():
+        if section.kind in (SectionKind.TRACK, SectionKind.SIDING) and not (name in targets and name in origins):
+            yield Finding(True, name, f"no route leads {'out of' if name in targets else 'into'} it")
+        elif section.kind in MOVABLE and name not in used:
+            yield Finding(False, name, "no route uses these points")
+    signalled = {route.signal for route in routes}
+    for signal in area.signals.values():
+        if signal.kind == "entry" and signal.id not in signalled:
+            yield Finding(True, signal.id, "no route starts at it, so a train that reaches it is trapped")
+
+
+def _lines(area: Area) -> Iterator[Finding]:
+    for line in area.lines.values():
+        block = area.sections[line.tracks[0].blocks[0]]
+        braking_m = next((length_m for kmh, length_m in _BRAKING_M if block.speed_kmh <= kmh), None)
+        if braking_m is None:
+            yield Finding(False, line.id, "lineside signals are not used above 160 km/h")
+        elif len(line.tracks[0].blocks) > 1 and block.length_m < braking_m:
+            text = f"its blocks of {block.length_m:.0f} m are shorter than the braking distance, {braking_m} m"
+            yield Finding(True, line.id, text)
+        usual = {track.usual for track in line.tracks}
+        if len(usual) == 1 and None not in usual:
+            yield Finding(False, line.id, "all its tracks have one usual direction")
+        for one, other in combinations(line.halts, 2):
+            if one.id == other.id:
+                yield Finding(True, line.id, f"halts {one.name} and {other.name} have the same id")
+
+
+def _sidings(area: Area) -> Iterator[Finding]:
+    """A signal does not stop a wagon."""
+    shields = (signal for route in area.routes.values() for flank in route.flanks for signal in flank.signals)
+    for signal in dict.fromkeys(shields):
+        if area.signals[signal].kind == "shunt":
+            yield Finding(True, area.signals[signal].rear, "no derailer or points keep its wagons off a train route")
+
+
+def _circuits(area: Area) -> Iterator[Finding]:
+    """K10"""
+    circuits = [overlay for overlay in area.overlays.values() if not overlay.counter]
+    for name, overlays in area.overlays_on.items():
+        if len(over := [overlay.id for overlay in overlays if not overlay.counter]) > 1:
+            yield Finding(True, name, f"an axle counter may belong to one track circuit only, not {' and '.join(over)}")
+    for circuit in circuits:
+        sends = any(circuit.id in route.coded_circuits for route in area.routes.values())
+        most_m = CODED_JOINT_M if sends else JOINT_M
+        if circuit.joint_offset_m > most_m:
+            where = "where code is sent" if sends else "anywhere"
+            text = f"its joints are {circuit.joint_offset_m:g} m from the sensors; {most_m} m is the most {where}"
+            yield Finding(True, circuit.id, text)
+        if circuit.coded and not sends:
+            yield Finding(False, circuit.id, "it is coded, but sends code for no route")
+        if not _in_one_piece(area, circuit):
+            yield Finding(True, circuit.id, "its sections are not joined to each other")
+        if any(rear in circuit.sections and ahead in circuit.sections for rear, ahead in area.signal_between):
+            yield Finding(True, circuit.id, "it runs past a signal, so a waiting train would hold that signal at stop")
+
+
+def _in_one_piece(area: Area, circuit: Overlay) -> bool:
+    ahead = ((name, other) for name in circuit.sections for other in area.sections[name].ahead[Direction.ODD])
+    return _joined(circuit.sections[0], (link for link in ahead if link[1] in circuit.sections)) == set(
+        circuit.sections
+    )
+
+
+def _circuit_advice(area: Area) -> Iterator[Finding]:
+    for circuit in (overlay for overlay in area.overlays.values() if not overlay.counter):
+        over = [
+            route for route in area.routes.values() if not route.shunting and set(route.path) & set(circuit.sections)
+        ]
+        pair = next(((a, b) for a, b in combinations(over, 2) if not a.conflicts_with(b)), None)
+        following = next((route for route in over if circuit.id in route.code_off_circuits), None)
+        if pair:
+            yield Finding(False, circuit.id, f"routes {pair[0].id} and {pair[1].id} can share it")
+        elif following:
+            yield Finding(False, circuit.id, f"route {following.id} can share it with a train ahead")
+        kinds = {area.sections[name].kind for name in circuit.sections}
+        if SectionKind.POINTS in kinds and kinds - MOVABLE:
+            yield Finding(False, circuit.id, "it joins points with the section beyond them")
+
+
+def _local_controls(area: Area) -> Iterator[Finding]:
+    for name, zones in area.zones_on.items():
+        if len(zones) > 1:
+            yield Finding(True, name, f"it is under two local controls, {zones[0].name} and {zones[1].name}")

@@ -1,0 +1,56 @@
+"""What is laid over the sections: second detectors, level crossings and local controls."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from asvc.area.model import Crossing, Line, Overlay, Zone
+from asvc.area.schema import LineSpec, SpanSpec, StationSpec
+from asvc.area.shorthand import LayoutError
+from asvc.files import hint
+
+
+@dataclass(slots=True)
+class Equipment:
+    overlays: dict[str, Overlay] = field(default_factory=dict)
+    crossings: dict[str, Crossing] = field(default_factory=dict)
+    zones: dict[str, Zone] = field(default_factory=dict)
+
+    def add_station(self, spec: StationSpec, code: str, ids: Mapping[str, str]) -> None:
+        """`ids` gives the station's sections by name."""
+
+        def span(kind: str, of: SpanSpec, key: str, taken: Mapping[str, object]) -> tuple[str, ...]:
+            for name in of.sections:
+                if name not in ids:
+                    raise LayoutError(f"{kind} {of.name} names the unknown section {name!r}{hint(name, ids)}")
+            if key in taken or key in ids.values():
+                raise LayoutError(f"the name of {kind} {of.name} is already in use")
+            return tuple(ids[name] for name in dict.fromkeys(of.sections))
+
+        for circuit in spec.circuits:
+            key, names = f"{code}:KO {circuit.name}", circuit.sections
+            sections = span("circuit", circuit, key, self.overlays)
+            symbol = names[0] if len(sections) == 1 else f"{names[0]} – {names[-1]}"  # K14
+            self.overlays[key] = Overlay(key, symbol, spec.id, sections, False, circuit.coded, circuit.joint_offset_m)
+        for crossing in spec.crossings:
+            sections = span("crossing", crossing, crossing.name, self.crossings)
+            self.crossings[crossing.name] = Crossing(crossing.name, crossing.name, sections)
+        for zone in spec.local_controls:
+            key = f"{code}:{zone.name}"
+            self.zones[key] = Zone(key, zone.name, spec.id, span("local control", zone, key, self.zones))
+
+    def add_line(self, spec: LineSpec, line: Line, station: str, crossings_m: list[float]) -> None:
+        """K11. `station` is the end at which the line's alarms are raised."""
+        if spec.detection == "counters" and (spec.overlay or any(crossing.counter for crossing in spec.crossings)):
+            raise LayoutError('an overlay or a crossing\'s own counter goes with detection = "circuits"')
+        for track in line.tracks if spec.overlay else ():
+            key = f"{track.id}:PCN"
+            self.overlays[key] = Overlay(key, f"T {track.id}", station, track.blocks, counter=True)
+        for crossing, position_m in zip(spec.crossings, crossings_m, strict=True):
+            if crossing.name in self.crossings:
+                raise LayoutError(f"the name of crossing {crossing.name} is already in use")
+            index = int(position_m / line.length_m * spec.blocks)
+            blocks = tuple(track.blocks[index] for track in line.tracks)
+            self.crossings[crossing.name] = Crossing(crossing.name, crossing.name, blocks)
+            for track, block in zip(line.tracks, blocks, strict=True) if crossing.counter else ():
+                key = f"{track.id}:PCN {crossing.name}"
+                self.overlays[key] = Overlay(key, crossing.name, station, (block,), counter=True, compared=False)

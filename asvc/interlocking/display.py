@@ -1,0 +1,85 @@
+"""What JOP shows on request: an element's state in words (STAV) with its menu, and the whole picture."""
+
+from collections.abc import Iterator
+
+from asvc.area.model import MOVABLE, Direction, Position, StationKind
+from asvc.interlocking import line_block
+from asvc.interlocking.commands import judge
+from asvc.interlocking.state import State
+from jop_adapter import messages as jop
+from jop_adapter.messages import ControlState, Mark, Role
+
+_OCCUPATION = {False: "free", True: "occupied", None: "no data"}
+
+
+def menu(state: State, now_s: float, sender: Role, element: str) -> jop.MenuShown:
+    """Only what is possible now is offered."""
+    verdicts = ((command, judge(state, now_s, sender, command)) for command in _candidates(state, element))
+    possible = tuple(command for command, verdict in verdicts if verdict.effect and not verdict.reasons)
+    return jop.MenuShown(element, tuple(_in_words(state, element)), possible)
+
+
+def _candidates(state: State, element: str) -> Iterator[jop.Command]:
+    area = state.area
+    for key, lock in state.routes.items():
+        if lock.route.signal == element:
+            yield from (jop.StopSignal(key), jop.ClearSignal(key), jop.CancelRoute(key))
+            yield jop.SetRoute(key, lock.train, calling_on=True)
+        if state.locked_by.get(element) == key:
+            yield jop.EmergencyRelease(key)
+    if section := area.sections.get(element):
+        for mark in Mark:
+            yield (jop.LiftMark if (element, mark) in state.marks else jop.SetMark)(element, mark)
+        yield from (jop.EraseNumber(element, number) for number in state.numbers.get(element, ()))
+        if section.kind in MOVABLE:
+            yield from (*(jop.MovePoints(element, position) for position in Position), jop.RestorePoints(element))
+    if element in state.lines:
+        for direction in Direction:
+            if direction is not state.lines[element].direction:
+                yield from (jop.RequestConsent(element, direction), jop.GrantConsent(element, direction))
+    yield jop.ResetCounter(element)
+    yield from (jop.PassControl(element, new) for new in ControlState)
+
+
+def _in_words(state: State, element: str) -> Iterator[tuple[str, str]]:
+    area = state.area
+    if overlay := area.overlays.get(element):  # K14: its own state, and then each part's
+        yield from ((name, _OCCUPATION[state.occupied.get(name)]) for name in (element, *overlay.sections))
+    elif section := area.sections.get(element):
+        words = ["train lost" if element in state.lost else _OCCUPATION[state.occupied.get(element)]]
+        words += [f"locked by {state.locked_by[element]}"] if element in state.locked_by else []
+        if section.kind in MOVABLE:
+            position = state.position.get(element)
+            words.append("trailed" if element in state.trailed else f"lies {position}" if position else "undetected")
+        words += [f"{mark}: {text}" if text else mark for (at, mark), text in state.marks.items() if at == element]
+        yield element, ", ".join(words)
+    elif element in area.signals:
+        yield element, state.aspects.get(element, "stop")
+    elif line := state.lines.get(element):
+        yield (
+            element,
+            "failed" if line.failed else f"consent {line.direction}" + (", requested" if line.requested else ""),
+        )
+    elif element in area.crossings:
+        yield element, state.crossings.get(element, "no data")
+    elif element in area.zones or element in area.stations:
+        yield element, state.control.get(element, ControlState.CENTRAL)
+
+
+def everything(state: State) -> Iterator[jop.Indication]:
+    """Enough to build the picture from nothing."""
+    area = state.area
+    for name, section in area.sections.items():
+        if section.station is None or area.stations[section.station].kind is not StationKind.BOUNDARY:
+            yield state.section_shown(name)
+        if section.kind in MOVABLE:
+            yield state.points_shown(name)
+    yield from (jop.OverlayShown(name, state.occupied.get(name)) for name in area.overlays)
+    yield from (jop.SignalShown(name, state.aspects.get(name, "stop")) for name in area.signals)
+    yield from (line_block.shown(state, track) for track in area.line_tracks.values())
+    yield from (jop.CrossingShown(name, state.crossings.get(name, "failed")) for name in area.crossings)
+    yield from (jop.ControlShown(name, control) for name, control in state.control.items())
+    yield from (jop.MarkShown(section, mark, text) for (section, mark), text in state.marks.items())
+    yield from (lock.shown() for lock in state.routes.values())
+    yield from (jop.NumberMoved(number, None, berth) for berth, numbers in state.numbers.items() for number in numbers)
+    yield from state.alarms.values()
