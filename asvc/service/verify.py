@@ -6,7 +6,7 @@ import signal
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from asvc.area.model import Area, Station
+from asvc.area.model import Area, SectionKind, Station
 from asvc.verification.explore import Outcome, explore
 
 _worker: dict[str, Any] = {}
@@ -36,11 +36,12 @@ def verify_stations(
 
 
 def _shares(area: Area, station: Station) -> list[list[str]]:
-    """The first routes by direction: few shares, as each repeats what the second routes do alone."""
+    """The first routes by throat: few shares, as each repeats what the second routes do alone."""
     shares: dict[str, list[str]] = {}
     for route in area.routes.values():
         if route.station == station.id:
-            shares.setdefault(route.direction, []).append(route.id)
+            leaves = area.sections[route.origin].kind is SectionKind.TRACK
+            shares.setdefault(route.direction if leaves else route.direction.opposite, []).append(route.id)
     return list(shares.values())
 
 

@@ -175,6 +175,9 @@ class Bench:
 
         What no remaining route touches is left out."""
         state, now_s, live, sections = self.core.state, self.now_s, self.live, self.area.sections
+        # Which of two trains came first no longer matters.
+        live = tuple(sorted(live, key=lambda vehicle: vehicle.route.id))
+        locks = sorted(self.locks, key=lambda lock: lock.route.id)
         scope, lines = _scope(self.area, *(vehicle.route for vehicle in live))
         standing = [
             (name, vehicle.route.direction)
@@ -187,8 +190,8 @@ class Bench:
                 (v.route, v.under, v.may_pass_until_s > now_s, v.stalled, state.aspects.get(v.route.signal))
                 for v in live
             ],
-            *[(lock.route, lock.state, lock.reached, lock.released, lock.approached) for lock in self.locks],
-            *[(lock.ends_s - now_s > 20, lock.ends_s == inf) for lock in self.locks],
+            *[(lock.route, lock.state, lock.reached, lock.released, lock.approached) for lock in locks],
+            *[(lock.ends_s - now_s > 20, lock.ends_s == inf) for lock in locks],
             *standing,
             *[state.lines[name].direction for name in lines],
             *map(state.occupied.get, scope),
