@@ -404,6 +404,13 @@ class DepartureShown(Indication):
 
 
 @dataclass(frozen=True, slots=True)
+class LinkShown(Indication):
+    """From the link itself: indications have stopped coming, or are up to date again."""
+
+    stale: bool
+
+
+@dataclass(frozen=True, slots=True)
 class Confirmed(Indication):
     """The record of an operator's confirmation. It is made before the command is carried out."""
 

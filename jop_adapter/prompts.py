@@ -1,4 +1,7 @@
-"""What the setter tells the operator, and what the operator answers."""
+"""What the setter tells the operator, and what the operator tells the setter.
+
+A run goes by its id, as the setter's notices give it, or by a number that only one run has. A station goes by its id.
+"""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -14,11 +17,32 @@ class Level(IntEnum):
 
 
 @dataclass(frozen=True, slots=True)
+class Words:
+    en: str
+    cs: str
+
+
+@dataclass(frozen=True, slots=True)
 class Cause:
     rule: str
     level: Level
     element: str
-    text: str
+    words: Words
+
+    @property
+    def text(self) -> str:
+        return self.words.en
+
+
+@dataclass(frozen=True, slots=True)
+class Variant:
+    """Another route that was considered. The operator may choose it, unless it was `dropped` for that reason."""
+
+    command: SetRoute
+    level: Level = Level.II
+    cautions: tuple[Caution, ...] = ()
+    costs_s: float = 0  # more delay in all than the proposal
+    dropped: Words | None = None
 
 
 class Notice:
@@ -42,6 +66,7 @@ class Decided(Notice):
     prompt: str | None = None
     cautions: tuple[Caution, ...] = ()
     costs_from_s: float | None = None  # when waiting for the answer starts to delay the train
+    variants: tuple[Variant, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +88,7 @@ class TaskShown(Notice):
     station: str
     obstacles: tuple[Cause, ...]
     command: Command | None
+    causes: tuple[Cause, ...] = ()  # why it was handed over
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,9 +97,60 @@ class TaskClosed(Notice):
 
 
 @dataclass(frozen=True, slots=True)
+class Warned(Notice):
+    """An alarm of the setter's own. It needs no answer, and is shown again with `open` false when it is over."""
+
+    cause: Cause
+    open: bool = True
+
+
+@dataclass(frozen=True, slots=True)
 class ReplyRefused(Notice):
     reply: "Reply"
-    reason: str
+    words: Words
+
+    @property
+    def reason(self) -> str:
+        return self.words.en
+
+
+@dataclass(frozen=True, slots=True)
+class ReplyTaken(Notice):
+    """An instruction or a plan change is in force."""
+
+    reply: "Reply"
+
+
+@dataclass(frozen=True, slots=True)
+class CallForecast:
+    station: str
+    track: str | None
+    planned_arrival_s: float
+    planned_departure_s: float
+    arrival_s: float | None  # None: past, or held until further notice
+    departure_s: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class RunForecast:
+    run: str
+    train: str
+    category: str
+    place: str | None  # the berth that shows its number
+    waits_for: Words | None
+    behind: str | None  # the run that it waits for
+    held: bool
+    automatic: bool
+    calls: tuple[CallForecast, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class ForecastShown(Notice):
+    """Every run in the working plan. With `preview`, as it would be after that instruction."""
+
+    runs: tuple[RunForecast, ...]
+    manual_stations: tuple[str, ...]
+    preview: "Reply | None" = None
 
 
 class Reply:
@@ -84,8 +161,139 @@ class Reply:
 class Answer(Reply):
     prompt: str
     accept: bool
+    route: str | None = None  # one of the prompt's variants, in place of the proposal
 
 
 @dataclass(frozen=True, slots=True)
 class HandBack(Reply):
     run: str
+
+
+@dataclass(frozen=True, slots=True)
+class AskForecast(Reply):
+    """It changes nothing, with or without a preview."""
+
+    preview: Reply | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class SetAutomation(Reply):
+    """For one station or one run."""
+
+    on: bool
+    station: str | None = None
+    run: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Hold(Reply):
+    """Keep the run from leaving `station`, or with none the next place where it can wait."""
+
+    run: str
+    station: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class WaitFor(Reply):
+    """The run leaves `station` only after `other` has arrived there and its passengers have changed, or has left."""
+
+    run: str
+    station: str
+    other: str
+    to_leave: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Release(Reply):
+    """End the run's holds and waits."""
+
+    run: str
+
+
+class PlanChange(Reply):
+    """A change in GTN to what runs today. It goes to the setter alone, which passes on to the centre what it takes."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True, slots=True)
+class PlannedCall:
+    """A departure alone is a passing time."""
+
+    station: str
+    arrival_s: int | None = None
+    departure_s: int | None = None
+    track: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ChangeTrack(PlanChange):
+    run: str
+    station: str
+    track: str
+
+
+@dataclass(frozen=True, slots=True)
+class ChangeTimes(PlanChange):
+    """Move the departure from `station`, and all that follows it."""
+
+    run: str
+    station: str
+    by_s: int
+
+
+@dataclass(frozen=True, slots=True)
+class Renumber(PlanChange):
+    run: str
+    station: str
+    number: str
+
+
+@dataclass(frozen=True, slots=True)
+class Reroute(PlanChange):
+    """From the first of `calls`, a station on its way, the run goes on by these."""
+
+    run: str
+    calls: tuple[PlannedCall, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class AddTrain(PlanChange):
+    number: str
+    calls: tuple[PlannedCall, ...]
+    category: str = "Os"
+    length_m: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class CancelTrain(PlanChange):
+    """The whole run, or what follows `station`."""
+
+    run: str
+    station: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class SplitTrain(PlanChange):
+    """At the first of `calls` a portion, by default half, is uncoupled and goes on as train `number`."""
+
+    run: str
+    number: str
+    calls: tuple[PlannedCall, ...]
+    length_m: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class JoinTrains(PlanChange):
+    """The run ends at `station`, coupled to `other`, which is there first."""
+
+    run: str
+    station: str
+    other: str
+
+
+@dataclass(frozen=True, slots=True)
+class PassOnChange(Command):
+    """From the setter to the centre, which tells the crews and neighbours. Runs are given by id."""
+
+    change: PlanChange

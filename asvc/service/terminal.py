@@ -87,8 +87,8 @@ class TerminalOperator(Operator):
                 self._say(f"    Train {train} is yours: {advice}.", "yellow")
             case PromptClosed(prompt, outcome):
                 self._say(f"{prompt}  {outcome if outcome == 'withdrawn' else outcome + 'ed'}", "")
-            case ReplyRefused(_, reason):
-                self._say(f"Refused: {reason}", "red")
+            case ReplyRefused():
+                self._say(f"Refused: {notice.reason}", "red")
 
     def _start_confirming(self, subject: str | Refused, cautions: tuple[Caution, ...]) -> None:
         self._confirming = subject

@@ -5,7 +5,18 @@ from dataclasses import dataclass
 from asvc.setting.rules import highest
 from asvc.setting.train import Train
 from jop_adapter.messages import Caution, Command, SetRoute
-from jop_adapter.prompts import Answer, Cause, Decided, Level, Notice, PromptClosed, ReplyRefused, TaskClosed, TaskShown
+from jop_adapter.prompts import (
+    Answer,
+    Cause,
+    Decided,
+    Level,
+    Notice,
+    PromptClosed,
+    ReplyRefused,
+    TaskClosed,
+    TaskShown,
+    Words,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,9 +82,21 @@ class Desk:
     def answered(self, answer: Answer) -> None:
         prompt = next((asked for asked in self.prompts.values() if asked.id == answer.prompt), None)
         if prompt is None or prompt.answer is not None:
-            self._outbox.append(ReplyRefused(answer, f"prompt {answer.prompt} is not open"))
+            self._outbox.append(
+                ReplyRefused(
+                    answer, Words(f"prompt {answer.prompt} is not open", f"prompt {answer.prompt} is not open")
+                )
+            )
         elif answer.accept and prompt.proposal.cautions and not prompt.confirmed:
-            self._outbox.append(ReplyRefused(answer, f"prompt {answer.prompt} must be confirmed at JOP first"))
+            self._outbox.append(
+                ReplyRefused(
+                    answer,
+                    Words(
+                        f"prompt {answer.prompt} must be confirmed at JOP first",
+                        f"prompt {answer.prompt} must be confirmed at JOP first",
+                    ),
+                )
+            )
         else:
             prompt.answer = answer.accept
             self._outbox.append(PromptClosed(prompt.id, "accept" if answer.accept else "reject"))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from jop_adapter.prompts import Cause, Level
+from jop_adapter.prompts import Cause, Level, Words
 
 I, II, III, IV = Level  # noqa: E741
 
@@ -38,7 +38,7 @@ class Situation(_Row, Enum):
     REFUSED = "R26", IV, "{element} could not be set: {detail}"
 
     def at(self, element: str = "", detail: str = "") -> Cause:
-        return Cause(self.rule, self.level, element, self.text.format(element=element, detail=detail))
+        return Cause(self.rule, self.level, element, Words(*[self.text.format(element=element, detail=detail)] * 2))
 
 
 # What an obstacle becomes when there is a way round it.

@@ -37,7 +37,7 @@ from jop_adapter.messages import (
     TrainOffered,
 )
 from jop_adapter.picture import Picture
-from jop_adapter.prompts import Answer, HandBack, Notice, Reply, ReplyRefused
+from jop_adapter.prompts import Answer, HandBack, Notice, Reply, ReplyRefused, Words
 
 _TICK_S = 60.0  # how often forecasts are checked for trains that have not shown
 
@@ -152,9 +152,15 @@ class Setter:
             (self._tracker.trains[key] for key, task in self._desk.tasks.items() if task.run == reply.run), None
         )
         if train is None:
-            self._outbox.append(ReplyRefused(reply, "that train is not with the operator"))
+            self._outbox.append(
+                ReplyRefused(reply, Words("that train is not with the operator", "that train is not with the operator"))
+            )
         elif not train.in_plan:
-            self._outbox.append(ReplyRefused(reply, "that train has left the working plan"))
+            self._outbox.append(
+                ReplyRefused(
+                    reply, Words("that train has left the working plan", "that train has left the working plan")
+                )
+            )
         else:
             self._desk.take_back(train)
 
