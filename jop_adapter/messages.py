@@ -157,6 +157,15 @@ class EraseNumber(Command):
 
 
 @dataclass(frozen=True, slots=True)
+class MoveNumber(Command):
+    """Put right a number that stepped without its train, or failed to step with it."""
+
+    berth: str
+    number: str
+    target: str
+
+
+@dataclass(frozen=True, slots=True)
 class MovePoints(Command):
     points: str
     position: str

@@ -1,6 +1,9 @@
 """The railway as the indications have shown it so far. What has not been shown counts as occupied or failed."""
 
 from jop_adapter.messages import (
+    ControlShown,
+    ControlState,
+    CrossingShown,
     Indication,
     LineShown,
     Mark,
@@ -23,6 +26,9 @@ class Picture:
         self.lines: dict[str, LineShown] = {}
         self.marks: dict[tuple[str, Mark], str] = {}
         self.numbers: dict[str, list[str]] = {}
+        self.faulty_points: dict[str, None] = {}
+        self.crossings: dict[str, str] = {}
+        self.control: dict[str, ControlState] = {}  # only what is not central
 
     def update(self, shown: Indication) -> None:
         match shown:
@@ -41,13 +47,25 @@ class Picture:
                 self.routes.pop(route, None)
             case RouteShown(route, state):
                 self.routes[route] = state
-            case PointsShown(points, position):
+            case PointsShown(points, position, fault):
                 self.points[points] = position
+                if fault:
+                    self.faulty_points[points] = None
+                else:
+                    self.faulty_points.pop(points, None)
             case NumberMoved(number, origin, target):
                 if origin and number in self.numbers.get(origin, ()):
                     self.numbers[origin].remove(number)
+                    if not self.numbers[origin]:
+                        del self.numbers[origin]
                 if target:
                     self.numbers.setdefault(target, []).append(number)
+            case CrossingShown(crossing, condition):
+                self.crossings[crossing] = condition
+            case ControlShown(zone, ControlState.CENTRAL):
+                self.control.pop(zone, None)
+            case ControlShown(zone, control):
+                self.control[zone] = control
             case LineShown():
                 self.lines[shown.line_track] = shown
             case MarkShown(section, mark, text):

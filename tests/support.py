@@ -1,6 +1,7 @@
 """Small railways for tests, and a way to run a day on them and read the result."""
 
 import datetime
+import json
 from dataclasses import dataclass
 from functools import cache
 
@@ -67,7 +68,15 @@ def timetable_of(rows, header=HEADER):
 
 
 def event(do, **keys):
-    return f'[[event]]\ndo = "{do}"\n' + "".join(f"{key} = {value!r}\n" for key, value in keys.items())
+    return f'[[event]]\ndo = "{do}"\n' + "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items())
+
+
+def _toml(value):
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + "}"
+    return json.dumps(value)
 
 
 @cache
@@ -94,6 +103,16 @@ class Result:
     def levels(self):
         """Every decision above level I."""
         return [(d["train"], d["station"], d["level"], d["rule"]) for d in self.find("decided") if d["level"] != "I"]
+
+    def tell(self, time, *messages):
+        """Run to `time`, send these as the operator, and return what the setter says to them."""
+        self.day.run_until(at(time))
+        said, handle = [], self.day.operator.handle
+        self.day.operator.handle = lambda now_s, seen: said.extend(seen) or handle(now_s, seen)
+        self.day.operator.seat.send(*messages)
+        self.day.step(at(time))
+        del self.day.operator.handle
+        return said
 
     def finish(self):
         """Run to the end, which must be safe and complete."""

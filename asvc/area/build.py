@@ -85,6 +85,7 @@ class _Builder:
             crossings=self.equipment.crossings,
             zones=self.equipment.zones,
             routes={},
+            auto_reorder=self.spec.auto_reorder,
             stock={category: StockOverride(**stock.model_dump()) for category, stock in self.spec.stock.items()},
         )
         return replace(area, routes=derive_routes(area))

@@ -209,6 +209,9 @@ class Route:
     via: tuple[str, ...] = ()  # the variant points; none on the basic route
     code_off_circuits: tuple[str, ...] = ()
 
+    def __deepcopy__(self, memo: object) -> "Route":
+        return self  # it never changes
+
     @cached_property
     def path(self) -> tuple[str, ...]:
         return (*self.sections, self.target)
@@ -265,6 +268,10 @@ class Area:
     zones: Mapping[str, Zone]
     routes: Mapping[str, Route]
     stock: Mapping[str, StockOverride]
+    auto_reorder: bool = False
+
+    def __deepcopy__(self, memo: object) -> "Area":
+        return self  # it never changes
 
     @cached_property
     def line_tracks(self) -> dict[str, LineTrack]:

@@ -131,6 +131,7 @@ class AreaSpec(Table):
     name: Text
     approximate: bool = False
     electrified: bool = False
+    auto_reorder: bool = False
     time_zone: str = "Europe/Prague"
     stations: Annotated[list[StationSpec], Field(alias="station", min_length=2)]
     lines: Annotated[list[LineSpec], Field(alias="line", min_length=1)]

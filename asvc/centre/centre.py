@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from asvc.area.model import Area
+from asvc.area.model import Area, SectionKind
 from asvc.centre.entry import EntryComputer
 from asvc.centre.telephone import Spoken, Telephone
+from asvc.changes import ChangeError, changed_courses
 from asvc.field import Control, Report
 from asvc.interlocking import display
+from asvc.interlocking.commands import judge
 from asvc.interlocking.core import Interlocking, Order
-from asvc.simulator.events import Request, Truth
+from asvc.simulator.events import Request, SendTrain, SendUnasked, Truth
 from asvc.simulator.railway import Railway
 from asvc.traffic.timing import TimedCourse
-from jop_adapter.messages import AcceptTrain, Command, Indication, Role
+from jop_adapter.messages import AcceptTrain, Caution, Command, Indication, Reason, Refused, Role, Why
+from jop_adapter.prompts import PassOnChange
 
 
 class Centre:
@@ -30,8 +33,7 @@ class Centre:
         """Add workings, such as the next day's."""
         self.railway.extend(courses, delays_s)
         for timed in courses:
-            first = timed.course.stages[0]
-            self._telephone.entries[timed.course.working.id] = first.usual + first.variants
+            self._expect(timed)
 
     def withdraw(self, working: str) -> bool:
         """Take a working away, unless it has already been accepted into the area."""
@@ -44,6 +46,10 @@ class Centre:
         """The whole present state, for someone who has just attached or has missed something."""
         return [*display.everything(self.interlocking.state), *self._telephone.standing()]
 
+    def cautions_on(self, now_s: float, sender: Role, command: Command) -> tuple[Caution, ...]:
+        """What JOP would want confirmed."""
+        return tuple(judge(self.interlocking.state, now_s, sender, command).cautions)
+
     def next_deadline_s(self) -> float:
         return min(self.railway.next_deadline_s(), self.interlocking.next_deadline_s())
 
@@ -51,28 +57,70 @@ class Centre:
         self, now_s: float, commands: Iterable[tuple[Role, Command]] = (), faults: Sequence[Request] = ()
     ) -> tuple[list[Indication], list[Truth]]:
         """Commands are taken one at a time, each against the state that the one before has left."""
-        self._settle(now_s, faults)
+        self._settle(now_s, [passed for fault in faults for passed in self._unasked(fault)])
         if self.interlocking.next_deadline_s() <= now_s:
             self._settle(now_s, self.interlocking.handle(now_s, None))
         for sender, command in commands:
+            self.railway.catch_up(now_s)
             self._settle(now_s, self._command(now_s, sender, command))
         outputs = self._indications, self._truths
         self._indications, self._truths = [], []
         return outputs
 
     def _command(self, now_s: float, sender: Role, command: Command) -> Sequence[Indication | Control | Request]:
+        if isinstance(command, PassOnChange):
+            return self._change_plan(sender, command)
         if isinstance(command, Spoken):
             return self._telephone.from_jop(
-                sender, command, isinstance(command, AcceptTrain) and self._busy(command.berth)
+                sender, command, isinstance(command, AcceptTrain) and self._busy(command.run, command.berth)
             )
         passed = self._entry.handle(now_s, sender, command)
         return self.interlocking.handle(now_s, passed) if isinstance(passed, Order) else [passed]
 
-    def _busy(self, berth: str) -> bool:
+    def _change_plan(self, sender: Role, command: PassOnChange) -> list[Indication]:
+        """Only the setter knows whether a change comes in time, so only it may pass one on."""
+        if sender is not Role.SETTER:
+            return [Refused(sender, command, (Reason(Why.NOT_IN_CONTROL, "GTN"),))]
+        before = self.railway.courses()
+        try:
+            courses = changed_courses(self.interlocking.state.area, before, command.change)
+        except ChangeError as error:
+            return [Refused(sender, command, (Reason(Why.UNKNOWN, str(error)),))]
+        for key, timed in courses.items():
+            if self._telephone.entries.pop(key, None) is not None or key not in before:
+                self._expect(timed)
+        self.railway.amend(courses)
+        return []
+
+    def _expect(self, timed: TimedCourse | None) -> None:
+        if timed:
+            first = timed.course.stages[0]
+            self._telephone.entries[timed.course.working.id] = first.usual + first.variants
+
+    def _unasked(self, request: Request) -> list[Request]:
+        """A neighbour can send a train unasked only where the consent is its own already."""
+        if not isinstance(request, SendUnasked):
+            return [request]
+        state = self.interlocking.state
+        for berth in self._telephone.entries.get(request.run, ()):
+            track, way = state.area.sections[berth].line_track, self.railway.courses()[request.run].stages[0].direction
+            if (
+                track
+                and state.lines[track].direction is way
+                and state.is_free(berth)
+                and not self._busy(request.run, berth)
+            ):
+                del self._telephone.entries[request.run]
+                return [SendTrain(request.run, berth, at_once=True)]
+        return []
+
+    def _busy(self, run: str, berth: str) -> bool:
         """A neighbour sends one train at a time. No signal guards a yard, so its siding must be free."""
         state = self.interlocking.state
         if (section := state.area.sections.get(berth)) and section.line_track:
             return self.railway.neighbours.is_sending(section.line_track)
+        if section and section.kind is SectionKind.TRACK and run in self._telephone.entries:
+            return self.railway.host_of(self.railway.courses()[run].couplings.split_from) is None
         return not state.is_free(berth) or berth in state.locked_by
 
     def _settle(self, now_s: float, messages: Sequence[Indication | Control | Request]) -> None:

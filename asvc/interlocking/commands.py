@@ -37,7 +37,7 @@ def judge(state: State, now_s: float, sender: Role, command: jop.Command) -> Ver
             return _work_route(state, now_s, lock, command) if lock else _refuse(Why.WRONG_STATE, command.route)
         case jop.RequestConsent() | jop.GrantConsent():
             return _consent(state, command)
-        case jop.EnterNumber() | jop.EraseNumber():
+        case jop.EnterNumber() | jop.EraseNumber() | jop.MoveNumber():
             return _number(state, command)
         case jop.SetMark() | jop.LiftMark():
             return _mark(state, command)
@@ -202,7 +202,7 @@ def _consent(state: State, command: jop.RequestConsent | jop.GrantConsent) -> Ve
     return Verdict(reasons, (), lambda: line_block.answer(state, track, granted=True))
 
 
-def _number(state: State, command: jop.EnterNumber | jop.EraseNumber) -> Verdict:
+def _number(state: State, command: jop.EnterNumber | jop.EraseNumber | jop.MoveNumber) -> Verdict:
     berth, number = state.area.sections.get(command.berth), describer.shown_number(command.number)
     if berth is None or berth.kind not in BERTHS:
         return _refuse(Why.UNKNOWN, command.berth)
@@ -211,6 +211,11 @@ def _number(state: State, command: jop.EnterNumber | jop.EraseNumber) -> Verdict
     old, new = (command.replaces, number) if isinstance(command, jop.EnterNumber) else (number, None)
     if old is not None and old not in state.numbers.get(berth.id, ()):
         return _refuse(Why.UNKNOWN, old)
+    if isinstance(command, jop.MoveNumber):
+        target = state.area.sections.get(command.target)
+        if target is None or target.kind not in BERTHS:
+            return _refuse(Why.UNKNOWN, command.target)
+        return Verdict(effect=lambda: describer.step(state, berth.id, target.id, number))
     return Verdict(effect=lambda: describer.change(state, berth, old, new))
 
 

@@ -27,11 +27,12 @@ def change(state: State, berth: Section, old: str | None, new: str | None) -> No
     state.outbox += [NumberMoved(new, None, berth.id)] if new else []
 
 
-def step(state: State, origin: str, target: str | None) -> None:
-    """Move the leading number on, or with no target out of the area."""
+def step(state: State, origin: str, target: str | None, named: str = "") -> None:
+    """Move the `named` number on, or else the leading one; with no target, out of the area."""
     if origin not in state.numbers:
         return
-    number, *rest = state.numbers.pop(origin)
+    rest = list(state.numbers.pop(origin))
+    number = rest.pop(rest.index(named) if named in rest else 0)
     if rest:
         state.numbers[origin] = tuple(rest)
     if target:

@@ -3,6 +3,7 @@
 from math import inf
 
 from asvc.area.model import MOVABLE, Overlay, Section
+from asvc.field import LineChanged
 from asvc.interlocking import conditions, describer, line_block, routes
 from asvc.interlocking.state import State
 from jop_adapter.messages import OverlayShown
@@ -42,6 +43,7 @@ def believe(state: State, now_s: float, name: str, occupied: bool | None) -> Non
         state.with_train.discard(name)
         if section.line_track and name == _last_block(state, section.line_track):
             state.lines[section.line_track].neighbour_receives = False
+            state.outbox.append(LineChanged(section.line_track))
     if section.kind in MOVABLE:
         note_trailing(state, now_s, name)
     # Only a clean change between free and occupied is a movement, but anything in a route stops its timer.

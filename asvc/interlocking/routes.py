@@ -109,7 +109,7 @@ def section_occupied(state: State, lock: RouteLock, section: str) -> None:
         return
     if lock.reached < 0:
         become(state, lock, RouteState.ENTERED if lock.ends_s == inf else lock.state)
-        describer.step(state, route.origin, route.target)
+        describer.step(state, route.origin, route.target, lock.train)
     lock.reached = index
     if state.area.sections[section].kind is not SectionKind.SIDING:  # stock leaves a siding unseen, for the yard
         state.with_train.add(section)

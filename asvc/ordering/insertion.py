@@ -16,7 +16,7 @@ from asvc.ordering.model import Event, Operation, T
 from asvc.ordering.plan import Plan
 
 PUSH_COST = 1.5  # for each second that another train is pushed; above 1, as it may pass the delay on
-LAST_RESORT_COST = 1000.0
+LAST_RESORT_COST = 200.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,8 +42,10 @@ class _Label(Generic[T]):
     parent: "_Label[T] | None"
 
 
-def insert(plan: Plan[T], train: str, operations: Sequence[Operation[T]], most_push_s: float = inf) -> float | None:
-    """Add the train and return the estimated cost, or return None and change nothing if there is no place.
+def insert(
+    plan: Plan[T], train: str, operations: Sequence[Operation[T]], most_push_s: float = inf, below: float = inf
+) -> float | None:
+    """Add the train and return the estimated cost, or change nothing and return None if none is `below` the limit.
 
     If the train has events in the plan, `operations[0]` stands for the last of them. Another train is
     pushed by more than `most_push_s` only as a last resort: how such a push spreads is not known here.
@@ -73,6 +75,8 @@ def insert(plan: Plan[T], train: str, operations: Sequence[Operation[T]], most_p
     if not finished:
         return None
     best = min(finished, key=lambda label: (label.cost, label.time_s))
+    if best.cost >= below:
+        return None
     _enqueue(plan, train, best, last)
     return best.cost
 
@@ -119,6 +123,8 @@ def _gaps(plan: Plan[T], train: str, operation: Operation[T]) -> list[_Gap]:
             for later in uses[index : index + len(operation.resources)]:
                 followers.setdefault(later[3], later[4])
             gaps.append(_Gap(opens_s, start_s, ready_s, tuple(followers.items())))
+        if operation.promised and start_s > -inf:
+            return gaps
         opens_s, ready_s = max(opens_s, end_s), max(ready_s, free_s)
     if opens_s < inf:
         gaps.append(_Gap(opens_s, inf, ready_s, ()))
@@ -142,22 +148,14 @@ def _enqueue(plan: Plan[T], train: str, exit_label: _Label[T], last: Event[T] | 
     while label:
         chosen.append(label)
         label = label.parent
-    path = plan.paths.setdefault(train, [])
     for label in reversed(chosen[:-1] if last else chosen):
         operation = label.operation
         # Until it is retimed, an event's time is its place in the sequence.
-        event = Event(train, operation, operation.earliest_s, label.place_s, dict(operation.resources))
-        if path:
-            event.previous, path[-1].next = path[-1], event
-            for resource, release_s in path[-1].resources.items():
-                if resource in event.resources:  # only the last of a run of uses is looked at, so it answers for all
-                    event.resources[resource] = max(event.resources[resource], release_s - operation.min_duration_s)
+        event = plan.link(train, operation, label.place_s)
         for resource in event.resources:
             queue = plan.queues.setdefault(resource, [])
             index = len(queue)
             while index and not queue[index - 1].fixed and queue[index - 1].time_s > label.place_s:
                 index -= 1
             queue.insert(index, event)
-        path.append(event)
-        plan.stale[event] = None
     plan.retime()

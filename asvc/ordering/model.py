@@ -19,6 +19,7 @@ class Operation(Generic[T]):
     due_s: float = 0
     weight: float = 0  # the cost of each second after `due_s`
     penalty: float = 0  # the cost of choosing this operation at all
+    promised: bool = False  # it must come before every use of its resources that is not fixed
 
     def cost(self, start_s: float) -> float:
         return self.penalty + (self.weight * (start_s - self.due_s) if start_s > self.due_s else 0)

@@ -1,12 +1,12 @@
 """A plan: each train's chosen operations, their order on each resource, and the earliest times that follow."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 from heapq import heapify, heappop, heappush
 from itertools import count, pairwise
 from typing import Generic
 
-from asvc.ordering.model import Event, T
+from asvc.ordering.model import Event, Operation, T
 
 
 class Plan(Generic[T]):
@@ -15,6 +15,7 @@ class Plan(Generic[T]):
     def __init__(self) -> None:
         self.paths: dict[str, list[Event[T]]] = {}
         self.queues: dict[str, list[Event[T]]] = {}
+        self.moved: set[str] = set()  # trains whose times or turn may have changed; the caller clears it
         self.stale: dict[Event[T], None] = {}  # changed since the last `retime`, in order
 
     def copy(self) -> "Plan[T]":
@@ -43,6 +44,38 @@ class Plan(Generic[T]):
                 if other.train != event.train:
                     return other.train, resource
         return None
+
+    def reordered_with(self, other: "Plan[T]", train: str) -> list[str]:
+        """The trains that go before this one in one of the two plans and after it in the other, somewhere."""
+
+        def ahead(queue: list[Event[T]]) -> dict[str, bool]:
+            trains = list(dict.fromkeys(event.train for event in queue))
+            return {name: trains.index(name) < trains.index(train) for name in trains} if train in trains else {}
+
+        found: dict[str, None] = {}
+        for resource in dict.fromkeys(resource for event in self.paths[train] for resource in event.resources):
+            before, after = ahead(self.queues[resource]), ahead(other.queues.get(resource, []))
+            found |= dict.fromkeys(name for name in before if after.get(name, before[name]) != before[name])
+        return list(found)
+
+    def link(self, train: str, operation: Operation[T], place_s: float) -> Event[T]:
+        """Add an event to the train's path. The caller puts it in its queues."""
+        event = Event(train, operation, operation.earliest_s, place_s, dict(operation.resources))
+        if path := self.paths.setdefault(train, []):
+            event.previous, path[-1].next = path[-1], event
+            for resource, release_s in path[-1].resources.items():
+                if resource in event.resources:  # only the last of a run of uses is looked at, so it answers for all
+                    event.resources[resource] = max(event.resources[resource], release_s - operation.min_duration_s)
+        path.append(event)
+        self.stale[event] = None
+        return event
+
+    def append(self, train: str, operation: Operation[T]) -> Event[T]:
+        """Put an operation after all that has been appended since the last `retime`."""
+        event = self.link(train, operation, len(self.stale))
+        for resource in event.resources:
+            self.queues.setdefault(resource, []).append(event)
+        return event
 
     def set_earliest(self, event: Event[T], earliest_s: float) -> None:
         if event.earliest_s != earliest_s:
@@ -98,7 +131,9 @@ class Plan(Generic[T]):
         heapify(heap)
         queues = self.queues
         while heap:
-            event = heappop(heap)[2]
+            _, number, event = heappop(heap)
+            if number and number % 100_000 == 0 and (circle := self.deadlock()):
+                raise RuntimeError(f"the plan has a circle of waiting: {circle}")
             del pending[event]
             previous = event.previous
             time_s = event.earliest_s
@@ -114,6 +149,7 @@ class Plan(Generic[T]):
                 continue
             forced.discard(event)
             event.time_s = time_s
+            self.moved.add(event.train)
             affected = list(self._waiting_on(previous)) if previous else []
             if event.next:
                 affected.append(event.next)
@@ -122,8 +158,8 @@ class Plan(Generic[T]):
                     pending[other] = None
                     heappush(heap, (other.time_s, next(tie), other))
 
-    def deadlock(self) -> list[str]:
-        """The trains of a cycle of waiting, found from the queues alone. A sound plan has none."""
+    def deadlock(self, waits: Iterable[tuple[Event[T], Event[T]]] = ()) -> list[str]:
+        """The trains of a cycle of waiting, found from the queues and any further (first, then) pairs."""
         before: dict[Event[T], list[Event[T]]] = {}
         for path in self.paths.values():
             before |= {event: [event.previous] if event.previous else [] for event in path}
@@ -131,6 +167,8 @@ class Plan(Generic[T]):
             for holder, waiter in pairwise(queue):
                 if holder.train != waiter.train:
                     before[waiter].append(holder.next or waiter)  # with no next event it never lets go
+        for first, then in waits:
+            before[then].append(first)
         try:
             TopologicalSorter(before).prepare()
         except CycleError as error:

@@ -6,16 +6,17 @@ from math import inf
 
 from asvc.area.model import Area
 from asvc.centre.centre import Centre
+from asvc.service.acts import Locally, Outage
 from asvc.service.operators import Manner, Operator, ScriptedOperator
 from asvc.service.record import Line, Record
 from asvc.service.scenario import Scenario
 from asvc.setting.setter import Setter
 from asvc.setting.settings import Settings
-from asvc.simulator.events import Request
+from asvc.simulator.events import DelayTrain, Request
 from asvc.traffic.day import Traffic
 from jop_adapter.link import LocalLink
-from jop_adapter.messages import DOCUMENTED_SEQUENCE, Caution, CautionKind, Command, Confirm, LiftMark, Mark
-from jop_adapter.prompts import Notice
+from jop_adapter.messages import DOCUMENTED_SEQUENCE, Confirm, Indication, LinkShown, Role
+from jop_adapter.prompts import AddTrain, Notice, Reply
 
 STALLED_AFTER_S = 3 * 3600  # with nothing more to come, a day in which no train calls anywhere for this long is over
 _MAX_EXCHANGES = 1000  # at one instant
@@ -39,7 +40,7 @@ class Day:
         }
         self._acts = deque(scenario.acts)
         first_s = [timed.entered[0].planned_s - settings.horizon_s for timed in traffic.courses[:1]]
-        self.now_s = min([*first_s, *(at_s for at_s, _ in scenario.acts[:1])], default=0) // 60 * 60
+        self.now_s = min([*first_s, *(at_s for at_s, _ in scenario.acts if at_s > -inf)], default=0) // 60 * 60
         ends_s = [run.visits[-1].arrival_s + self.delays_s[run.id] for run in traffic.journeys]
         self._last_news_s = max([*ends_s, *(at_s for at_s, _ in scenario.acts)], default=0)
         self.centre = Centre(area, traffic.courses, self.delays_s, self.now_s)
@@ -47,27 +48,36 @@ class Day:
         self.operator = operator if isinstance(operator, Operator) else self._scripted(operator)
         self.record = Record(area, {run.id: run.train for run in traffic.journeys}, write)
         self._link = LocalLink()
+        self._held: list[Indication] | None = None
 
     def _scripted(self, manner: Manner) -> Operator:
-        return Operator() if manner is Manner.ABSENT else ScriptedOperator(manner is Manner.ACCEPT, self.is_really_free)
+        return (
+            Operator()
+            if manner is Manner.ABSENT
+            else ScriptedOperator(manner is Manner.ACCEPT, self.is_really_free, self.centre.railway.sightings)
+        )
 
     def is_really_free(self, section: str) -> bool:
         return not self.centre.railway.trackside.vehicles[section]
 
     def next_deadline_s(self) -> float:
         """Infinite once the day is over."""
-        if self.centre.railway.empty:
+        if self.centre.railway.empty and not any(isinstance(act, AddTrain) for _, act in self._acts):
             return inf
         deadline_s = min(
             self.centre.next_deadline_s(),
             self.setter.next_deadline_s(),
             self.operator.next_deadline_s(),
-            self._acts[0][0] if self._acts else inf,
+            max(self.now_s, self._acts[0][0]) if self._acts else inf,
         )
-        return deadline_s if deadline_s < max(self._last_news_s, self.record.last_movement_s) + STALLED_AFTER_S else inf
+        return deadline_s if deadline_s < max(self._last_news_s, self.record.last_news_s) + STALLED_AFTER_S else inf
 
     def run_until(self, until_s: float = inf) -> None:
+        repeats = 0
         while (deadline_s := self.next_deadline_s()) <= until_s and deadline_s < inf:
+            repeats = repeats + 1 if deadline_s <= self.now_s else 0
+            if repeats > _MAX_EXCHANGES:
+                raise RuntimeError(f"time stands still at {self.now_s} s")
             self.step(deadline_s)
 
     def step(self, now_s: float) -> None:
@@ -82,7 +92,7 @@ class Day:
                 indications, truths = self.centre.handle(now_s, commands, faults)
                 faults = []
                 record.exchange(now_s, commands, indications, truths)
-                link.from_centre(indications)
+                self._indicate(indications)
             if link.to_setter or self.setter.next_deadline_s() <= now_s:
                 outputs = self.setter.handle(now_s, link.to_setter.take())
                 for output in outputs:
@@ -95,16 +105,31 @@ class Day:
                 return
         raise RuntimeError(f"the centre, the setter and the operator did not come to rest at {now_s} s")
 
+    def _indicate(self, indications: list[Indication]) -> None:
+        """During an outage the setter gets them late."""
+        if self._held is None:
+            self._link.from_centre(indications)
+        else:
+            self._held += indications
+            self._link.to_operator.put(indications)
+
     def _play_scenario(self, now_s: float) -> list[Request]:
-        """Marks are put on and lifted at JOP as by a second operator, so they happen with the first one absent."""
-        faults = []
+        """What it does at JOP is done as by a second operator, so it happens with the first one absent."""
+        faults, link = [], self._link
         while self._acts and self._acts[0][0] <= now_s:
             act = self._acts.popleft()[1]
-            if isinstance(act, LiftMark) and act.mark is Mark.CLOSURE:
-                caution = Caution(CautionKind.LIFT_CLOSURE, act.section)
-                self._link.from_operator([Confirm(act, (caution,), DOCUMENTED_SEQUENCE)])
-            if isinstance(act, Command):
-                self._link.from_operator([act])
-            else:
+            if isinstance(act, Outage):
+                link.to_setter.put([*(self._held or ()), LinkShown(act.present)])
+                self._held = [] if act.present else None
+            elif isinstance(act, Request):
                 faults.append(act)
+                if isinstance(act, DelayTrain):
+                    self.delays_s[act.run] = self.delays_s.get(act.run, 0) + act.by_s
+            elif isinstance(act, Reply):
+                link.from_operator([act])
+            else:
+                sender, command = (Role.LOCAL, act.command) if isinstance(act, Locally) else (Role.OPERATOR, act)
+                cautions = self.centre.cautions_on(now_s, sender, command)
+                link.to_centre.put([(sender, Confirm(command, cautions, DOCUMENTED_SEQUENCE))] if cautions else [])
+                link.to_centre.put([(sender, command)])
         return faults

@@ -1,16 +1,20 @@
 """The scripted operators."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from enum import StrEnum
 from math import inf
 
 from asvc.service.workstation import Workstation
 from asvc.setting.rules import Situation
-from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Indication, SetRoute
-from jop_adapter.prompts import Decided, Notice, Reply, TaskShown
+from asvc.simulator.events import Sighting
+from jop_adapter import messages as jop
+from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Indication, RouteState, SetRoute
+from jop_adapter.picture import Picture
+from jop_adapter.prompts import Decided, Notice, Reply, TaskShown, Warned
 
 ANSWERS_AFTER_S = 10.0
+ROUNDS_EVERY_S = 60.0
 
 
 class Manner(StrEnum):
@@ -39,28 +43,60 @@ class Operator:
 
 
 class ScriptedOperator(Operator):
-    """Answers every prompt the same way, and deals with level IV as a careful dispatcher would."""
+    """Answers every prompt the same way, and deals with level IV and with faults as a careful dispatcher would."""
 
-    def __init__(self, accepts: bool, is_really_free: Callable[[str], bool]) -> None:
-        """`is_really_free` stands for sending someone to look at a section."""
+    def __init__(
+        self,
+        accepts: bool,
+        is_really_free: Callable[[str], bool],
+        sightings: Callable[[], list[Sighting]] | None = None,
+    ) -> None:
+        """`is_really_free` stands for sending someone to look at a section, and `sightings` for calling the drivers."""
         super().__init__()
-        self._accepts, self._is_really_free = accepts, is_really_free
+        self._accepts, self._is_really_free, self._sightings = accepts, is_really_free, sightings
+        self._picture = Picture()
         self._due_s: dict[str, float] = {}  # by prompt or by run
-        self._set_by_hand: dict[str, Command] = {}
+        self._set_by_hand: set[str] = set()
+        self._sent: list[Command] = []
+        self._idle_routes: list[str] = []
+        self._suspected: list[Command] = []
+        self._rounds_s = inf
 
     def next_deadline_s(self) -> float:
-        return min(self._due_s.values(), default=inf)
+        return min(self._rounds_s, *self._due_s.values()) if self._due_s else self._rounds_s
 
     def handle(self, now_s: float, messages: Iterable[Indication | Notice]) -> list[Command | Reply]:
         seen = list(messages)
         for refused in self.seat.see(seen):
-            if refused.command in self._set_by_hand.values() and not refused.reasons:
+            if refused.command in self._sent and not refused.reasons:
+                self._sent.remove(refused.command)
                 self.seat.confirm(refused, DOCUMENTED_SEQUENCE)
         for message in seen:
-            if isinstance(message, Decided) and message.prompt:
-                self._due_s[message.prompt] = now_s + ANSWERS_AFTER_S
-            elif isinstance(message, TaskShown):
-                self._due_s.setdefault(message.run, now_s + ANSWERS_AFTER_S)
+            self._note(now_s, message)
+        if self.next_deadline_s() <= now_s:
+            self._sent = self._sent[-20:]
+            self._act(now_s)
+        return self.seat.take()
+
+    def _note(self, now_s: float, message: Indication | Notice) -> None:
+        if isinstance(message, Indication):
+            self._picture.update(message)
+            if not (isinstance(message, jop.AlarmShown) and message.open):
+                return
+            self.seat.send(jop.AcknowledgeAlarm(message.alarm))
+        elif isinstance(message, Decided) and message.prompt:
+            self._due_s[message.prompt] = now_s + ANSWERS_AFTER_S
+        elif isinstance(message, TaskShown):
+            self._due_s.setdefault(message.run, now_s + ANSWERS_AFTER_S)
+        elif isinstance(message, Warned):
+            if message.cause.rule == Situation.ROUTE_IN_THE_WAY.rule:
+                others = [route for route in self._idle_routes if route != message.cause.element]
+                self._idle_routes = others + [message.cause.element] * message.open
+        else:
+            return
+        self._rounds_s = min(self._rounds_s, now_s + ROUNDS_EVERY_S)
+
+    def _act(self, now_s: float) -> None:
         for key in [key for key, due_s in self._due_s.items() if due_s <= now_s]:
             del self._due_s[key]
             if key in self.seat.tasks:
@@ -69,20 +105,69 @@ class ScriptedOperator(Operator):
                 self.seat.accept(key, DOCUMENTED_SEQUENCE)
             elif key in self.seat.prompts:
                 self.seat.reject(key)
-        return self.seat.take()
+            else:
+                self._set_by_hand.discard(key)
+        if self._rounds_s <= now_s:
+            # What is still wrong at the next round is no passing moment.
+            wrong = list(self._amiss())
+            self._send(*(command for command in wrong if command in self._suspected))
+            self._suspected = wrong
+            self._rounds_s = now_s + ROUNDS_EVERY_S if wrong or self.seat.tasks or self._picture.faulty_points else inf
+
+    def _send(self, *commands: Command) -> None:
+        self._sent += commands
+        self.seat.send(*commands)
 
     def _work_on(self, now_s: float, task: TaskShown) -> None:
         """Take the planned step by hand, if need be on a calling-on signal; else wait, and then hand the train back."""
         command = task.command
-        if self._set_by_hand.pop(task.run, None) or not (command or task.obstacles):
+        if task.run in self._set_by_hand or not (command or task.obstacles):
+            self._set_by_hand.discard(task.run)
             self.seat.hand_back(task.run)
             return
         if task.obstacles:
-            empty = (c.rule == Situation.OCCUPIED.rule and self._is_really_free(c.element) for c in task.obstacles)
-            if not isinstance(command, SetRoute) or not all(empty):
+            if not isinstance(command, SetRoute) or not all(
+                self._can_be_passed(c.rule, c.element) for c in task.obstacles
+            ):
                 return
-            command = replace(command, calling_on=True)
+            command = replace(command, calling_on=True, shunting=False)
         assert command is not None
-        self._set_by_hand[task.run] = command
+        self._set_by_hand.add(task.run)
         self._due_s[task.run] = now_s + ANSWERS_AFTER_S
-        self.seat.send(command)
+        self._send(command)
+
+    def _can_be_passed(self, rule: str, element: str) -> bool:
+        if rule == Situation.OCCUPIED.rule:
+            return element in self._picture.occupied and self._is_really_free(element)
+        return rule == Situation.SIGNAL_HELD.rule
+
+    def _amiss(self) -> Iterator[Command]:
+        """What would put the picture right. Numbers come first, as resetting a section can take one away."""
+        picture = self._picture
+        yield from self._misplaced_numbers()
+        for route in self._idle_routes:
+            if picture.routes.get(route) in (RouteState.CANCELLING, RouteState.RELEASING, None):
+                continue
+            *throat, _ = [section for section, by in picture.locked_by.items() if by == route]
+            if all(map(self._is_really_free, throat)):
+                unused = picture.routes[route] is not RouteState.ENTERED and picture.free.issuperset(throat)
+                yield jop.CancelRoute(route) if unused else jop.EmergencyRelease(route)
+        yield from (jop.ResetCounter(section) for section in picture.occupied if self._is_really_free(section))
+        yield from (jop.RestorePoints(points) for points in picture.faulty_points if picture.points[points])
+
+    def _misplaced_numbers(self) -> Iterator[Command]:
+        if self._sightings is None:
+            return
+        sightings = self._sightings()
+        shown = [(number, berth) for berth, numbers in self._picture.numbers.items() for number in numbers]
+        for train in sightings:
+            own = [(number, berth) for number, berth in shown if number in train.numbers]
+            if train.berth and not own:
+                yield jop.EnterNumber(train.berth, train.number)
+            elif train.berth and all(berth != train.berth for _, berth in own):
+                yield jop.MoveNumber(own[0][1], own[0][0], train.berth)
+            elif train.berth and sum(other.numbers >= train.numbers for other in sightings) == 1:
+                yield from (jop.EraseNumber(berth, number) for number, berth in own if berth != train.berth)
+        for number, berth in shown:
+            if not any(number in train.numbers for train in sightings):
+                yield jop.EraseNumber(berth, number)

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from asvc.area.model import Area
-from asvc.simulator.events import Called, Finished, Truth, Violation
+from asvc.simulator.events import Called, Finished, Rostered, Truth, Violation
 from jop_adapter.messages import (
     AcceptTrain,
+    AlarmShown,
     Allocate,
     Command,
     Confirmed,
@@ -22,21 +23,22 @@ from jop_adapter.messages import (
     Role,
     SetRoute,
 )
-from jop_adapter.prompts import Decided, Level, Notice, PromptClosed, TaskClosed
+from jop_adapter.prompts import Decided, Level, Notice, PromptClosed, ReplyRefused, ReplyTaken, TaskClosed, Warned
 
 Line = dict[str, Any]
 
 
 class Record:
     def __init__(self, area: Area, trains: dict[str, str], write: Callable[[Line], None] | None) -> None:
-        """`trains` gives the trace's name for each run."""
-        self._area, self._trains, self._write = area, trains, write
+        """`trains` gives the trace's name for each run, and follows changes of plan."""
+        self._area, self.trains, self._write = area, trains, write
         self._allocated: dict[tuple[str, str], str | None] = {}
         self.levels: Counter[Level] = Counter()
         self.routes = 0
         self.late_s: dict[str, float] = {}  # of each finished run
         self.violations: list[tuple[float, Violation]] = []
-        self.last_movement_s = float("-inf")
+        self.last_news_s = float("-inf")  # the last call made, or due by a change of plan
+        self.prompts: set[str] = set()
 
     def _line(self, now_s: float, event: str, **keys: Any) -> None:
         if self._write:
@@ -70,11 +72,11 @@ class Record:
                 if track:
                     self._allocated[run, station] = track
             case AcceptTrain(run, berth):
-                self._line(now_s, "accepted", train=self._trains.get(run), berth=berth, by=sender)
+                self._line(now_s, "accepted", train=self.trains.get(run), berth=berth, by=sender)
             case OfferTrain(_, train, line, departure_s):
                 self._line(now_s, "offered", train=train, line=line, departure=round(departure_s))
             case ReportDeparture(run, _, station):
-                self._line(now_s, "reported", train=self._trains.get(run), station=station)
+                self._line(now_s, "reported", train=self.trains.get(run), station=station)
             case EnterNumber(berth, number):
                 self._line(now_s, "number_entered", number=number, berth=berth, by=sender)
             case RequestConsent(line, direction):
@@ -87,6 +89,8 @@ class Record:
             if isinstance(shown, MarkShown):
                 event = "unmarked" if shown.text is None else "marked"
                 self._line(now_s, event, section=shown.section, mark=shown.mark, text=shown.text)
+            elif isinstance(shown, AlarmShown) and shown.open:
+                self._line(now_s, "alarm", text=shown.text, element=shown.element, station=shown.station)
             elif isinstance(shown, Confirmed):
                 documented = any(caution.documented for caution in shown.cautions)
                 self._line(now_s, "confirmed", cautions=list(map(str, shown.cautions)), documented=documented)
@@ -98,6 +102,7 @@ class Record:
         match notice:
             case Decided():
                 self.levels[notice.level] += 1
+                self.prompts |= {notice.prompt} if notice.prompt else set()
                 self._line(
                     now_s,
                     "decided",
@@ -108,21 +113,37 @@ class Record:
                     rule=notice.rule,
                     prompt=notice.prompt,
                     causes=[f"{cause.rule}: {cause.text}" for cause in notice.causes],
+                    elements=[cause.element for cause in notice.causes if cause.element],
+                    variants=[
+                        {"route": v.command.route, "dropped": v.dropped and v.dropped.en} for v in notice.variants
+                    ],
                 )
             case PromptClosed(prompt, "withdrawn"):
                 self._line(now_s, "withdrawn", prompt=prompt)
             case PromptClosed(prompt, answer):
                 self._line(now_s, "answered", prompt=prompt, answer=answer)
+            case Warned(cause, is_open):
+                self._line(now_s, "warned" if is_open else "warning_over", rule=cause.rule, text=cause.text)
+            case ReplyTaken(reply):
+                self._line(now_s, "instructed", instruction=type(reply).__name__)
+            case ReplyRefused(reply):
+                self._line(now_s, "refused", command=type(reply).__name__, by=Role.OPERATOR, reasons=[notice.reason])
             case TaskClosed(run):
-                self._line(now_s, "handed_back", train=self._trains.get(run))
+                self._line(now_s, "handed_back", train=self.trains.get(run))
 
     def _truth(self, now_s: float, truth: Truth) -> None:
         match truth:
             case Called(event, journey, station, track):
-                self.last_movement_s = now_s
+                self.last_news_s = max(self.last_news_s, now_s)
                 self._line(now_s, event, train=journey.train, station=station, track=track)
             case Finished(journey, late_s):
                 self.late_s[journey.id] = late_s
+            case Rostered(journeys, dropped):
+                for run in dropped:
+                    self._line(now_s, "cancelled", train=self.trains.pop(run, None))
+                    self.late_s.pop(run, None)
+                self.trains |= {journey.id: journey.train for journey in journeys}
+                self.last_news_s = max([self.last_news_s, *(journey.visits[-1].arrival_s for journey in journeys)])
             case Violation(kind, element, trains):
                 self.violations.append((now_s, truth))
                 self._line(now_s, "violation", kind=kind, element=element, trains=list(trains))

@@ -3,19 +3,18 @@
 from typing import Any
 
 from asvc.service.day import Day
-from asvc.setting.setter import Standing
+from asvc.setting.explain import Standing
 from jop_adapter.prompts import Level
 
 ON_TIME_S = 60
 
 
 def summarise(day: Day) -> dict[str, Any]:
-    record, journeys = day.record, day.traffic.journeys
-    standing = day.setter.standing()
-    unfinished = [run for run in journeys if run.id not in record.late_s]
+    record, standing = day.record, day.setter.standing()
+    unfinished = {run: train for run, train in record.trains.items() if run not in record.late_s}
     waits = {train.run: train for train in standing}
     return {
-        "trains": len(journeys),
+        "trains": len(record.trains),
         "completed": len(record.late_s),
         "routes": record.routes,
         "levels": {level.name: record.levels[level] for level in Level},
@@ -29,13 +28,15 @@ def summarise(day: Day) -> dict[str, Any]:
             {"t": round(time_s, 1), "kind": found.kind, "element": found.element, "trains": list(found.trains)}
             for time_s, found in record.violations
         ],
+        "prompts": len(record.prompts),
+        "locked_in": [train.train for train in standing if train.locked_in],
         "unfinished": [
             {
-                "train": run.train,
-                "place": waits[run.id].place if run.id in waits else None,
-                "waits_for": waits[run.id].waits_for if run.id in waits else "its stock, or a signal ahead",
+                "train": train,
+                "place": waits[run].place if run in waits else None,
+                "waits_for": waits[run].waits_for if run in waits else "its stock, or the train ahead",
             }
-            for run in unfinished
+            for run, train in unfinished.items()
         ],
     }
 

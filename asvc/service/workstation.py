@@ -43,14 +43,16 @@ class Workstation:
     def send(self, *messages: Command | Reply) -> None:
         self._outbox += messages
 
-    def accept(self, prompt: str, sequence: str = "") -> None:
-        """Cautions are confirmed at JOP first, so the sequence never passes through the setter."""
+    def accept(self, prompt: str, sequence: str = "", route: str | None = None) -> None:
+        """`route` picks a variant. Cautions are confirmed at JOP, so the setter never sees the sequence."""
         asked = self.prompts.get(prompt)
-        if asked and asked.command and asked.cautions:
-            self._once_confirmed[asked.command] = Answer(prompt, accept=True)
-            self._outbox.append(Confirm(asked.command, asked.cautions, sequence))
+        variants = (variant for variant in (asked.variants if asked else ()) if variant.command.route == route)
+        chosen, answer = next(variants, asked), Answer(prompt, True, route)
+        if chosen and chosen.command and chosen.cautions:
+            self._once_confirmed[chosen.command] = answer
+            self._outbox.append(Confirm(chosen.command, chosen.cautions, sequence))
         else:
-            self._outbox.append(Answer(prompt, accept=True))
+            self._outbox.append(answer)
 
     def reject(self, prompt: str) -> None:
         self._outbox.append(Answer(prompt, accept=False))

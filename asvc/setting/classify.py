@@ -1,57 +1,180 @@
-"""Finds every cause that bears on a step that is ready to be requested."""
+"""Finds every cause that bears on a step, and the other ways that the train could take."""
 
-from asvc.area.model import Area, SectionKind
-from asvc.setting.obstacles import Obstacles
-from asvc.setting.rules import VARIANT_FOR, Situation
+from dataclasses import replace
+
+from asvc.area.model import Area, Route, SectionKind
+from asvc.ordering.plan import Plan
+from asvc.setting import passengers
+from asvc.setting.forecast import Forecast
+from asvc.setting.moves import VARIANT_COST, Move
+from asvc.setting.planner import Planner
+from asvc.setting.restraints import Restraints
+from asvc.setting.rules import Phrase, Situation, all_of, highest, with_variant
 from asvc.setting.train import Train
 from asvc.traffic.course import Step, steps_into
-from jop_adapter.messages import Caution, CautionKind, Mark
+from jop_adapter.messages import AcceptTrain, Caution, CautionKind, Command, Mark, SetRoute, Why
 from jop_adapter.picture import Picture
-from jop_adapter.prompts import Cause
+from jop_adapter.prompts import Cause, Level, Variant, Words
+
+Finding = tuple[Command, tuple[Cause, ...], tuple[Caution, ...]]
 
 
-def classify(
-    area: Area, picture: Picture, obstacles: Obstacles, train: Train, step: Step
-) -> tuple[tuple[Cause, ...], tuple[Caution, ...]]:
-    """The causes, and the cautions that JOP will want an operator to confirm."""
-    causes = _variant(area, obstacles, train, step)
-    cautions = []
-    if route := step.route:
-        for section in route.path if picture.marks else ():
-            if (text := picture.marks.get((section, Mark.LABEL))) is not None:
+class Classifier:
+    def __init__(
+        self,
+        area: Area,
+        picture: Picture,
+        trains: dict[str, Train],
+        forecast: Forecast,
+        planner: Planner,
+        restraints: Restraints,
+    ) -> None:
+        self._area, self._picture, self._trains = area, picture, trains
+        self._forecast, self._planner, self._restraints = forecast, planner, restraints
+
+    def obstacles(self, train: Train, step: Step) -> tuple[Cause, ...]:
+        """What leaves no safe proposal. A diagnosed fault does not: it can be passed on a calling-on signal."""
+        known, stock = self._forecast.obstacles, train.course.working.stock
+        if not known:
+            return ()
+        only_faults = all(cause.element in known.sightings.faults for cause in known.occupying(step))
+        if only_faults and step.route and not step.route.shunting and not known.barring(self._area, step, stock):
+            return ()
+        return tuple(known.against(self._area, step, stock))
+
+    def manual(self, train: Train, step: Step) -> list[Cause]:
+        """R4 and R19: why the automation keeps its hands off."""
+        journey, restraints = train.serving(step.stage), self._restraints
+        causes = (
+            [Situation.AUTOMATION_OFF.at(Phrase.TRAIN.words(journey.train))]
+            if journey.id in restraints.manual_runs
+            else []
+        )
+        if step.route:
+            station = self._area.stations[step.route.station]
+            if station.id in restraints.manual_stations:
+                causes.append(Situation.AUTOMATION_OFF.at(station.name))
+            if station.suspend_on_closure and any(
+                mark is Mark.CLOSURE and self._area.sections[name].station == station.id
+                for name, mark in self._picture.marks
+            ):
+                causes.append(Situation.SUSPENDED.at(station.name))
+        return causes
+
+    def classify(self, train: Train, step: Step) -> Finding:
+        """The command for the step, its causes, and the cautions that JOP will want an operator to confirm."""
+        stage, route = train.course.stages[step.stage], step.route
+        causes = [*self.manual(train, step), *self._why_variant(train, step)]
+        if route is None:
+            neighbour = stage.serves.visits[0].station
+            if stage.kind is SectionKind.BLOCK and not neighbour.auto_accept:
+                causes.append(Situation.ACCEPT_TRAIN.at(neighbour.name))
+            return AcceptTrain(train.id, step.berth), tuple(causes) or (Situation.TO_PLAN.at(),), ()
+        cautions: list[Caution] = []
+        self._marks(route, causes, cautions)
+        self._lines(route, causes, cautions)
+        faults = [cause.element for cause in self._forecast.obstacles.occupying(step)]
+        calls_on = bool(faults) and not self.obstacles(train, step)
+        if calls_on:
+            causes += map(Situation.DETECTION_FAULT.at, faults)
+            cautions.append(Caution(CautionKind.CALLING_ON, route.signal))
+            unchecked = [*faults, *([step.berth] if stage.shared else [])]
+            cautions += (Caution(CautionKind.UNCHECKED, section, Why.OCCUPIED) for section in unchecked)
+        if stage.shared:
+            causes.append(Situation.JOINING.at(step.berth))
+        if route.station in train.changed_in_gtn:
+            causes.append(Situation.CHANGED_IN_GTN.at())
+        command = SetRoute(route.id, stage.serves.train, calls_on, stage.shared and not calls_on)
+        return command, tuple(causes) or (Situation.TO_PLAN.at(),), tuple(cautions)
+
+    def _marks(self, route: Route, causes: list[Cause], cautions: list[Caution]) -> None:
+        marks = self._picture.marks
+        if not marks:
+            return
+        line = self._area.line_tracks[route.line_track].blocks_towards(route.direction)[1:] if route.line_track else ()
+        for section in (*route.path, *line):
+            if (text := marks.get((section, Mark.LABEL))) is not None:
                 causes.append(Situation.LABEL.at(section, text))
                 cautions.append(Caution(CautionKind.LABEL, section, text))
-            if (text := picture.marks.get((section, Mark.CATENARY_OFF))) is not None:
+            if (text := marks.get((section, Mark.CATENARY_OFF))) is not None:
                 causes.append(Situation.CATENARY_OFF.at(section))
                 cautions.append(Caution(CautionKind.CATENARY_OFF, section, text))
         for points, position in route.flank_points:
-            if (points, Mark.NON_SHUNTING) in picture.marks and picture.points.get(points) != position:
+            if (points, Mark.NON_SHUNTING) in marks and self._picture.points.get(points) != position:
                 causes.append(Situation.NON_SHUNTING.at(points))
                 cautions.append(Caution(CautionKind.NON_SHUNTING, points))
-        if route.line_track and not area.line_tracks[route.line_track].has_block:
-            causes.append(Situation.NO_LINE_BLOCK.at(route.line_track))
-    elif area.sections[step.berth].kind is SectionKind.BLOCK:
-        neighbour = train.course.working.journeys[0].visits[0].station
-        if not neighbour.auto_accept:
-            causes.append(Situation.ACCEPT_TRAIN.at(neighbour.name))
-    return tuple(causes) or (Situation.TO_PLAN.at(),), tuple(cautions)
 
+    def _lines(self, route: Route, causes: list[Cause], cautions: list[Caution]) -> None:
+        area, crossings = self._area, list(route.crossings)
+        if behind := area.sections[route.origin].line_track:
+            if not area.line_tracks[behind].has_block:
+                causes.append(Situation.NO_BLOCK_ARRIVAL.at(behind))
+            elif self._picture.lines[behind].failed:
+                causes.append(Situation.FAILED_ARRIVAL.at(behind))
+        if route.line_track:
+            track = area.line_tracks[route.line_track]
+            crossings += (crossing.id for block in track.blocks for crossing in area.crossings_on.get(block, ()))
+            if not track.has_block:
+                causes.append((Situation.NO_BLOCK_PROPOSED if track.automatic else Situation.NO_BLOCK).at(track.id))
+                cautions.append(Caution(CautionKind.NO_LINE_BLOCK, track.id))
+        warned = (name for name in dict.fromkeys(crossings) if self._picture.crossings.get(name) == "emergency")
+        causes += map(Situation.CROSSING_WARNING.at, warned)
 
-def _variant(area: Area, obstacles: Obstacles, train: Train, step: Step) -> list[Cause]:
-    """Why the step leads somewhere else than the timetable says, if it does."""
-    stage = train.course.stages[step.stage]
-    if step.berth in stage.usual:
-        return []
-    instead = _named(area, step.berth)
-    usual = list(steps_into(area, step.route.origin if step.route else None, step.stage, stage.usual, stage.direction))
-    if not usual:
-        wanted = f"track {stage.visit.track}" if stage.visit and stage.visit.track else "track"
-        return [Situation.UNUSABLE_VARIANT.at(wanted, instead)]
-    barred = obstacles.against(area, usual[0], train.course.working.stock)
-    causes = [VARIANT_FOR[cause.rule].at(cause.element, instead) for cause in barred]
-    return causes or [Situation.UNUSABLE_VARIANT.at(_named(area, usual[0].berth), instead)]
+    def _ways(self, train: Train, step: Step, berths: tuple[str, ...]) -> list[Step]:
+        origin = step.route.origin if step.route else None
+        return list(steps_into(self._area, origin, step.stage, berths, train.course.stages[step.stage].direction))
 
+    def _objections(self, train: Train, step: Step) -> list[Cause]:
+        upcoming = self._planner.next_step(train)
+        late_s = max(0, upcoming[0].time_s - train.timed.entered[step.stage].planned_s) if upcoming else 0
+        return list(passengers.objections(self._area, self._planner.plan, self._trains, train, step, late_s))
 
-def _named(area: Area, berth: str) -> str:
-    section = area.sections[berth]
-    return f"line track {section.line_track}" if section.line_track else f"track {section.name}"
+    def _why_variant(self, train: Train, step: Step) -> list[Cause]:
+        """Why the step leads somewhere else than the timetable says, or by another way, if it does."""
+        stage, obstacles = train.course.stages[step.stage], self._forecast.obstacles
+        if step.berth in stage.usual and not (step.route and step.route.via):
+            return []
+        usual = self._ways(train, step, (step.berth,) if step.berth in stage.usual else stage.usual)
+        barred = obstacles.against(self._area, usual[0], train.course.working.stock) if usual else []
+        if step.berth in stage.usual:
+            return [Situation.FLANK_AVOIDED.at(c.element) for c in barred if c.rule == Situation.FLANK_CLOSED.rule]
+        wanted = self._named(usual[0].berth) if usual else Phrase.TRACK.words((stage.visit and stage.visit.track) or "")
+        causes = [
+            with_variant(cause, self._named(step.berth)) for cause in barred or [Situation.TRACK_UNUSABLE.at(wanted)]
+        ]
+        return causes + self._objections(train, step)
+
+    def _named(self, berth: str) -> Words:
+        section = self._area.sections[berth]
+        return Phrase.LINE_TRACK.words(section.line_track) if section.line_track else Phrase.TRACK.words(section.name)
+
+    def variants(self, now_s: float, train: Train, step: Step) -> tuple[Variant, ...]:
+        """Every other route from the same signal that leads the train's way, or why it will not do."""
+        stage, found = train.course.stages[step.stage], []
+        berths = tuple(stage.visit.station.tracks.values()) if stage.visit else stage.usual + stage.variants
+        for other in self._ways(train, step, berths) if step.route else ():
+            if other == step or other.route is None or other.route.via:
+                continue
+            command, causes, cautions = self.classify(train, other)
+            assert isinstance(command, SetRoute)
+            variant = Variant(command, max(Level.II, highest(causes).level), cautions)
+            if other.berth not in stage.usual + stage.variants:
+                dropped: Words | None = (Phrase.NO_PLATFORM if stage.allows(other.berth) else Phrase.TOO_SHORT).words()
+            elif against := self.obstacles(train, other) or tuple(c for c in causes if c.level is Level.IV):
+                dropped = all_of(against)
+            elif trial := self.plan_with(now_s, train, other):
+                extra_s = -self._planner.saving_s(now_s, trial) % VARIANT_COST
+                variant, dropped = replace(variant, costs_s=round(extra_s) if extra_s < VARIANT_COST / 2 else 0), None
+            else:
+                dropped = Phrase.NOT_NOW.words()
+            found.append(replace(variant, dropped=dropped))
+        return tuple(found)
+
+    def plan_with(self, now_s: float, train: Train, step: Step) -> Plan[Move] | None:
+        """A plan in which the train takes this step, and is next to do so."""
+        before, train.chosen = (train.chosen, train.parked), step
+        train.parked = False
+        trial = self._planner.with_train_moved(now_s, train)
+        train.chosen, train.parked = before
+        upcoming = self._planner.next_step(train, trial) if trial else None
+        return trial if trial and upcoming and upcoming[1] == step and not trial.ahead_of(upcoming[0]) else None

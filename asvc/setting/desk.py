@@ -1,8 +1,9 @@
-"""The setter's dealings with the operator: open prompts (levels II and III) and trains handed over (level IV)."""
+"""The setter's dealings with the operator: prompts (levels II and III), trains handed over (IV), and warnings."""
 
 from dataclasses import dataclass
+from math import inf
 
-from asvc.setting.rules import highest
+from asvc.setting.rules import Phrase, highest
 from asvc.setting.train import Train
 from jop_adapter.messages import Caution, Command, SetRoute
 from jop_adapter.prompts import (
@@ -15,7 +16,8 @@ from jop_adapter.prompts import (
     ReplyRefused,
     TaskClosed,
     TaskShown,
-    Words,
+    Variant,
+    Warned,
 )
 
 
@@ -39,80 +41,113 @@ class Proposal:
 class Prompt:
     id: str
     proposal: Proposal
-    confirmed: bool = False
+    costs_from_s: float
+    variants: tuple[Variant, ...] = ()
     answer: bool | None = None
+
+
+@dataclass(slots=True)
+class Task:
+    shown: TaskShown
+    since_s: float
+    for_one_step: bool = False  # with the automation off, it ends when the operator has taken the step
 
 
 class Desk:
     def __init__(self, outbox: list[Command | Notice]) -> None:
         self._outbox = outbox
-        self.prompts: dict[str, Prompt] = {}  # by working
-        self.tasks: dict[str, TaskShown] = {}
+        self.prompts: dict[str, Prompt] = {}  # by working, or by whatever else they are about
+        self.tasks: dict[str, Task] = {}
+        self.confirmed: dict[Command, tuple[Caution, ...]] = {}
+        self._warnings: dict[str, list[Cause]] = {}
         self._count = 0
 
-    def decide(self, proposal: Proposal, level: Level, prompt: str | None = None, costs_s: float | None = None) -> None:
-        command = proposal.command if isinstance(proposal.command, SetRoute) and level is not Level.IV else None
-        rule = highest(proposal.causes).rule
-        where = (proposal.run, proposal.train, proposal.station)
-        self._outbox.append(Decided(*where, level, rule, proposal.causes, command, prompt, proposal.cautions, costs_s))
+    def decide(
+        self, proposal: Proposal, level: Level, prompt: Prompt | None = None, variants: tuple[Variant, ...] = ()
+    ) -> None:
+        self._outbox.append(
+            Decided(
+                run=proposal.run,
+                train=proposal.train,
+                station=proposal.station,
+                level=level,
+                rule=highest(proposal.causes).rule,
+                causes=proposal.causes,
+                command=proposal.command if isinstance(proposal.command, SetRoute) and level is not Level.IV else None,
+                prompt=prompt.id if prompt else None,
+                cautions=proposal.cautions,
+                costs_from_s=prompt.costs_from_s if prompt and prompt.costs_from_s < inf else None,
+                variants=variants,
+            )
+        )
 
-    def ask(self, train: Train, proposal: Proposal, costs_from_s: float) -> bool | None:
-        """The operator's answer to this very proposal, or None while it is open."""
-        prompt = self.prompts.get(train.id)
-        if prompt and prompt.proposal == proposal:
-            if prompt.answer is not None:
-                del self.prompts[train.id]
-            return prompt.answer
-        self.withdraw(train)
+    def open(self, key: str, proposal: Proposal, costs_from_s: float, variants: tuple[Variant, ...] = ()) -> Prompt:
+        self.withdraw(key)
         self._count += 1
-        prompt = self.prompts[train.id] = Prompt(f"P{self._count}", proposal)
-        self.decide(proposal, proposal.level, prompt.id, costs_from_s)
-        return None
+        prompt = self.prompts[key] = Prompt(f"P{self._count}", proposal, costs_from_s, variants)
+        self.decide(proposal, proposal.level, prompt, variants)
+        return prompt
 
-    def withdraw(self, train: Train) -> None:
-        prompt = self.prompts.pop(train.id, None)
+    def asked(self, key: str, proposal: Proposal) -> Prompt | None:
+        """The prompt, open or answered, if it is about this very proposal."""
+        prompt = self.prompts.get(key)
+        return prompt if prompt and prompt.proposal == proposal else None
+
+    def withdraw(self, key: str) -> None:
+        prompt = self.prompts.pop(key, None)
         if prompt and prompt.answer is None:
             self._outbox.append(PromptClosed(prompt.id, "withdrawn"))
 
-    def confirmed(self, command: Command, cautions: tuple[Caution, ...]) -> None:
-        for prompt in self.prompts.values():
-            if prompt.proposal.command == command and set(prompt.proposal.cautions) <= set(cautions):
-                prompt.confirmed = True
+    def find(self, answer: Answer) -> tuple[str, Prompt] | None:
+        """The open prompt that this answers. A late answer is refused."""
+        for key, prompt in self.prompts.items():
+            if prompt.id == answer.prompt and prompt.answer is None:
+                return key, prompt
+        self._outbox.append(ReplyRefused(answer, Phrase.NOT_OPEN.words(answer.prompt)))
+        return None
 
-    def answered(self, answer: Answer) -> None:
-        prompt = next((asked for asked in self.prompts.values() if asked.id == answer.prompt), None)
-        if prompt is None or prompt.answer is not None:
-            self._outbox.append(
-                ReplyRefused(
-                    answer, Words(f"prompt {answer.prompt} is not open", f"prompt {answer.prompt} is not open")
-                )
-            )
-        elif answer.accept and prompt.proposal.cautions and not prompt.confirmed:
-            self._outbox.append(
-                ReplyRefused(
-                    answer,
-                    Words(
-                        f"prompt {answer.prompt} must be confirmed at JOP first",
-                        f"prompt {answer.prompt} must be confirmed at JOP first",
-                    ),
-                )
-            )
-        else:
-            prompt.answer = answer.accept
-            self._outbox.append(PromptClosed(prompt.id, "accept" if answer.accept else "reject"))
+    def close(self, prompt: Prompt, answer: Answer, proposal: Proposal) -> bool:
+        """Take the answer, unless it accepts cautions that JOP has not had confirmed."""
+        confirmed = self.confirmed.get(proposal.command, ()) if proposal.command else ()
+        if answer.accept and not set(proposal.cautions) <= set(confirmed):
+            self._outbox.append(ReplyRefused(answer, Phrase.UNCONFIRMED.words(answer.prompt)))
+            return False
+        if proposal != prompt.proposal:
+            prompt.proposal = proposal
+            self.decide(proposal, max(Level.II, proposal.level), prompt)
+        prompt.answer = answer.accept
+        self._outbox.append(PromptClosed(prompt.id, "accept" if answer.accept else "reject"))
+        return True
 
-    def hand_over(self, train: Train, proposal: Proposal, obstacles: tuple[Cause, ...] = ()) -> None:
+    def hand_over(
+        self,
+        now_s: float,
+        train: Train,
+        proposal: Proposal,
+        obstacles: tuple[Cause, ...] = (),
+        variants: tuple[Variant, ...] = (),
+    ) -> Task:
         """Level IV, once; after that, only what has changed. `proposal.command` is what could be done by hand."""
-        self.withdraw(train)
-        if train.id not in self.tasks:
-            self.decide(proposal, Level.IV)
-        earlier = self.tasks.get(train.id)
-        run = earlier.run if earlier else proposal.run
-        task = TaskShown(run, proposal.train, proposal.station, obstacles, proposal.command)
-        if task != earlier:
-            self.tasks[train.id] = task
-            self._outbox.append(task)
+        self.withdraw(train.id)
+        task = self.tasks.get(train.id)
+        run, causes = (task.shown.run, task.shown.causes) if task else (proposal.run, proposal.causes)
+        shown = TaskShown(run, proposal.train, proposal.station, obstacles, proposal.command, causes)
+        if task is None:
+            self.decide(proposal, Level.IV, variants=variants)
+            task = self.tasks[train.id] = Task(shown, now_s)
+            self._outbox.append(shown)
+        elif shown != task.shown:
+            task.since_s = now_s if obstacles != task.shown.obstacles or proposal.command else task.since_s
+            task.shown = shown
+            self._outbox.append(shown)
+        return task
 
     def take_back(self, train: Train) -> None:
         if task := self.tasks.pop(train.id, None):
-            self._outbox.append(TaskClosed(task.run))
+            self._outbox.append(TaskClosed(task.shown.run))
+
+    def warn(self, topic: str, causes: list[Cause]) -> None:
+        """These are now all the warnings on the topic."""
+        before, self._warnings[topic] = self._warnings.get(topic, []), causes
+        self._outbox += [Warned(cause, open=False) for cause in before if cause not in causes]
+        self._outbox += [Warned(cause) for cause in causes if cause not in before]

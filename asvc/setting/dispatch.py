@@ -3,80 +3,69 @@
 from dataclasses import replace
 from math import inf
 
-from asvc.area.model import Area, Direction, SectionKind, StationKind
-from asvc.setting.classify import classify
-from asvc.setting.desk import Desk, Proposal
-from asvc.setting.planner import Planner
-from asvc.setting.rules import Situation
-from asvc.setting.settings import Settings
+from asvc.area.model import SectionKind
+from asvc.setting import passengers
+from asvc.setting.context import Context
+from asvc.setting.desk import Proposal
+from asvc.setting.entries import Entries
+from asvc.setting.forecast import OVERDUE_S, unhindered_s
+from asvc.setting.lines import LineWorker
+from asvc.setting.rules import Phrase, Situation, Waiting
 from asvc.setting.train import Train, Wait
 from asvc.traffic.course import Step
-from jop_adapter.messages import (
-    AcceptTrain,
-    ClearSignal,
-    Command,
-    EnterNumber,
-    GrantConsent,
-    OfferTrain,
-    RequestConsent,
-    RouteState,
-    SetRoute,
-)
-from jop_adapter.picture import Picture
-from jop_adapter.prompts import Cause, Level, Notice
+from jop_adapter.messages import ClearSignal, RouteState, SetRoute
+from jop_adapter.prompts import Cause, Level, Words
 
 _TO_SIGNAL_S = 25.0  # from a standing train starting to its head passing the exit signal, roughly
-_LOOK_AGAIN_S = 120.0
+_UNCOUPLING_S = 120.0
 
 
 class Dispatcher:
-    def __init__(
-        self,
-        area: Area,
-        settings: Settings,
-        picture: Picture,
-        planner: Planner,
-        desk: Desk,
-        outbox: list[Command | Notice],
-    ) -> None:
-        self._area, self._settings, self._picture = area, settings, picture
-        self._planner, self._desk, self._outbox = planner, desk, outbox
-        self._consent_asked_s: dict[str, float] = {}
+    def __init__(self, context: Context, lines: LineWorker, entries: Entries) -> None:
+        self._c, self._lines, self._entries = context, lines, entries
 
-    def attend(self, now_s: float, train: Train) -> None:
+    def attend(self, train: Train) -> None:
         """Leaves `train.wait` saying what holds it, and `train.wake_s` when time alone could change that."""
+        c = self._c
         train.wait, train.wake_s = None, inf
-        if train.ahead and self._mind_granted(now_s, train):
+        if train.sent and self._awaits_jop(train):
             return
-        upcoming = self._planner.next_step(train)
-        if upcoming is None or train.sent:
+        if (train.entered < 0 and self._entries.mind(train)) or (train.ahead and self._mind_routes(train)):
+            return
+        if train.entered >= 0 and not train.number_shown:
+            gone = (Situation.NUMBER_GONE.at(train.number),)
+            c.hand_over(train, c.proposal(train, train.entered, None, gone), gone)
+            return
+        upcoming = c.planner.next_step(train)
+        if upcoming is None:
+            self._hold(train, None, None)
             return
         event, step = upcoming
-        at_signal_s = self._planner.unhindered_s(train, event, step)
+        at_signal_s = unhindered_s(train, event, step)
         wanted_s = at_signal_s - self._lead_s(train, step)
-        if (from_s := max(wanted_s - self._settings.ask_ahead_s, train.retry_s)) > now_s:
-            train.wake_s = from_s
+        if (from_s := max(wanted_s - c.settings.ask_ahead_s, train.retry_s)) > c.now_s:
+            train.wake_s = min(train.wake_s, from_s)
             self._hold(train, step, None)
             return
         if wait := self._not_ready(train, step):
             self._hold(train, step, wait)
             return
-        obstacles = tuple(self._planner.obstacles.against(self._area, step, train.course.working.stock))
-        turn = self._planner.plan.ahead_of(event)
-        if turn and step.stage == 0 and not obstacles and self._ask_out_of_order(now_s, train, step, turn[0]):
+        obstacles = c.classifier.obstacles(train, step)
+        turn = c.planner.plan.ahead_of(event)
+        wait = Wait(Waiting.TURN, turn[1], turn[0]) if turn else self._in_the_way(train, step)
+        if wait and turn and step.stage == 0 and not obstacles and self._entries.ask_out_of_order(train, step, wait):
             return
-        wait = Wait(f"its turn on {turn[1]}", turn[0]) if turn else self._in_the_way(step)
-        wait = wait or self._work_line(now_s, train, step, at_signal_s)
-        if wait:
+        if wait := wait or self._lines.prepare(train, step, at_signal_s):
             self._hold(train, step, wait, obstacles)
         else:
-            self._propose(now_s, train, step, obstacles, wanted_s)
+            self._propose(train, step, obstacles, wanted_s)
 
     def _lead_s(self, train: Train, step: Step) -> float:
         """R2. How long before the head is at the signal the route should be requested."""
-        settings, timed, stages = self._settings, train.timed, train.course.stages
+        settings, timed, stages = self._c.settings, train.timed, train.course.stages
         if step.stage == 0:
-            return settings.departure_lead_s if stages[0].kind is SectionKind.SIDING else settings.approach_lead_s
+            leads_s = {SectionKind.SIDING: settings.departure_lead_s, SectionKind.TRACK: _UNCOUPLING_S}
+            return leads_s.get(stages[0].kind, settings.approach_lead_s)
         stay = stages[step.stage - 1].stay
         if stages[step.stage - 1].kind is SectionKind.SIDING or (stay and stay.stops):
             return settings.departure_lead_s + _TO_SIGNAL_S
@@ -86,180 +75,159 @@ class Dispatcher:
         return max(settings.approach_lead_s, settings.arrival_lead_s - run_in_s)
 
     def _not_ready(self, train: Train, step: Step) -> Wait | None:
-        starts = train.starts_into(step.stage)
+        c, starts = self._c, train.starts_into(step.stage)
+        if c.restraints.is_held(train, step.stage):
+            return Wait(Waiting.HOLD)
         if starts and starts.id not in train.ready_s:
-            return Wait(f"word from {starts.visits[0].station.name} that it is ready")
+            return Wait(Waiting.READY, starts.visits[0].station.name)
         behind = train.course.stages[step.stage - 1] if step.stage else None
         stands = behind and (behind.kind is SectionKind.SIDING or (behind.stay and behind.stay.stops))
-        if stands and train.entered < step.stage - 1:
-            return Wait("its own arrival")
+        overdue = step.stage and train.entered < 0 and c.now_s > train.expected_s + OVERDUE_S
+        if overdue or (stands and train.entered < step.stage - 1):
+            return Wait(Waiting.ARRIVAL)
+        for wait in c.restraints.waits_at(train, step.stage):
+            if wait.met_s is None or wait.met_s + wait.margin_s > c.now_s:
+                train.wake_s = min(train.wake_s, inf if wait.met_s is None else wait.met_s + wait.margin_s)
+                other = c.forecast.running(wait.other)
+                name = next((j.train for j in other.course.working.journeys if j.id == wait.other), "") if other else ""
+                return Wait(Waiting.CONNECTION, name, other.id if other and wait.met_s is None else None)
         return None
 
-    def _in_the_way(self, step: Step) -> Wait | None:
+    def _in_the_way(self, train: Train, step: Step) -> Wait | None:
         """A train ahead that has yet to clear. What no train explains is an obstacle instead."""
-        picture, route = self._picture, step.route
+        c, picture, route = self._c, self._c.picture, step.route
         for section in route.path + route.fouling if route else (step.berth,):
             if section in picture.locked_by:
-                return Wait(f"route {picture.locked_by[section]} to release")
-            if section not in picture.free and section not in self._planner.obstacles.unexplained:
-                return Wait(f"{section} to clear")
+                return Wait(Waiting.ROUTE, picture.locked_by[section])
+            shared = section == step.berth and train.course.stages[step.stage].shared
+            if not (section in picture.free or shared or section in c.forecast.obstacles.sightings.unexplained):
+                return Wait(Waiting.SECTION, section)
         for other in picture.routes if route else ():
-            if route and route.conflicts_with(self._area.routes[other]):
-                return Wait(f"route {other} to release")
+            if route and route.conflicts_with(c.area.routes[other]):
+                return Wait(Waiting.ROUTE, other)
+        if on_foot := passengers.crossing_on_foot(c.area, c.now_s, c.trains.values(), train, step):
+            train.wake_s = min(train.wake_s, on_foot[1])
+            return Wait(Waiting.PASSENGERS, on_foot[0].number)
         return None
 
-    def _work_line(self, now_s: float, train: Train, step: Step, at_signal_s: float) -> Wait | None:
-        """R3, R9 and R10: the consent for a departure, and the neighbour's acceptance."""
-        if not step.route or not step.route.line_track:
-            return None
-        track, direction = self._area.line_tracks[step.route.line_track], step.route.direction
-        far_end = self._area.stations[self._area.lines[track.line].origin(direction.opposite)]
-        line, outside = self._picture.lines.get(track.id), far_end.kind is StationKind.BOUNDARY
-        if line is None or line.failed:
-            return Wait(f"the line block of {track.id}")
-        if outside and train.offered_on != track.id:
-            journey = train.serving(step.stage)
-            train.offered_on, train.offer_accepted = track.id, False
-            self._outbox.append(OfferTrain(journey.id, journey.train, track.id, max(now_s, at_signal_s)))
-        if track.has_block and line.direction != direction:
-            self._turn_consent(now_s, train, track.id, direction, ask=True, grant=not outside)
-            return Wait(f"the consent of {track.id}")
-        return Wait(f"{far_end.name} to accept it") if outside and not train.offer_accepted else None
+    def classified(self, train: Train, step: Step, obstacles: tuple[Cause, ...] = ()) -> Proposal:
+        command, causes, cautions = self._c.classifier.classify(train, step)
+        causes = obstacles + tuple(cause for cause in causes if cause.level > Level.I or not obstacles)
+        return self._c.proposal(train, step.stage, command, causes, cautions)
 
-    def _turn_consent(
-        self, now_s: float, train: Train, track: str, direction: Direction, ask: bool, grant: bool
-    ) -> None:
-        picture = self._picture
-        if any(
-            block not in picture.free or block in picture.locked_by for block in self._area.line_tracks[track].blocks
-        ):
-            return
-        again_s = self._consent_asked_s.get(track, -inf) + self._settings.retry_s
-        if again_s <= now_s:
-            self._consent_asked_s[track], again_s = now_s, now_s + self._settings.retry_s
-            self._outbox += [RequestConsent(track, direction)] if ask else []
-            self._outbox += [GrantConsent(track, direction)] if grant else []
-        train.wake_s = min(train.wake_s, again_s)
+    def _hold(self, train: Train, step: Step | None, wait: Wait | None, obstacles: tuple[Cause, ...] = ()) -> None:
+        """It is not the moment. A prompt stays open for as long as it would be asked again."""
+        c, train.wait = self._c, wait
+        if obstacles or train.id in c.desk.tasks:
+            proposal = c.proposal(train, step.stage if step else train.granted, None, obstacles)
+            is_new = step is not None and train.id not in c.desk.tasks
+            c.hand_over(
+                train, proposal, obstacles, c.classifier.variants(c.now_s, train, step) if step and is_new else ()
+            )
+        elif train.id in c.desk.prompts:
+            prompt = c.desk.asked(train.id, self.classified(train, step)) if step else None
+            if prompt is None:
+                self._let_go(train)
+            elif prompt.answer is None and train.parked:
+                train.wait = Wait(Waiting.ANSWER, prompt.id)
 
-    def _proposal(self, train: Train, step: Step, causes: tuple[Cause, ...], in_turn: bool = True) -> Proposal:
-        journey = train.serving(step.stage)
-        station = step.route.station if step.route else journey.visits[0].station.id
-        command = SetRoute(step.route.id, journey.train) if step.route else AcceptTrain(train.id, step.berth)
-        return Proposal(journey.id, journey.train, station, command if in_turn else None, causes)
+    def _let_go(self, train: Train) -> None:
+        self._c.desk.withdraw(train.id)
+        self._c.unpark(train)
+        train.chosen = None
 
-    def _hold(self, train: Train, step: Step, wait: Wait | None, obstacles: tuple[Cause, ...] = ()) -> None:
-        train.wait = wait
-        if obstacles or train.id in self._desk.tasks:
-            self._hand_over(train, self._proposal(train, step, obstacles, in_turn=False), obstacles)
-        else:
-            self._desk.withdraw(train)
-
-    def _hand_over(self, train: Train, proposal: Proposal, obstacles: tuple[Cause, ...] = ()) -> None:
-        self._desk.hand_over(train, proposal, obstacles)
-        if obstacles or not train.wait:
-            train.wait = Wait("the operator" + "".join(f"; {cause.text}" for cause in obstacles))
-
-    def _propose(self, now_s: float, train: Train, step: Step, obstacles: tuple[Cause, ...], wanted_s: float) -> None:
-        causes, cautions = classify(self._area, self._picture, self._planner.obstacles, train, step)
-        causes = tuple(cause for cause in causes if cause.level > Level.I or not obstacles)
-        proposal = replace(self._proposal(train, step, obstacles + causes), cautions=cautions)
+    def _propose(self, train: Train, step: Step, obstacles: tuple[Cause, ...], wanted_s: float) -> None:
+        c = self._c
+        proposal = self.classified(train, step, obstacles)
         assert proposal.command is not None
-        if proposal.level is Level.IV or train.id in self._desk.tasks:
-            self._hand_over(train, proposal, obstacles)
-            return
-        if proposal.level is Level.I:
-            self._desk.withdraw(train)
-            if now_s < wanted_s:
+        prompt = c.desk.asked(train.id, proposal)
+        if train.id in c.desk.tasks:
+            c.hand_over(train, proposal, obstacles)
+        elif proposal.level is Level.IV:
+            manual = c.classifier.manual(train, step)
+            if manual and c.now_s < wanted_s:
+                train.wake_s = min(train.wake_s, wanted_s)
+                return
+            c.hand_over(train, proposal, obstacles, () if manual else c.classifier.variants(c.now_s, train, step))
+            c.desk.tasks[train.id].for_one_step = bool(manual)
+        elif proposal.level is Level.I and prompt is None:
+            if train.id in c.desk.prompts:
+                self._let_go(train)
+            if c.now_s < wanted_s:
                 train.wake_s = min(train.wake_s, wanted_s)
                 return
             if step.route:
-                self._desk.decide(proposal, Level.I)
+                c.desk.decide(proposal, Level.I)
+            c.send(train, proposal.command)
+        elif prompt and prompt.answer is not None:
+            c.desk.withdraw(train.id)
+            c.desk.confirmed.pop(proposal.command, None)
+            if prompt.answer:
+                c.send(train, proposal.command)
+            else:
+                c.hand_over(train, proposal)
         else:
-            answer = self._desk.ask(train, proposal, max(now_s, wanted_s + self._settings.departure_lead_s / 2))
-            if answer is None:
-                train.wait = Wait(f"an answer to prompt {self._desk.prompts[train.id].id}")
-                return
-            if not answer:
-                self._hand_over(train, proposal)
-                return
-        self._send(train, proposal.command)
+            costs_from_s = max(c.now_s, wanted_s + c.settings.departure_lead_s / 2)
+            prompt = prompt or c.desk.open(
+                train.id, proposal, costs_from_s, c.classifier.variants(c.now_s, train, step)
+            )
+            train.wait = Wait(Waiting.ANSWER, prompt.id)
 
-    def _send(self, train: Train, command: Command) -> None:
-        train.sent = command
-        self._outbox.append(command)
-
-    def _ask_out_of_order(self, now_s: float, train: Train, step: Step, ahead: str) -> bool:
-        """R10. A neighbour's train is ready before its turn. True while that is being dealt with.
-
-        The prompt holds nobody: unanswered or rejected, the order stands.
-        """
-        neighbour = train.course.working.journeys[0].visits[0].station
-        if neighbour.kind is not StationKind.BOUNDARY or train.id in self._desk.tasks:
-            return False
-        if not self._planner.first_at_boundary(train, step.berth):
-            return False
-        prompt = self._desk.prompts.get(train.id)
-        answer = prompt.answer if prompt else None
-        if answer is False:
-            train.reorder_s = inf
-        if train.reorder_s > now_s and not answer:
-            train.wake_s = train.reorder_s
-            train.wait = Wait(f"its turn on {step.berth}", ahead)
-            return prompt is not None and answer is None
-        train.wake_s = train.reorder_s = now_s + _LOOK_AGAIN_S
-        better = self._planner.taken_first(now_s, train)
-        if better is None:
-            return False
-        plan, saving_s = better
-        if answer:
-            self._desk.withdraw(train)
-            self._planner.plan = plan
-            train.wake_s = now_s
-            return True
-        if prompt is None:
-            cause = Situation.OUT_OF_ORDER.at(neighbour.name, f"{saving_s / 60:.0f} min")
-            self._desk.ask(train, self._proposal(train, step, (cause,), in_turn=False), now_s)
-        train.wait = Wait(f"its turn on {step.berth}", ahead)
-        return True
-
-    def _mind_granted(self, now_s: float, train: Train) -> bool:
+    def _mind_routes(self, train: Train) -> bool:
         """Sees that the train can use what it has been granted. True if that needs the operator."""
+        c = self._c
         for step in train.ahead:
-            if step.route is None:
-                if self._mind_entry(now_s, train, step):
-                    return True
-            elif self._picture.routes.get(step.route.id) is RouteState.DROPPED:
-                obstacles = tuple(self._planner.obstacles.occupying(step))
-                proposal = self._proposal(train, step, (*obstacles, Situation.SIGNAL_DROPPED.at(step.route.signal)))
-                command = proposal.command if obstacles else ClearSignal(step.route.id)
-                self._hand_over(train, replace(proposal, command=command), obstacles)
-                return True
+            route = step.route
+            state = c.picture.routes.get(route.id) if route else None
+            if route is None or state in (RouteState.CLEAR, RouteState.ENTERED):
+                continue
+            if (
+                state is RouteState.LOCKED
+            ):  # K5: the signal waits for a track circuit, which a train ahead will soon clear
+                if (until_s := train.granted_s + c.settings.patience_s / 2) > c.now_s:
+                    train.wake_s = until_s
+                    continue
+                cause = Situation.SIGNAL_HELD.at(route.signal)
+                obstacles: tuple[Cause, ...] = (cause,)
+            elif state is RouteState.DROPPED:
+                cause = Situation.SIGNAL_DROPPED.at(route.signal)
+                obstacles = tuple(c.forecast.obstacles.against(c.area, step, train.course.working.stock))
+            else:
+                cause = Situation.CANCELLED.at(route.id)
+                obstacles = (cause,)
+            again = SetRoute(route.id, train.serving(step.stage).train) if obstacles else ClearSignal(route.id)
+            command = again if state in (RouteState.LOCKED, RouteState.DROPPED) else None
+            c.hand_over(
+                train, c.proposal(train, step.stage, command, tuple(dict.fromkeys((*obstacles, cause)))), obstacles
+            )
+            return True
         return False
 
-    def _mind_entry(self, now_s: float, train: Train, step: Step) -> bool:
-        """R10 and R6: grant the consent for an accepted train, and enter its number when it shows."""
-        if train.sent:
-            return False
-        track = self._area.sections[step.berth].line_track
-        if step.berth in self._picture.free:
-            direction = train.course.stages[0].direction
-            if track and self._picture.lines[track].requested == direction:
-                self._turn_consent(now_s, train, track, direction, ask=False, grant=True)
-            return False
-        expected_s = max(train.granted_s, train.ready_s.get(train.id, -inf)) if track else train.granted_s
-        command = EnterNumber(step.berth, train.number)
-        if abs(now_s - expected_s) <= self._settings.entry_tolerance_s and train.id not in self._desk.tasks:
-            self._send(train, command)
-            return False
-        cause = Situation.UNEXPECTED_ENTRY.at(step.berth)
-        self._hand_over(train, replace(self._proposal(train, step, (cause,)), command=command))
-        return True
+    def _awaits_jop(self, train: Train) -> bool:
+        c = self._c
+        if c.now_s < train.sent_s + c.settings.reply_s:
+            train.wait, train.wake_s = Wait(Waiting.JOP), train.sent_s + c.settings.reply_s
+            return True
+        self.failed(train, Phrase.NO_REPLY.words(), may_pass=True)
+        return False
 
-    def failed(self, now_s: float, train: Train, reasons: str) -> None:
-        """R26. JOP refused the train's command, or its points did not come over."""
-        train.sent, train.retry_s = None, now_s + self._settings.retry_s
+    def failed(self, train: Train, reasons: Words, may_pass: bool) -> None:
+        """R26. JOP refused the train's command, did not answer it, or its points did not come over."""
+        c, command = self._c, train.sent
+        train.sent, train.retry_s, train.wake_s = None, c.now_s + c.settings.retry_s, c.now_s
         train.failures += 1
-        if train.failures >= self._settings.attempts and (upcoming := self._planner.next_step(train)):
-            step, train.failures = upcoming[1], 0
-            cause = Situation.REFUSED.at(step.route.id if step.route else step.berth, reasons)
-            self._hand_over(train, self._proposal(train, step, (cause,), in_turn=False))
+        if train.failures >= c.settings.attempts or not may_pass:
+            train.failures = 0
+            cause = Situation.REFUSED.at(getattr(command, "route", None) or getattr(command, "berth", ""), reasons)
+            upcoming = c.planner.next_step(train)
+            c.hand_over(train, c.proposal(train, upcoming[1].stage if upcoming else train.granted, None, (cause,)))
+
+    def choose(self, train: Train, route: str) -> Proposal | None:
+        """The operator picks a variant. It is checked afresh, and the plan changed only once the answer stands."""
+        c = self._c
+        upcoming = c.planner.next_step(train)
+        if upcoming is None or route not in c.area.routes:
+            return None
+        step = replace(upcoming[1], berth=c.area.routes[route].target, route=c.area.routes[route])
+        proposal = self.classified(train, step, c.classifier.obstacles(train, step))
+        return proposal if proposal.level is not Level.IV and c.classifier.plan_with(c.now_s, train, step) else None

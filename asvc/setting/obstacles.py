@@ -1,56 +1,98 @@
-"""What bars a way for longer than a passing train would: closures, dead wires, failures and unexplained occupation."""
+"""What bars a way for longer than a passing train would."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from asvc.area.model import Area
+from asvc.area.model import Area, Position, Route, SectionKind
 from asvc.setting.rules import Situation
 from asvc.traffic.course import Step
 from asvc.traffic.stock import Stock
-from jop_adapter.messages import Mark
+from jop_adapter.messages import ControlState, Mark
 from jop_adapter.picture import Picture
 from jop_adapter.prompts import Cause
 
 
 @dataclass(frozen=True, slots=True)
-class Obstacles:
-    closed: frozenset[str] = frozenset()
-    unpowered: frozenset[str] = frozenset()
-    failed_lines: frozenset[str] = frozenset()
+class Sightings:
+    """What tracking the trains has left over."""
+
     unexplained: frozenset[str] = frozenset()
+    faults: frozenset[str] = frozenset()  # R13: those of them that no vehicle can have reached
+    idle_routes: tuple[str, ...] = ()
+    locked_in: tuple[tuple[str, str], ...] = ()  # a section, and the number of the train in it
+
+
+@dataclass(slots=True)
+class Obstacles:
+    sightings: Sightings = field(default_factory=Sightings)
+    on_route: dict[str, Cause] = field(default_factory=dict)  # by section, line track or station
+    on_flank: dict[str, Cause] = field(default_factory=dict)
+    immovable: dict[tuple[str, Position], Cause] = field(default_factory=dict)  # points, and where they cannot go
+    unpowered: set[str] = field(default_factory=set)
 
     @classmethod
-    def seen_in(cls, picture: Picture, unexplained: frozenset[str]) -> "Obstacles":
-        return cls(
-            frozenset(section for section, mark in picture.marks if mark is Mark.CLOSURE),
-            frozenset(section for section, mark in picture.marks if mark is Mark.CATENARY_OFF),
-            frozenset(line.line_track for line in picture.lines.values() if line.failed),
-            unexplained,
-        )
+    def seen_in(cls, area: Area, picture: Picture, sightings: Sightings) -> "Obstacles":
+        found = cls(sightings)
+        for section, mark in picture.marks:
+            if mark is Mark.CLOSURE:
+                found.on_route[section] = Situation.CLOSED.at(section)
+                found.on_flank[section] = Situation.FLANK_CLOSED.at(section)
+            elif mark is Mark.CATENARY_OFF:
+                found.unpowered.add(section)
+        for points in picture.faulty_points:
+            found.on_route[points] = found.on_flank[points] = Situation.POINTS_FAULT.at(points)
+        for name, state in picture.control.items():
+            if zone := area.zones.get(name):
+                for section in zone.sections:
+                    found.on_route[section] = found.on_flank[section] = Situation.LOCAL_CONTROL.at(name)
+            elif state is ControlState.TAKEN:
+                found.on_route[name] = Situation.LOCAL_CONTROL.at(area.stations[name].name)
+        for name, crossing in area.crossings.items():
+            if picture.crossings.get(name, "failed") == "failed":
+                found.on_route |= dict.fromkeys(crossing.sections, Situation.CROSSING_FAILED.at(name))
+        for line in picture.lines.values():
+            if line.failed:
+                found.on_route[line.line_track] = Situation.BLOCK_FAILED.at(line.line_track)
+        for section, route in picture.locked_by.items():
+            if route in sightings.idle_routes:
+                found.on_route[section] = Situation.ROUTE_IN_THE_WAY.at(route)
+        for section, number in sightings.locked_in:
+            found.on_route[section] = Situation.TRAIN_IN_THE_WAY.at(section, number)
+        for section in sorted(sightings.unexplained):
+            for position in Position if section in picture.points else ():
+                if picture.points[section] != position:
+                    found.immovable[section, position] = Situation.OCCUPIED.at(section)
+        return found
 
     def __bool__(self) -> bool:
-        return bool(self.closed or self.unpowered or self.failed_lines or self.unexplained)
+        return bool(self.on_route or self.unpowered or self.sightings.unexplained)
 
     def barring(self, area: Area, step: Step, stock: Stock) -> list[Cause]:
         """Those that can only be waited out."""
-        path = step.route.path if step.route else (step.berth,)
-        line_track = area.sections[step.berth].line_track
-        # No signal within a line is ours to hold, so the whole of it must be open before a train is let on.
-        if line_track and (step.route or step.stage == 0):
-            path = (*path[:-1], *area.line_tracks[line_track].blocks)
-        elif line_track:
+        route, berth = step.route, area.sections[step.berth]
+        if not self or (route is None and (step.stage or berth.kind is SectionKind.TRACK)):
             return []
-        causes = [Situation.CLOSED.at(section) for section in path if section in self.closed]
+        # No signal within a line is ours to hold, so the whole of it must be open before a train is let on.
+        line = area.line_tracks[berth.line_track].blocks if berth.line_track else ()
+        path = (*(route.sections if route else ()), *(line or (step.berth,)))
+        places = (*path, berth.line_track, route.station if route else None)
+        causes = [self.on_route[place] for place in places if place in self.on_route]
         causes += [
             Situation.NO_CATENARY.at(section) for section in path if stock.electric and section in self.unpowered
         ]
-        if line_track in self.failed_lines:
-            causes.append(Situation.BLOCK_FAILED.at(line_track))
-        return causes
+        unexplained = (block for block in line if block in self.sightings.unexplained)
+        causes += [Situation.OCCUPIED.at(block) for block in unexplained if route is None or block != step.berth]
+        if route:
+            causes += self._at_points(route)
+        return list(dict.fromkeys(causes))
+
+    def _at_points(self, route: Route) -> list[Cause]:
+        causes = [self.on_flank[points] for points, _ in route.flank_points if points in self.on_flank]
+        return causes + [self.immovable[setting] for setting in route.all_points if setting in self.immovable]
 
     def occupying(self, step: Step) -> list[Cause]:
-        """Those that an operator can pass on a calling-on signal."""
+        """Those that can be passed on a calling-on signal."""
         needed = step.route.path + step.route.fouling if step.route else (step.berth,)
-        return [Situation.OCCUPIED.at(section) for section in needed if section in self.unexplained]
+        return [Situation.OCCUPIED.at(section) for section in needed if section in self.sightings.unexplained]
 
     def against(self, area: Area, step: Step, stock: Stock) -> list[Cause]:
-        return self.barring(area, step, stock) + self.occupying(step) if self else []
+        return list(dict.fromkeys(self.barring(area, step, stock) + self.occupying(step))) if self else []

@@ -1,103 +1,115 @@
-"""The working plan: every known train's way and its turn on each section, and the forecast that follows from them.
+"""The working plan: every known train's way, and its turn on each section.
 
 The order has no cycle of waiting, and a route is requested only for the train that is next in it. So no delay can
-lock trains in. The order changes only by putting one train back into it, which keeps that property.
+lock trains in. The order changes by taking one train out and fitting it in again, which keeps that property. Only
+when the operator has moved trains in a way that it cannot take is it searched for afresh.
 """
 
 from collections.abc import Iterable
 from math import inf
 
 from asvc.area.model import Area
+from asvc.ordering.drain import drain
 from asvc.ordering.insertion import insert
 from asvc.ordering.model import Event, Operation
 from asvc.ordering.plan import Plan
-from asvc.setting.moves import VARIANT_COST, Move, operations
-from asvc.setting.obstacles import Obstacles
+from asvc.setting import passengers
+from asvc.setting.forecast import UNTIL_FURTHER_NOTICE_S, Forecast, due_s
+from asvc.setting.moves import VARIANT_COST, Graph, Move, operations
 from asvc.setting.settings import Settings
 from asvc.setting.train import Train
 from asvc.traffic.course import Step
 
-UNTIL_FURTHER_NOTICE_S = 2 * 86_400.0  # nobody says when a closure will end
-OBSTACLE_COST = 100 * VARIANT_COST
-START_S = 10.0  # from a route being granted to a standing train passing its signal, at the least
-OVERDUE_S = 30.0
 NEWCOMER_PUSH_S = 90.0  # or each new train would go ahead of a queue of late ones, and starve it
-NOT_OFFERED_S = 240.0  # a train that has not been offered is at least this far off
+# In order of preference: a variant, a calling-on signal, a variant that P3 or P5 forbids, and waiting.
+_CALLING_ON_COST = 4 * VARIANT_COST
+_OBJECTION_COST = 5 * VARIANT_COST
+_BARRED_COST = 1e8
+_TROUBLE = VARIANT_COST / 2
 
 
 class Planner:
-    def __init__(self, area: Area, settings: Settings) -> None:
-        self._area, self._settings = area, settings
+    def __init__(self, area: Area, settings: Settings, trains: dict[str, Train], forecast: Forecast) -> None:
+        self._area, self._settings, self._trains, self._forecast = area, settings, trains, forecast
         self.plan: Plan[Move] = Plan()
-        self.obstacles = Obstacles()
-        self._trains: dict[str, Train] = {}
-        self._barred_until_s = 0.0
+        self.overlapping = False  # two trains hold one section
+        self.version = 0  # raised whenever the order changes
 
     def path(self, train: Train) -> list[Event[Move]]:
         return self.plan.paths[train.id]
 
-    def next_step(self, train: Train) -> tuple[Event[Move], Step] | None:
+    def next_step(self, train: Train, plan: Plan[Move] | None = None) -> tuple[Event[Move], Step] | None:
         """The next step that the train needs a route or an acceptance for."""
-        for event in self.plan.paths[train.id]:
+        for event in (plan or self.plan).paths.get(train.id, ()):
             for step in event.operation.tag.steps:
                 if step.stage > train.granted and (step.route or step.stage == 0):
                     return event, step
         return None
 
-    def unhindered_s(self, train: Train, event: Event[Move], step: Step) -> float:
-        """When the train would be at this step's signal if nothing held it there."""
-        entered, first = train.timed.entered, event.operation.tag.steps[0].stage
-        time_s = event.time_s if event.fixed else self._due_s(train, event.operation.tag)
-        if event.previous and not event.fixed:
-            time_s = max(time_s, event.previous.time_s + event.previous.operation.min_duration_s)
-        return max(entered[step.stage].planned_s, time_s + entered[step.stage].fastest_s - entered[first].fastest_s)
+    def adopt(self, plan: Plan[Move]) -> None:
+        self.plan = plan
+        plan.moved.update(plan.paths)
+        self.version += 1
 
-    def _due_s(self, train: Train, move: Move) -> float:
-        """By the timetable and what has been announced."""
-        if move.steps:
-            stage = move.steps[0].stage
-            return train.timed.entered[stage].planned_s + train.announced_delay_s(stage)
-        if move.berth is None:
-            return (train.timed.end if move.stage >= 0 else train.timed.entered[0]).planned_s
-        return train.timed.settled[move.stage].planned_s
+    # Costs
 
-    def _is_barred(self, train: Train, move: Move) -> bool:
-        stock = train.course.working.stock
-        return bool(self.obstacles) and any(self.obstacles.barring(self._area, step, stock) for step in move.steps)
+    def _toll(self, plan: Plan[Move], train: Train, move: Move, late_s: float) -> float:
+        """What the way costs for as long as things are as they are now."""
+        obstacles, stock, toll = self._forecast.obstacles, train.course.working.stock, 0.0
+        for step in (step for step in move.steps if step.stage > train.granted):
+            if obstacles:
+                toll += _BARRED_COST * bool(obstacles.barring(self._area, step, stock))
+                toll += _CALLING_ON_COST * bool(obstacles.occupying(step))
+            toll += _OBJECTION_COST * any(passengers.objections(self._area, plan, self._trains, train, step, late_s))
+        return toll
 
-    def _earliest_s(self, now_s: float, train: Train, move: Move) -> float:
-        due_s = self._due_s(train, move)
-        if self._is_barred(train, move):
-            return max(due_s, self._barred_until_s)
-        starts = train.starts_into(move.steps[0].stage) if move.steps else None
-        if starts and starts.id not in train.ready_s:
-            return max(due_s, now_s + NOT_OFFERED_S)
-        return max(due_s, now_s) if move.steps else due_s
+    def _late_s(self, now_s: float, train: Train) -> float:
+        """As it is running now, whatever lies ahead."""
+        if train.entered < 0:
+            return max(train.announced_delay_s(0), now_s - train.timed.entered[0].planned_s)
+        following = train.timed.entered[train.entered + 1 :] or (train.timed.end,)
+        return max(0, train.entered_s - train.timed.entered[train.entered].planned_s, now_s - following[0].planned_s)
 
-    def _obstacle_cost(self, train: Train, move: Move) -> float:
-        stock = train.course.working.stock
-        return OBSTACLE_COST * any(self.obstacles.against(self._area, step, stock) for step in move.steps)
+    def _train_cost(self, now_s: float, plan: Plan[Move], train: Train) -> float:
+        ahead, late_s = [event for event in plan.paths[train.id] if not event.fixed], self._late_s(now_s, train)
+        return sum(
+            event.operation.cost(event.time_s) + self._toll(plan, train, event.operation.tag, late_s) for event in ahead
+        )
 
-    def _cost(self, plan: Plan[Move], trains: Iterable[Train]) -> float:
-        """Delay, variants, and the obstacles as they are now."""
-        ahead = ((train, event) for train in trains for event in plan.paths[train.id] if not event.fixed)
-        return plan.cost() + sum(self._obstacle_cost(train, event.operation.tag) for train, event in ahead)
+    def _cost(self, now_s: float, plan: Plan[Move]) -> float:
+        return sum(self._train_cost(now_s, plan, self._trains[key]) for key in plan.paths)
 
-    def _insert(self, now_s: float, plan: Plan[Move], train: Train, most_push_s: float = inf) -> bool:
-        after = plan.paths[train.id][-1].operation.tag if train.id in plan.paths else None
-        stages, usual_way = train.course.stages, train.course.steps
-        on_usual_way = all(step.berth in stages[step.stage].usual for step in usual_way)
-        # Without obstacles the variants can never win, and leaving them out makes the search much smaller.
-        for variants in (False, True) if on_usual_way and not self.obstacles else (True,):
-            graph = operations(self._area, train.timed, after, variants, self._settings.headway_margin_s)
-            tolls: dict[Operation[Move], float] = {}
-            for operation in graph[1:]:
-                operation.earliest_s = self._earliest_s(now_s, train, operation.tag)
-                if self.obstacles:
-                    tolls[operation] = self._obstacle_cost(train, operation.tag)
-                    operation.penalty += tolls[operation]
-            placed = insert(plan, train.id, graph, most_push_s) is not None
-            for operation, toll in tolls.items():  # the obstacle may go, and the operation stay
+    # Fitting one train in
+
+    def _graph(self, train: Train, variants: bool) -> Graph:
+        return Graph(self._area, train.timed, self._settings.headway_margin_s, variants, train.chosen)
+
+    def _insert(
+        self, now_s: float, plan: Plan[Move], train: Train, most_push_s: float = inf, promised: list[Step] | None = None
+    ) -> bool:
+        """The rest of its course, after its events in `plan` and after `promised` steps that go ahead of all others."""
+        last = plan.paths[train.id][-1].operation if train.id in plan.paths else None
+        late_s = self._late_s(now_s, train)
+        # With nothing in the way the variants cannot win, and leaving them out makes the search much smaller.
+        for variants, below in ((False, VARIANT_COST), (True, inf)):
+            graph = self._graph(train, variants)
+            head = operations(graph, last)[:1] if promised else []
+            head += graph.taken(promised, train.under[-1:]) if promised else []
+            rest = operations(graph, head[-1] if head else last)
+            for index, operation in enumerate(head[:-1]):
+                operation.successors = [index + 1]
+            for operation in rest if head else ():
+                operation.successors = [index + len(head) - 1 for index in operation.successors]
+            listed = head[:-1] + rest
+            tolls: list[tuple[Operation[Move], float]] = []
+            for index, operation in enumerate(listed[1:], 1):
+                operation.promised = index < len(head)
+                operation.earliest_s = self._forecast.earliest_s(now_s, plan, train, operation.tag)
+                if (variants or self._forecast.obstacles) and (toll := self._toll(plan, train, operation.tag, late_s)):
+                    tolls.append((operation, toll))
+                    operation.penalty += toll
+            placed = insert(plan, train.id, listed, most_push_s, below) is not None
+            for operation, toll in tolls:  # the obstacle may go, and the operation stay
                 operation.penalty -= toll
             if placed:
                 return True
@@ -105,112 +117,166 @@ class Planner:
 
     def admit(self, now_s: float, train: Train) -> None:
         """A train outside the area can always go last, so this cannot fail."""
-        self._trains[train.id] = train
         self.plan.retime()
-        placed = self._insert(now_s, self.plan, train, NEWCOMER_PUSH_S)
-        assert placed
+        if not self._insert(now_s, self.plan, train, NEWCOMER_PUSH_S):
+            train.chosen = None
+            placed = self._insert(now_s, self.plan, train, NEWCOMER_PUSH_S)
+            assert placed
+        train.in_plan = True
+        train.displaced = self._train_cost(now_s, self.plan, train) > _TROUBLE
+        self.version += 1
 
     def forget(self, train: Train) -> None:
-        del self._trains[train.id]
-        self.plan.remove(train.id)
+        if train.id in self.plan.paths:
+            self.plan.remove(train.id)
 
-    def _with_train_moved(self, now_s: float, train: Train) -> Plan[Move] | None:
+    def with_train_moved(self, now_s: float, train: Train, promised: list[Step] | None = None) -> Plan[Move] | None:
         trial = self.plan.copy()
         trial.remove(train.id, keep_fixed=True)
-        return trial if self._insert(now_s, trial, train) else None
+        return trial if self._insert(now_s, trial, train, promised=promised) else None
 
-    def replan(self, now_s: float, obstacles: Obstacles) -> None:
-        """Find ways round the obstacles, or back to the timetable's tracks. What is granted stays."""
-        self.obstacles, self._barred_until_s = obstacles, now_s + UNTIL_FURTHER_NOTICE_S
-        inside = [train for train in self._trains.values() if train.granted >= 0]
-        outside = [train for train in self._trains.values() if train.granted < 0]
-        for train in outside:
-            self.plan.remove(train.id)
-        for train in inside:
-            self.refresh(now_s, train)
+    def saving_s(self, now_s: float, trial: Plan[Move]) -> float:
+        return self._cost(now_s, self.plan) - self._cost(now_s, trial)
+
+    # Changing the whole order
+
+    def replan(self, now_s: float) -> None:
+        """Find ways round the obstacles and holds, or back to the timetable. What is granted stays."""
+        self._forecast.far_s = now_s + UNTIL_FURTHER_NOTICE_S
+        planned = [train for train in self._trains.values() if train.id in self.plan.paths]
+        for train in planned:
+            self._forecast.refresh(now_s, self.plan, train)
         self.plan.retime()
-        cost = self._cost(self.plan, inside)
-        for train in inside * 2:  # one train may have to make way before another can move
-            if self.next_step(train) and (trial := self._with_train_moved(now_s, train)):
-                trial_cost = self._cost(trial, inside)
-                if trial_cost < cost - self._settings.least_saving_s:
-                    self.plan, cost = trial, trial_cost
-        for train in sorted(outside, key=lambda train: self._earliest_s(now_s, train, _entry(train))):
+        troubled = [t for t in planned if t.displaced or self._train_cost(now_s, self.plan, t) > _TROUBLE]
+        self._improve(now_s, [t for t in troubled if t.granted >= 0], [t for t in troubled if t.granted < 0])
+
+    def _improve(self, now_s: float, inside: list[Train], outside: list[Train]) -> None:
+        for train in outside:
+            self.forget(train)
+        self.plan.retime()
+        for _ in range(2):  # one train may have to make way before another can move
+            version = self.version
+            for train in inside:
+                trial = self.with_train_moved(now_s, train) if self.next_step(train) else None
+                if trial and self.saving_s(now_s, trial) > self._settings.least_saving_s:
+                    self.adopt(trial)
+            if version == self.version:
+                break
+        for train in inside:
+            train.displaced = self._train_cost(now_s, self.plan, train) > _TROUBLE
+        for train in sorted(outside, key=lambda train: due_s(train, Move(train.course.steps[:1], 0, None))):
             self.admit(now_s, train)
+        self.plan.moved.update(self.plan.paths)
 
-    def first_at_boundary(self, train: Train, berth: str) -> bool:
-        """Whether nobody has been granted the line, and no train that is ready is ahead at the same neighbour."""
-        for event in self.plan.queues[berth]:
-            if event.train == train.id:
-                break
-            steps = event.operation.tag.steps
-            if event.fixed or (steps and steps[0].stage == 0 and event.train in self._trains[event.train].ready_s):
-                return False
-        return True
+    def rebuild(self, now_s: float) -> None:
+        """Search for an order from where the trains are. Those that no order gets out are left with `in_plan` false."""
+        self._forecast.far_s = now_s + UNTIL_FURTHER_NOTICE_S
+        inside = [train for train in self._trains.values() if train.granted >= 0]
+        prefixes = {train.id: self._prefix(train) for train in inside}
+        graphs, held, self.overlapping = {}, set[str](), False
+        # A train that has been called on behind another stays with the operator until that one has gone.
+        for train in sorted(inside, key=lambda train: (train.granted > train.entered, train.entered_s)):
+            holds = {resource for operation in prefixes[train.id] for resource in operation.resources}
+            train.chosen, train.in_plan = None, held.isdisjoint(holds)
+            train.wake_s = now_s
+            self.overlapping |= not train.in_plan
+            held |= holds
+            if train.in_plan:
+                graphs[train.id] = operations(self._graph(train, variants=True), prefixes[train.id][-1])
+        moves, left = drain(graphs)
+        if left:
+            moves, _ = drain({key: graph for key, graph in graphs.items() if key not in left})
+        plan: Plan[Move] = Plan()
+        for train in inside:
+            train.in_plan = train.id in graphs and train.id not in left
+            for operation in prefixes[train.id] if train.in_plan else ():
+                plan.append(train.id, operation).fixed = True
+        for key, index in moves:
+            plan.append(key, graphs[key][index])
+        self.adopt(plan)
+        inside = [train for train in inside if train.in_plan]
+        for train in inside:
+            self._forecast.refresh(now_s, plan, train)
+            self._fix(now_s, train)
+            plan.set_earliest(self.path(train)[0], train.entered_s if train.under else now_s)
+        self._improve(now_s, inside, [train for train in self._trains.values() if train.granted < 0])
 
-    def taken_first(self, now_s: float, train: Train) -> tuple[Plan[Move], float] | None:
-        """A plan in which this train, still outside, is next to enter, and the delay that it saves."""
-        trial = self._with_train_moved(now_s, train)
-        if trial is None or trial.ahead_of(trial.paths[train.id][1]):
-            return None
-        saving_s = self.plan.cost() - trial.cost()
-        return (trial, saving_s) if saving_s >= self._settings.least_saving_s else None
+    def _prefix(self, train: Train) -> list[Operation[Move]]:
+        """What the train holds: from its berth to its last route. Blocks beyond that may still have a train in them."""
+        steps = [step for step in train.way(self._area) if step.stage <= max(train.granted, train.entered)]
+        graph = self._graph(train, variants=True)
+        taken = graph.taken(steps, train.under[-2:-1])
+        if train.under:
+            taken = taken[1:] if steps[0].route else taken  # it is past that signal, and will clear the points
+            taken[0].tag = Move((), steps[0].stage, steps[0].berth)
+            return taken
+        return [operations(graph, None)[0], *taken]
 
-    def refresh(self, now_s: float, train: Train) -> None:
-        """Take in what is now known about when the train can make the moves that it has not been granted."""
-        for event in self.path(train):
-            if not event.fixed:
-                self.plan.set_earliest(event, self._earliest_s(now_s, train, event.operation.tag))
+    # Following the trains
 
-    def grant(self, now_s: float, train: Train, event: Event[Move], step: Step) -> None:
-        """The step is locked for the train, and so is all that follows it without another request."""
-        train.granted, train.granted_s = step.stage, now_s
-        train.ahead.append(step)
-        path = self.path(train)
-        if not event.fixed:
-            self.plan.set_earliest(event, max(self._due_s(train, event.operation.tag), now_s + START_S))
+    def grant(self, now_s: float, train: Train, step: Step) -> None:
+        """The step is locked for the train, by the setter in its turn or by the operator at any time."""
         upcoming = self.next_step(train)
-        for later in path:
-            if upcoming and later is upcoming[0] and later is not event:
+        in_turn = upcoming is not None and upcoming[1] == step and not self.plan.ahead_of(upcoming[0])
+        unbroken = upcoming is not None and not upcoming[0].fixed
+        train.granted, train.granted_s, train.chosen, train.parked = step.stage, now_s, None, False
+        train.ahead.append(step)
+        if not in_turn:
+            trial = self.with_train_moved(now_s, train, [step]) if unbroken else None
+            if trial is None:
+                self.rebuild(now_s)
+                return
+            self.adopt(trial)
+        self._fix(now_s, train)
+
+    def _fix(self, now_s: float, train: Train) -> None:
+        """Promise the train all that it can reach with no further request."""
+        upcoming = self.next_step(train)
+        for event in self.path(train):
+            steps = event.operation.tag.steps
+            if (
+                upcoming
+                and event is upcoming[0]
+                and not any(step.route or not step.stage for step in steps if step.stage <= train.granted)
+            ):
                 break
-            later.fixed = True
+            event.fixed = True
+            if upcoming and event is upcoming[0]:
+                break
+        self._forecast.expect_soon(now_s, self.plan, train)
+        self.plan.moved.add(train.id)
+
+    def refit(self, now_s: float, train: Train) -> None:
+        """Its course has changed, beyond what it has been granted."""
+        train.chosen = None
+        if train.granted < 0:
+            self.forget(train)
+            self.admit(now_s, train)
+            return
+        upcoming = self.next_step(train)
+        last = train.way(self._area)[-1]
+        fixed = [event for event in self.plan.paths.get(train.id, ()) if event.fixed]
+        intact = fixed and fixed[-1].operation.tag.stage == last.stage and not (upcoming and upcoming[0].fixed)
+        if intact and (trial := self.with_train_moved(now_s, train)):
+            self.adopt(trial)
+        else:
+            self.rebuild(now_s)
 
     def passed(self, now_s: float, train: Train, step: Step) -> bool:
         """The train's head has passed the signal into this step. False if the plan did not allow for that."""
         entered = train.timed.entered
-        for event in self.path(train):
-            if step in (steps := event.operation.tag.steps) and event.fixed:
-                self.plan.start(event, now_s - (entered[step.stage].fastest_s - entered[steps[0].stage].fastest_s))
-                return True
+        for event in self.plan.paths.get(train.id, ()):
+            if step in (steps := event.operation.tag.steps):
+                if event.fixed:
+                    self.plan.start(event, now_s - (entered[step.stage].fastest_s - entered[steps[0].stage].fastest_s))
+                return event.fixed or step.route is None
         return False
 
     def cleared(self, now_s: float, train: Train) -> None:
         """The train is clear of the points behind it."""
-        event = self.path(train)[0].next
+        event = self.path(train)[0].next if train.in_plan else None
         if event and not event.operation.tag.steps and event.operation.tag.stage == train.entered:
             self.plan.start(event, max(now_s, event.time_s) if train.course.stages[train.entered].stay else now_s)
 
-    def mind_overdue(self, now_s: float, train: Train) -> None:
-        """What should have happened and has not is put off: the further, the longer it has been awaited."""
-        for event in self.path(train)[1:]:
-            move = event.operation.tag
-            if event.time_s > now_s + NOT_OFFERED_S:
-                return
-            starts = train.starts_into(move.steps[0].stage) if move.steps else None
-            if starts and starts.id not in train.ready_s and event.time_s < now_s + NOT_OFFERED_S / 2:
-                self.plan.set_earliest(event, now_s + NOT_OFFERED_S)
-                return
-            if move.steps and event.time_s < now_s - OVERDUE_S:
-                awaited_s = now_s - max(self.path(train)[0].time_s, self._due_s(train, move))
-                self.plan.set_earliest(event, now_s + max(OVERDUE_S, awaited_s / 8))
-                return
-
-    def expect_soon(self, now_s: float, train: Train) -> None:
-        """A signal has cleared for a train whose forecast may have been put off."""
-        for event in self.path(train)[1:]:
-            if event.fixed and event.earliest_s > now_s + START_S:
-                self.plan.set_earliest(event, max(self._due_s(train, event.operation.tag), now_s + START_S))
-
-
-def _entry(train: Train) -> Move:
-    return Move(train.course.steps[:1], 0, None)
+    def planned(self) -> Iterable[Train]:
+        return (self._trains[key] for key in self.plan.paths)

@@ -1,4 +1,7 @@
-"""The decision rules: which situation is at which level, and how it is put to the operator."""
+"""The decision rules, as one table: each situation, its level, and how it is put to the operator.
+
+docs/rules.md is generated from this file. A situation at level IV drops to II when there is a variant.
+"""
 
 from dataclasses import dataclass
 from enum import Enum
@@ -7,49 +10,166 @@ from jop_adapter.prompts import Cause, Level, Words
 
 I, II, III, IV = Level  # noqa: E741
 
+RULES = {
+    "R1": "A track is allocated 7 minutes before the forecast arrival or start. That informs, and locks nothing.",
+    "R2": "An arrival is set about 3 minutes ahead, and a standing train's departure just in time.",
+    "R3": "The setter enters train numbers, reports expected and actual departures, and works the consent.",
+    "R4": "The operator can switch automation off, hold a train, or make it wait. Their routes are never cancelled.",
+    "R5": "A train runs to plan, waits its turn, or is shunted to or from a siding.",
+    "R6": "A train enters within 3 minutes of the expected time.",
+    "R7": "It enters later, with no delay announced.",
+    "R8": "The first section is occupied earlier. It is a train only if it moves on into the next.",
+    "R9": "Consent inside the area.",
+    "R10": "Consent with a neighbour. Asking is level I, and so is accepting in order with `auto_accept`.",
+    "R11": "A line with no block system.",
+    "R12": "The way is taken, other than by a train that will clear it.",
+    "R13": "A lone section turned occupied with nothing near it, and there is no variant.",
+    "R14": "Local control is never taken back or set through.",
+    "R15": "A flank element is closed.",
+    "R16": "Flank points must move where a vehicle might not be detected.",
+    "R17": "A safety label.",
+    "R18": "Catenary off. An electric train is offered only live variants.",
+    "R19": "A closure. With `suspend_on_closure` it suspends automation in its station.",
+    "R20": "Points that are undetected or trailed. The setter never tries to throw them.",
+    "R21": "A level crossing in its emergency state, in which it still protects.",
+    "R22": "A failed level crossing.",
+    "R23": "A failed line block.",
+    "R24": "A better order. It holds no train, and is level I with `auto_reorder`. Once rejected it is not offered again.",
+    "R25": "What the operator has changed in GTN is the plan.",
+    "R26": "JOP refuses, or does not answer. What may pass by itself is tried three times.",
+    "R27": "The picture cannot be trusted. Nothing is set for what is affected.",
+    "P1": "A variant for a public stop has a platform as long as the train. Only a train that fits may wait on a track.",
+    "P2": "A platform reached by subway or bridge is preferred.",
+    "P3": "With level access, a variant leaves no train standing across the passengers' path.",
+    "P4": "Nor is a route set across that path until the train's least dwell is over.",
+    "P5": "When passenger trains cross there, the first to arrive takes the track nearer the building.",
+}
+
+
+@dataclass(frozen=True)
+class _Text:
+    en: str
+    cs: str
+
+    def words(self, element: str | Words = "", detail: str | Words = "") -> Words:
+        one, two = (part if isinstance(part, Words) else Words(part, part) for part in (element, detail))
+        return Words(self.en.format(one.en, two.en), self.cs.format(one.cs, two.cs))
+
 
 @dataclass(frozen=True)
 class _Row:
     rule: str
     level: Level
-    text: str
+    en: str
+    cs: str
 
 
+# fmt: off
 class Situation(_Row, Enum):
-    TO_PLAN = "R5", I, "running to plan"
-    OFF_PLAN = "R4", IV, "it took {element}, which is not in the working plan"
-    UNEXPECTED_ENTRY = "R6", IV, "{element} was occupied too long before or after the train was expected"
-    ACCEPT_TRAIN = "R10", II, "{element} offers the train"
-    OUT_OF_ORDER = "R10", II, "{element} offers the train out of planned order; taking it now saves {detail}"
-    NO_LINE_BLOCK = "R11", IV, "{element} has no line block"
-    OCCUPIED_VARIANT = "R12", II, "{element} is occupied; use {detail}"
-    UNUSABLE_VARIANT = "R12", II, "the timetable's {element} cannot be used; use {detail}"
-    OCCUPIED = "R12", IV, "{element} is occupied, and no train explains it"
-    SIGNAL_DROPPED = "R12", IV, "signal {element} has dropped"
-    NON_SHUNTING = "R16", III, "flank points {element} must move, and are marked as non-shunting"
-    LABEL = "R17", II, "safety label on {element}: {detail}"
-    CATENARY_OFF = "R18", II, "the catenary is off at {element}"
-    CATENARY_VARIANT = "R18", II, "the catenary is off at {element}; use {detail}"
-    NO_CATENARY = "R18", IV, "the catenary is off at {element}, and the train is electric"
-    CLOSED_VARIANT = "R19", II, "{element} is closed; use {detail}"
-    CLOSED = "R19", IV, "{element} is closed"
-    BLOCK_VARIANT = "R23", II, "the line block of {element} has failed; use {detail}"
-    BLOCK_FAILED = "R23", IV, "the line block of {element} has failed"
-    REFUSED = "R26", IV, "{element} could not be set: {detail}"
+    """{0} is the element concerned, and {1} a detail."""
 
-    def at(self, element: str = "", detail: str = "") -> Cause:
-        return Cause(self.rule, self.level, element, Words(*[self.text.format(element=element, detail=detail)] * 2))
+    AUTOMATION_OFF    = "R4",  IV,  "automation is off for {0}", "automatika je vypnuta pro {0}"
+    CANCELLED         = "R4",  IV,  "the operator cancelled route {0}", "obsluha zrušila cestu {0}"
+    LOCKED_IN         = "R4",  IV,  "trains {0} are locked in: no order gets them all out", "vlaky {0} jsou zablokovány: žádné pořadí je nevyvede"
+    WAIT_DROPPED      = "R4",  IV,  "trains {0} would wait for each other", "vlaky {0} by čekaly jeden na druhý"
+    TO_PLAN           = "R5",  I,   "running to plan", "jízda podle plánu"
+    LATE_ENTRY        = "R7",  II,  "{0} was occupied late; is it train {1}?", "{0} obsazen opožděně; je to vlak {1}?"
+    EARLY_ENTRY       = "R8",  II,  "a train came onto {0} early; is it train {1}?", "na {0} vjel vlak předčasně; je to vlak {1}?"
+    ACCEPT_TRAIN      = "R10", II,  "{0} offers the train", "{0} nabízí vlak"
+    OUT_OF_ORDER      = "R10", II,  "{0} offers the train out of order; taking it saves {1} min", "{0} nabízí vlak mimo pořadí; přijetí ušetří {1} min"
+    NO_BLOCK_ARRIVAL  = "R11", II,  "it comes from {0}, which has no line block", "přijíždí z trati {0} bez TZZ"
+    NO_BLOCK_PROPOSED = "R11", III, "{0} has no line block; make sure that it is free", "trať {0} nemá TZZ; ověřte její volnost"
+    NO_BLOCK          = "R11", IV,  "{0} has no line block", "trať {0} nemá TZZ"
+    TRACK_UNUSABLE    = "R12", II,  "the timetable's {0} is taken or cannot be used", "plánovaná {0} je obsazena nebo ji nelze použít"
+    JOINING           = "R12", II,  "it shunts onto the occupied track {0}, to couple", "posun na obsazenou kolej {0} ke spojení"
+    OCCUPIED          = "R12", IV,  "{0} is occupied, and no train explains it", "{0} je obsazen a žádný vlak to nevysvětluje"
+    TRAIN_IN_THE_WAY  = "R12", IV,  "{0} is held by train {1}, which is locked in", "{0} drží zablokovaný vlak {1}"
+    ROUTE_IN_THE_WAY  = "R12", IV,  "route {0} stays locked, and no train is using it", "cesta {0} zůstává pod závěrem a žádný vlak ji nevyužívá"
+    SIGNAL_DROPPED    = "R12", IV,  "signal {0} has dropped", "návěstidlo {0} přešlo na Stůj"
+    DETECTION_FAULT   = "R13", III, "{0} shows occupied by a fault; call the train on", "{0} je obsazen poruchou; jízda na přivolávací návěst"
+    LOCAL_CONTROL     = "R14", IV,  "{0} is offered to or under local control", "{0} je nabídnuto nebo předáno k místní obsluze"
+    FLANK_AVOIDED     = "R15", I,   "flank element {0} is closed, so it takes a variant route", "odvratný prvek {0} je vyloučen, použita variantní cesta"
+    FLANK_CLOSED      = "R15", IV,  "flank element {0} is closed", "odvratný prvek {0} je vyloučen"
+    NON_SHUNTING      = "R16", III, "flank points {0} must move, and are marked as non-shunting", "odvratná výhybka {0} se musí přestavit v úseku se ztrátou šuntu"
+    LABEL             = "R17", II,  "safety label on {0}: {1}", "varovný štítek na {0}: {1}"
+    CATENARY_OFF      = "R18", II,  "the catenary is off at {0}", "napěťová výluka na {0}"
+    NO_CATENARY       = "R18", IV,  "the catenary is off at {0}, and the train is electric", "napěťová výluka na {0} a vlak je elektrický"
+    CLOSED            = "R19", IV,  "{0} is closed", "{0} je ve výluce"
+    SUSPENDED         = "R19", IV,  "automation is suspended while {0} has a closure", "automatika je po dobu výluky v {0} pozastavena"
+    POINTS_FAULT      = "R20", IV,  "points {0} are undetected or trailed", "výhybka {0} nemá dohled nebo je rozříznuta"
+    CROSSING_WARNING  = "R21", I,   "crossing {0} is in its emergency state", "přejezd {0} je v nouzovém stavu"
+    CROSSING_FAILED   = "R22", IV,  "crossing {0} has failed", "přejezd {0} je v poruše"
+    FAILED_ARRIVAL    = "R23", II,  "it comes from {0}, whose line block has failed", "přijíždí z trati {0} s poruchou TZZ"
+    BLOCK_FAILED      = "R23", IV,  "the line block of {0} has failed", "porucha TZZ na trati {0}"
+    BETTER_ORDER      = "R24", II,  "a new order saves {0} min; {1}", "nové pořadí ušetří {0} min; {1}"
+    CHANGED_IN_GTN    = "R25", I,   "as changed in GTN", "podle změny v GTN"
+    REFUSED           = "R26", IV,  "{0} could not be set: {1}", "{0} nelze postavit: {1}"
+    SIGNAL_HELD       = "R26", IV,  "signal {0} does not clear", "návěstidlo {0} se nerozsvěcí"
+    STALE             = "R27", IV,  "indications have stopped coming", "indikace přestaly přicházet"
+    NUMBER_TWICE      = "R27", IV,  "number {0} is shown twice", "číslo vlaku {0} je zobrazeno dvakrát"
+    NUMBER_GONE       = "R27", IV,  "number {0} has been erased", "číslo vlaku {0} bylo smazáno"
+    PATH_BLOCKED      = "P3",  IV,  "on {0}, it or train {1} would stand across the passengers' path", "na {0} by tento vlak nebo vlak {1} stál na přechodu"
+    CROSSING_ORDER    = "P5",  IV,  "on {0}, the first of it and train {1} would be further from the building", "na {0} by dřívější z něj a vlaku {1} stál dále od budovy"
+
+    def at(self, element: str | Words = "", detail: str | Words = "") -> Cause:
+        name = element.en if isinstance(element, Words) else element
+        return Cause(self.rule, self.level, name, _Text(self.en, self.cs).words(element, detail))
 
 
-# What an obstacle becomes when there is a way round it.
-VARIANT_FOR = {
-    Situation.OCCUPIED.rule: Situation.OCCUPIED_VARIANT,
-    Situation.NO_CATENARY.rule: Situation.CATENARY_VARIANT,
-    Situation.CLOSED.rule: Situation.CLOSED_VARIANT,
-    Situation.BLOCK_FAILED.rule: Situation.BLOCK_VARIANT,
-}
+class Waiting(_Text, Enum):
+    """What a train waits for."""
+
+    TIME       = "its time", "svůj čas"
+    READY      = "word from {0} that it is ready", "zprávu z {0}, že je připraven"
+    ARRIVAL    = "its own arrival", "svůj příjezd"
+    TURN       = "its turn on {0}, after train {1}", "pořadí na {0}, za vlakem {1}"
+    ROUTE      = "route {0} to release", "uvolnění cesty {0}"
+    SECTION    = "{0} to clear", "uvolnění úseku {0}"
+    CONSENT    = "the consent of {0}", "traťový souhlas {0}"
+    NEIGHBOUR  = "{0} to accept it", "přijetí stanicí {0}"
+    ANSWER     = "an answer to prompt {0}", "odpověď na výzvu {0}"
+    OPERATOR   = "the operator: {0}", "obsluhu: {0}"
+    HOLD       = "the operator to release its hold", "zrušení zadržení obsluhou"
+    CONNECTION = "train {0}", "vlak {0}"
+    PASSENGERS = "the passengers of train {0}", "cestující vlaku {0}"
+    PICTURE    = "a picture that can be trusted: {0}", "věrohodné indikace: {0}"
+    JOP        = "JOP to answer", "odpověď JOP"
+    AHEAD      = "nothing: it has its route, or follows the train ahead", "nic: má postavenou cestu, nebo následuje předchozí vlak"
+
+
+class Phrase(_Text, Enum):
+    TRACK         = "track {0}", "kolej {0}"
+    LINE_TRACK    = "line track {0}", "traťová kolej {0}"
+    INSTEAD       = "{0}; use {1}", "{0}; náhradou {1}"
+    BOTH          = "{0}; {1}", "{0}; {1}"
+    TRAIN         = "train {0}", "vlak {0}"
+    LOSERS        = "train {0} is moved, and {1} lose time", "přesouvá se vlak {0}, zdrží se {1}"
+    NO_LOSERS     = "train {0} is moved, and nobody loses time", "přesouvá se vlak {0}, nikdo se nezdrží"
+    NO_PLATFORM   = "P1: it has no platform long enough", "P1: nemá dost dlouhé nástupiště"
+    TOO_SHORT     = "P1: the train does not fit", "P1: vlak se nevejde"
+    NOT_NOW       = "it is not free now, or another train needs it first", "není nyní volná, nebo ji dříve potřebuje jiný vlak"
+    NO_POINTS     = "its points did not come over", "výhybky se nepřestavily"
+    NO_REPLY      = "JOP did not answer", "JOP neodpovědělo"
+    NOT_OPEN      = "prompt {0} is not open", "výzva {0} není otevřena"
+    UNCONFIRMED   = "prompt {0} must be confirmed at JOP first", "výzvu {0} je nutno nejprve potvrdit v JOP"
+    NO_VARIANT    = "{0} is not a variant that can be taken now", "{0} není variantou, kterou lze nyní použít"
+    NOT_YOURS     = "that train is not with the operator", "tento vlak není předán obsluze"
+    NO_RUN        = "there is no one run {0} still to come", "neexistuje právě jeden dosud nedokončený vlak {0}"
+    NO_STATION    = "there is no station {0}", "stanice {0} neexistuje"
+    NOT_THERE     = "train {0} does not call at {1}", "vlak {0} nejede přes {1}"
+    TOO_LATE      = "train {0} already has its route", "vlak {0} již má postavenou cestu"
+    CANNOT_CHANGE = "the change cannot be made: {0}", "změnu nelze provést: {0}"
+# fmt: on
 
 
 def highest(causes: tuple[Cause, ...]) -> Cause:
     """Where several causes apply, the highest level wins."""
     return max(causes, key=lambda cause: cause.level)
+
+
+def with_variant(obstacle: Cause, instead: Words) -> Cause:
+    return Cause(obstacle.rule, II, obstacle.element, Phrase.INSTEAD.words(obstacle.words, instead))
+
+
+def all_of(causes: tuple[Cause, ...]) -> Words:
+    return Words("; ".join(cause.words.en for cause in causes), "; ".join(cause.words.cs for cause in causes))

@@ -1,221 +1,316 @@
 """The route setter as a state machine: indications and replies in, commands and notices out."""
 
-from collections import deque
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from copy import deepcopy
 from math import inf
 
-from asvc.area.model import Area
+from asvc.area.model import Area, SectionKind
+from asvc.setting import explain, reorder, waits
 from asvc.setting.allocation import allocate
-from asvc.setting.desk import Desk
+from asvc.setting.context import Context
 from asvc.setting.dispatch import Dispatcher
+from asvc.setting.entries import Entries
+from asvc.setting.explain import Standing
+from asvc.setting.instructions import Instructions
+from asvc.setting.lines import LineWorker
 from asvc.setting.obstacles import Obstacles
-from asvc.setting.planner import Planner
+from asvc.setting.rules import Phrase, Situation, Waiting
 from asvc.setting.settings import Settings
 from asvc.setting.tracking import Tracker
-from asvc.setting.train import Train
+from asvc.setting.train import Train, Wait
+from asvc.setting.watch import Watch
+from asvc.traffic.course import Step
 from asvc.traffic.timing import TimedCourse
-from jop_adapter.messages import (
-    AllocationShown,
-    Command,
-    Confirmed,
-    DepartureShown,
-    Indication,
-    LineShown,
-    MarkShown,
-    NumberMoved,
-    OfferAccepted,
-    PointsShown,
-    Refused,
-    Role,
-    RouteShown,
-    RouteState,
-    SectionShown,
-    SetRoute,
-    SignalShown,
-    TrainAccepted,
-    TrainOffered,
+from jop_adapter import messages as jop
+from jop_adapter import prompts as told
+from jop_adapter.messages import Command, Indication, RouteState, Why
+from jop_adapter.prompts import Notice, Reply
+
+_TICK_S = 60.0  # how often forecasts are checked for trains that have not shown, and a better order is sought
+_PASSING = (Why.OCCUPIED, Why.LOCKED, Why.NO_CONSENT, Why.FLANK_SIGNAL)  # R26: reasons that go by themselves
+_OF_NO_CONCERN = (
+    jop.SignalShown,
+    jop.AllocationShown,
+    jop.DepartureShown,
+    jop.OverlayShown,
+    jop.AlarmShown,
+    jop.MenuShown,
 )
-from jop_adapter.picture import Picture
-from jop_adapter.prompts import Answer, HandBack, Notice, Reply, ReplyRefused, Words
-
-_TICK_S = 60.0  # how often forecasts are checked for trains that have not shown
-
-
-@dataclass(frozen=True, slots=True)
-class Standing:
-    """A train that is not getting its next route. `behind` is the run that it waits for, if any."""
-
-    run: str
-    train: str
-    place: str | None
-    waits_for: str
-    behind: str | None
-    with_operator: bool
 
 
 class Setter:
     def __init__(self, area: Area, courses: Iterable[TimedCourse], settings: Settings = Settings()) -> None:  # noqa: B008
-        self._settings = settings
-        self._coming = deque(courses)
-        self._outbox: list[Command | Notice] = []
-        self._picture = Picture()
-        self.planner = Planner(area, settings)
-        self._desk = Desk(self._outbox)
-        self._tracker = Tracker(area, self._picture, self.planner, self._desk, self._outbox)
-        self._dispatcher = Dispatcher(area, settings, self._picture, self.planner, self._desk, self._outbox)
-        self._marks_changed = False
-        self._tick_s = self._allocate_s = self._deadline_s = inf
-        self._set_deadline()
+        c = self._c = Context(area, settings)
+        self.planner, self.settings = c.planner, settings
+        self._tracker, self._watch, lines = Tracker(c), Watch(c), LineWorker(c)
+        self._entries = Entries(c, self._watch, lines)
+        self._dispatcher = Dispatcher(c, lines, self._entries)
+        self._instructions = Instructions(c, self._tracker)
+        self._reorderer = reorder.Reorderer(c)
+        self._offers_s: dict[str, float] = {}  # for runs that are not yet in the plan
+        self._stale = self._equipment_changed = self._numbers_changed = False
+        self._level_access = any(section.level_access for section in area.sections.values())
+        self._order_seen = 0
+        self._tick_s = self._deadline_s = inf
+        self.extend(courses)
 
     def extend(self, courses: Iterable[TimedCourse], keep_coming: bool = True) -> None:
         """Add workings, such as the next day's. Without `keep_coming` they replace those not yet in the plan."""
-        coming = [*(self._coming if keep_coming else ()), *courses]
-        self._coming = deque(sorted(coming, key=lambda timed: timed.entered[0].planned_s))
+        self._instructions.extend([*(self._instructions.coming.values() if keep_coming else ()), *courses])
         self._set_deadline()
 
     def next_deadline_s(self) -> float:
         return self._deadline_s
 
-    def handle(self, now_s: float, inputs: Iterable[Indication | Reply] = ()) -> list[Command | Notice]:
-        """All that was shown at one instant is taken in before anything is decided."""
-        news = [self._take(now_s, message) for message in inputs]
-        replanned = self._keep_plan(now_s)
-        everyone = replanned or any(news)
-        while True:
-            plan = self.planner.plan
-            for train in self._tracker.planned():
-                if everyone or train.wait or train.wake_s <= now_s:
-                    self._dispatcher.attend(now_s, train)
-            if plan is self.planner.plan:
-                break
-            everyone = replanned = True  # an answer changed the order
-        if replanned or self._allocate_s <= now_s:
-            self._allocate(now_s)
-        self._set_deadline()
-        outputs = self._outbox[:]
-        self._outbox.clear()
-        return outputs
-
-    def _take(self, now_s: float, message: Indication | Reply) -> bool:
-        """True if it may concern a train that is not already waiting for something."""
-        if isinstance(message, SignalShown | AllocationShown | DepartureShown):
-            return False
-        if isinstance(message, Indication):
-            self._picture.update(message)
-        trains = self._tracker.trains
-        match message:
-            case SectionShown(section):
-                return any(
-                    train.entered < 0 and train.ahead and train.ahead[0].berth == section for train in trains.values()
-                )
-            case PointsShown():
-                return False
-            case RouteShown(route, RouteState.FAILED):
-                for train in self._tracker.planned():
-                    if isinstance(train.sent, SetRoute) and train.sent.route == route:
-                        self._dispatcher.failed(now_s, train, "its points did not come over")
-            case RouteShown():
-                self._tracker.route_changed(now_s, message)
-                return message.state is not RouteState.SETTING
-            case NumberMoved():
-                self._tracker.number_moved(now_s, message)
-            case TrainAccepted():
-                self._tracker.accepted(now_s, message)
-            case TrainOffered(run, _, _, departure_s):
-                if offered := self._working_of(run):
-                    offered.ready_s[run] = departure_s
-                    self.planner.refresh(now_s, offered)
-            case OfferAccepted(run, line_track):
-                if (accepted := self._working_of(run)) and accepted.offered_on == line_track:
-                    accepted.offer_accepted = True
-            case MarkShown() | LineShown():
-                self._marks_changed = True
-            case Refused(Role.SETTER, command, reasons, cautions):
-                for train in self._tracker.planned():
-                    if train.sent == command:
-                        self._dispatcher.failed(now_s, train, "; ".join(map(str, (*reasons, *cautions))))
-            case Confirmed(command, cautions):
-                self._desk.confirmed(command, cautions)
-            case Answer():
-                self._desk.answered(message)
-            case HandBack():
-                self._hand_back(message)
-        return True
-
-    def _working_of(self, run: str) -> Train | None:
-        planned = self._tracker.planned()
-        return next((train for train in planned if any(j.id == run for j in train.course.working.journeys)), None)
-
-    def _hand_back(self, reply: HandBack) -> None:
-        train = next(
-            (self._tracker.trains[key] for key, task in self._desk.tasks.items() if task.run == reply.run), None
-        )
-        if train is None:
-            self._outbox.append(
-                ReplyRefused(reply, Words("that train is not with the operator", "that train is not with the operator"))
-            )
-        elif not train.in_plan:
-            self._outbox.append(
-                ReplyRefused(
-                    reply, Words("that train has left the working plan", "that train has left the working plan")
-                )
-            )
-        else:
-            self._desk.take_back(train)
-
-    def _keep_plan(self, now_s: float) -> bool:
-        """True if any forecast may have changed."""
-        planner, changed = self.planner, False
-        unexplained = self._tracker.unexplained()
-        if self._marks_changed or unexplained != planner.obstacles.unexplained:
-            self._marks_changed = False
-            if (obstacles := Obstacles.seen_in(self._picture, unexplained)) != planner.obstacles:
-                planner.replan(now_s, obstacles)
-                changed = True
-        if self._tick_s <= now_s:
-            self._tick_s = now_s + _TICK_S if self._tracker.trains else inf
-            planner.plan.retime()
-            for train in self._tracker.planned():
-                planner.mind_overdue(now_s, train)
-        while self._coming and self._admission_s() <= now_s:
-            timed = self._coming.popleft()
-            train = Train(timed, timed.course, timed.course.working.id, timed.course.stages[0].number)
-            self._tracker.trains[train.id] = train
-            planner.admit(now_s, train)
-            self._tick_s, changed = min(self._tick_s, now_s + _TICK_S), True
-        if planner.plan.stale:
-            planner.plan.retime()
-            changed = True
-        return changed
-
-    def _admission_s(self) -> float:
-        return self._coming[0].entered[0].planned_s - self._settings.horizon_s if self._coming else inf
-
-    def _allocate(self, now_s: float) -> None:
-        self._allocate_s = inf
-        for train in self._tracker.planned():
-            changes, next_s = allocate(now_s, self._settings.allocation_lead_s, train, self.planner.path(train))
-            self._outbox += changes
-            self._allocate_s = min(self._allocate_s, next_s)
-
-    def _set_deadline(self) -> None:
-        wakes_s = (train.wake_s for train in self._tracker.trains.values() if train.in_plan)
-        self._deadline_s = min(self._tick_s, self._allocate_s, self._admission_s(), *wakes_s)
-
     def standing(self) -> list[Standing]:
         """Who waits for what."""
-        trains = self._tracker.trains
-        journeys = {key: train.serving(max(train.entered, train.granted) + 1) for key, train in trains.items()}
-        return [
-            Standing(
-                journeys[key].id,
-                journeys[key].train,
-                train.berth,
-                train.wait.text + (f", after train {journeys[train.wait.train].train}" if train.wait.train else ""),
-                journeys[train.wait.train].id if train.wait.train else None,
-                key in self._desk.tasks or (key in self._desk.prompts and not train.wait.train),
-            )
-            for key, train in trains.items()
-            if train.wait
-        ]
+        return [explain.standing(self._c, train) for train in self._c.trains.values() if train.wait]
+
+    def handle(self, now_s: float, inputs: Iterable[Indication | Reply] = ()) -> list[Command | Notice]:
+        """All that was shown at one instant is taken in before anything is decided."""
+        c, questions, news = self._c, [], False
+        c.now_s = now_s
+        for message in inputs:
+            if isinstance(message, told.AskForecast):
+                questions.append(message)
+            elif isinstance(message, Reply):
+                self._hear(message)
+                news = True
+                for train in c.trains.values():
+                    train.wake_s = now_s
+            elif not isinstance(message, _OF_NO_CONCERN):
+                news |= self._see(message)
+        if news or self._deadline_s <= now_s or any(train.wake_s <= now_s for train in c.trains.values()):
+            self._work()
+        c.outbox += map(self._forecast, questions)
+        outputs = c.outbox[:]
+        c.outbox.clear()
+        return outputs
+
+    # Taking in
+
+    def _see(self, shown: Indication) -> bool:
+        """True if it may let a waiting train go, or bar one."""
+        c = self._c
+        if isinstance(shown, jop.SectionShown):
+            self._watch.before_section(shown)
+            c.picture.update(shown)
+            self._entries.section_changed(shown)
+            expected = shown.occupied is True and c.picture.routes.get(shown.route or "") is RouteState.ENTERED
+            if c.area.sections[shown.section].kind is SectionKind.SIDING:
+                self._wake(lambda train: train.entered < 0 and bool(train.ahead))
+            return not expected and not (shown.occupied is False and shown.route)
+        faulty = len(c.picture.faulty_points)
+        c.picture.update(shown)
+        match shown:
+            case jop.PointsShown():
+                self._equipment_changed |= faulty != len(c.picture.faulty_points) or bool(c.forecast.obstacles)
+                return self._equipment_changed
+            case jop.RouteShown(route, state):
+                self._watch.route_changed(shown)
+                self._tracker.route_changed(shown)
+                c.must_rebuild |= state is RouteState.CANCELLED and any(not t.in_plan for t in c.trains.values())
+                for train in c.trains.values() if state is RouteState.FAILED else ():
+                    if isinstance(train.sent, jop.SetRoute) and train.sent.route == route:
+                        self._dispatcher.failed(train, Phrase.NO_POINTS.words(), may_pass=True)
+            case jop.NumberMoved():
+                self._tracker.number_moved(shown)
+                self._entries.entered()
+                self._numbers_changed |= shown.origin is None or bool(self._watch.twice)
+            case jop.TrainAccepted(run):
+                if run in self._instructions.coming:
+                    self._admit(run)
+                self._tracker.accepted(shown)
+            case jop.TrainOffered(run, _, _, departure_s):
+                self._offers_s[run] = departure_s
+                self._note_offers()
+            case jop.OfferAccepted(run, line_track):
+                if (accepted := c.forecast.running(run)) and accepted.offered_on == line_track:
+                    accepted.offer_accepted = True
+            case jop.Refused(jop.Role.SETTER, command, reasons, cautions):
+                for train in c.trains.values():
+                    if train.sent == command:
+                        text = "; ".join(map(str, (*reasons, *cautions)))
+                        self._dispatcher.failed(train, told.Words(text, text), all(r.why in _PASSING for r in reasons))
+            case jop.Confirmed(jop.SetRoute() as command, cautions):
+                c.desk.confirmed[command] = cautions
+            case jop.LinkShown(stale):
+                self._stale = stale
+                c.desk.warn("link", [Situation.STALE.at()] if stale else [])
+                self._wake(lambda _: True)
+            case jop.MarkShown() | jop.CrossingShown() | jop.ControlShown():
+                self._equipment_changed = True
+                self._wake(lambda _: True)
+            case jop.LineShown():
+                self._equipment_changed = True
+                self._wake(lambda train: train.entered < 0 and bool(train.ahead))
+        return True
+
+    def _wake(self, concerned: Callable[[Train], bool]) -> None:
+        for train in filter(concerned, self._c.trains.values()):
+            train.wake_s = self._c.now_s
+
+    def _note_offers(self) -> None:
+        c = self._c
+        for run in list(self._offers_s):
+            if train := c.forecast.running(run):
+                train.ready_s[run], train.wake_s = self._offers_s.pop(run), c.now_s
+                c.forecast.refresh(c.now_s, c.planner.plan, train)
+
+    def _hear(self, reply: Reply) -> None:
+        c = self._c
+        if isinstance(reply, told.Answer):
+            self._answer(reply)
+        elif isinstance(reply, told.HandBack):
+            names = ((key, (task.shown.run, task.shown.train)) for key, task in c.desk.tasks.items())
+            if train := next((c.trains[key] for key, known in names if reply.run in known), None):
+                c.desk.take_back(train)
+                c.unpark(train)
+                train.chosen, c.must_rebuild = None, c.must_rebuild or not train.in_plan
+            else:
+                c.outbox.append(told.ReplyRefused(reply, Phrase.NOT_YOURS.words()))
+        else:
+            self._instructions.take(reply)
+            self._note_offers()
+
+    def _answer(self, answer: told.Answer) -> None:
+        c = self._c
+        if (found := c.desk.find(answer)) is None:
+            return
+        key, prompt = found
+        train, proposal = c.trains.get(key), prompt.proposal
+        picks = answer.accept and answer.route not in (None, getattr(proposal.command, "route", None))
+        if picks:
+            offered = any(variant.command.route == answer.route and not variant.dropped for variant in prompt.variants)
+            chosen = self._dispatcher.choose(train, answer.route or "") if train and offered else None
+            if chosen is None:
+                c.outbox.append(told.ReplyRefused(answer, Phrase.NO_VARIANT.words(answer.route or "")))
+                return
+            proposal = chosen
+        if not c.desk.close(prompt, answer, proposal):
+            return
+        if train is None:
+            self._reorderer.answered(answer.accept)
+            return
+        if picks and (upcoming := c.planner.next_step(train)):
+            route = c.area.routes[answer.route or ""]
+            step = Step(upcoming[1].stage, route.target, route)
+            c.planner.adopt(c.classifier.plan_with(c.now_s, train, step) or c.planner.plan)
+            train.chosen = step
+        c.unpark(train)
+
+    # Working
+
+    def _work(self) -> None:
+        c = self._c
+        self._keep_time()
+        while True:
+            self._keep_plan()
+            moved, c.planner.plan.moved = c.planner.plan.moved, set()
+            for train in list(c.trains.values()):
+                if train.id in moved or train.wake_s <= c.now_s or train.wait:
+                    self._attend(train)
+                if train.in_plan and (train.id in moved or train.allocate_s <= c.now_s):
+                    lead_s = c.settings.allocation_lead_s
+                    changes, train.allocate_s = allocate(c.now_s, lead_s, train, c.planner.path(train))
+                    c.outbox += changes
+            if not (c.must_replan or c.planner.plan.moved):
+                break
+        self._set_deadline()
+
+    def _attend(self, train: Train) -> None:
+        c = self._c
+        doubt = Situation.STALE.at() if self._stale else None
+        doubt = Situation.NUMBER_TWICE.at(train.number) if train.number in self._watch.twice else doubt
+        if doubt:
+            train.wait, train.wake_s = Wait(Waiting.PICTURE, doubt.words), inf
+        elif train.in_plan:
+            self._dispatcher.attend(train)
+        else:
+            cause = (Situation.LOCKED_IN.at(", ".join(t.number for t in c.trains.values() if not t.in_plan)),)
+            train.wait, train.wake_s, train.allocate_s = None, inf, inf
+            c.hand_over(train, c.proposal(train, train.granted + 1, None, cause), cause)
+
+    def _keep_plan(self) -> None:
+        c = self._c
+        if c.must_rebuild:
+            c.must_rebuild = False
+            c.planner.rebuild(c.now_s)
+        if self._numbers_changed:
+            twice, self._numbers_changed = self._watch.twice, False
+            self._watch.count_numbers()
+            self._wake(lambda train: train.number in twice ^ self._watch.twice)
+        sightings = self._watch.look()
+        if self._equipment_changed or sightings != c.forecast.obstacles.sightings:
+            self._equipment_changed = False
+            if (obstacles := Obstacles.seen_in(c.area, c.picture, sightings)) != c.forecast.obstacles:
+                c.forecast.obstacles, c.must_replan = obstacles, True
+                for train in c.trains.values():
+                    if train.chosen and obstacles.barring(c.area, train.chosen, train.course.working.stock):
+                        train.chosen, train.parked = None, False
+        if c.restraints.waits:
+            waits.note_met(c)
+        if c.must_replan:
+            c.must_replan = False
+            c.planner.replan(c.now_s)
+        c.planner.plan.retime()
+        if c.restraints.waits and self._order_seen != c.planner.version:
+            waits.break_circles(c)
+            self._order_seen = c.planner.version
+
+    def _keep_time(self) -> None:
+        c = self._c
+        while self._admission_s() <= c.now_s:
+            self._admit(next(iter(self._instructions.coming)))
+        if self._tick_s == inf and c.trains:
+            self._tick_s = c.now_s + _TICK_S
+        if self._tick_s > c.now_s:
+            return
+        self._tick_s = c.now_s + _TICK_S if c.trains else inf
+        c.desk.confirmed = {key: held for key, held in c.desk.confirmed.items() if c.desk.prompts}
+        c.planner.plan.retime()
+        for train in c.planner.planned():
+            if any(wait.stage(train) is not None for wait in c.restraints.waits):
+                c.forecast.refresh(c.now_s, c.planner.plan, train)
+            c.forecast.mind_overdue(c.now_s, c.planner.plan, train)
+            self._mind_patience(train)
+        c.planner.plan.retime()
+        if not self._stale:
+            self._reorderer.look()
+
+    def _mind_patience(self, train: Train) -> None:
+        """A train that the operator leaves standing holds only those that cannot get past it."""
+        c = self._c
+        prompt, task = c.desk.prompts.get(train.id), c.desk.tasks.get(train.id)
+        asked = prompt and prompt.answer is None and prompt.proposal.command
+        since_s = prompt.costs_from_s if prompt and asked else task.since_s if task and task.shown.command else inf
+        upcoming = c.planner.next_step(train)
+        if upcoming and not train.parked and not upcoming[0].fixed and since_s + c.settings.patience_s <= c.now_s:
+            train.parked, train.chosen, c.must_replan = True, upcoming[1], True
+
+    def _admit(self, key: str) -> None:
+        self._instructions.admit(key)
+        # A variant that was fine may now cut this train's passengers off.
+        self._c.must_replan |= self._level_access and any(train.displaced for train in self._c.trains.values())
+        self._note_offers()
+
+    def _admission_s(self) -> float:
+        first = next(iter(self._instructions.coming.values()), None)
+        return first.entered[0].planned_s - self._c.settings.horizon_s if first else inf
+
+    def _set_deadline(self) -> None:
+        wakes_s = (min(train.wake_s, train.allocate_s) for train in self._c.trains.values())
+        self._deadline_s = min(self._tick_s, self._admission_s(), self._watch.deadline_s, *wakes_s)
+
+    def _forecast(self, question: told.AskForecast) -> Notice:
+        setter = self
+        if question.preview:
+            setter = deepcopy(self)
+            setter._c.outbox.clear()
+            for output in setter.handle(self._c.now_s, [question.preview]):
+                if isinstance(output, told.ReplyRefused):
+                    return told.ReplyRefused(question, output.words)
+        c = setter._c
+        return told.ForecastShown(
+            tuple(explain.forecasts(c)), tuple(sorted(c.restraints.manual_stations)), question.preview
+        )

@@ -1,155 +1,188 @@
-"""Follows each train by its number and its routes on JOP, and keeps the working plan's forecast in step."""
+"""Follows each train by its number and its routes on JOP, whoever set them, and keeps the working plan in step."""
 
-from asvc.area.model import Area, SectionKind
+from asvc.area.model import Route, SectionKind
 from asvc.setting.allocation import withdraw
-from asvc.setting.desk import Desk, Proposal
-from asvc.setting.planner import Planner
+from asvc.setting.context import Context
 from asvc.setting.rules import Situation
-from asvc.setting.train import Train, Wait
+from asvc.setting.train import Train
 from asvc.traffic.course import Step
 from jop_adapter.messages import (
-    Command,
     EnterNumber,
+    EraseNumber,
     NumberMoved,
     ReportDeparture,
     RouteShown,
     RouteState,
     TrainAccepted,
 )
-from jop_adapter.picture import Picture
-from jop_adapter.prompts import Notice
+
+_USABLE = (RouteState.LOCKED, RouteState.CLEAR, RouteState.DROPPED)
 
 
 class Tracker:
-    def __init__(
-        self, area: Area, picture: Picture, planner: Planner, desk: Desk, outbox: list[Command | Notice]
-    ) -> None:
-        self._area, self._picture, self._planner, self._desk, self._outbox = area, picture, planner, desk, outbox
-        self.trains: dict[str, Train] = {}
+    def __init__(self, context: Context) -> None:
+        self._c = context
 
-    def planned(self) -> list[Train]:
-        return [train for train in self.trains.values() if train.in_plan]
+    def accepted(self, shown: TrainAccepted) -> None:
+        if (train := self._c.trains.get(shown.run)) and train.granted < 0:
+            train.accepted_s = self._c.now_s
+            self._grant(train, Step(0, shown.berth, None))
+            self.adopt_routes()
 
-    def unexplained(self) -> frozenset[str]:
-        """Sections that show occupied with no train to account for it."""
-        doubtful = {section for section in self._picture.occupied if not self._picture.numbers.get(section)}
-        for train in self.trains.values() if doubtful else ():
-            if not train.in_plan:
-                continue
-            if train.entered < 0 and train.ahead:
-                doubtful.discard(train.ahead[0].berth)
-            for step in train.under:
-                doubtful.discard(step.berth)
-                if step.route and self._picture.routes.get(step.route.id) is RouteState.ENTERED:
-                    doubtful.difference_update(step.route.sections)
-        doubtful.update(train.berth for train in self.trains.values() if not train.in_plan and train.berth)
-        return frozenset(doubtful)
+    def route_changed(self, shown: RouteShown) -> None:
+        c, route = self._c, self._c.area.routes[shown.route]
+        if shown.state is RouteState.LOCKED:
+            self.adopt_routes()
+        for train in c.trains.values() if shown.state not in (RouteState.SETTING, RouteState.ENTERED) else ():
+            if any(step.route is route for step in train.ahead):
+                train.wake_s = c.now_s
+                if shown.state is RouteState.CLEAR and train.in_plan:
+                    c.forecast.expect_soon(c.now_s, c.planner.plan, train)
+                elif shown.state is RouteState.CANCELLED:
+                    self._cancelled(train, route)
+            elif shown.state in (RouteState.RELEASED, RouteState.CANCELLED):
+                self._released(train, route)
 
-    def accepted(self, now_s: float, shown: TrainAccepted) -> None:
-        if (train := self.trains.get(shown.run)) and train.in_plan:
-            self._granted(now_s, train, Step(0, shown.berth, None))
+    def adopt_routes(self) -> None:
+        """A locked route belongs to the first train that will come to its signal, if it leads that train's way."""
+        c = self._c
+        owned = {step.route.id for train in c.trains.values() for step in train.ahead if step.route}
+        for key in [key for key, state in c.picture.routes.items() if state in _USABLE and key not in owned]:
+            route = c.area.routes[key]
+            ways = [(train, train.way(c.area)) for train in c.trains.values() if train.granted >= 0]
+            facing = [(len(way), train, way[-1].stage + 1) for train, way in ways if way[-1].berth == route.origin]
+            facing = [found for found in facing if found[2] < len(found[1].course.stages)]
+            # Of two portions on one track, the one that has been uncoupled leaves first.
+            facing.sort(key=lambda found: (found[0], not found[1].course.stages[found[2] - 1].shared))
+            for _, train, index in facing[:1]:
+                stage = train.course.stages[index]
+                if stage.direction is route.direction and stage.allows(route.target):
+                    self._grant(train, Step(index, route.target, route))
+                    self.adopt_routes()
+                    return
 
-    def route_changed(self, now_s: float, shown: RouteShown) -> None:
-        route = self._area.routes[shown.route]
-        if shown.state is RouteState.LOCKED and not any(
-            s.route is route for t in self.trains.values() for s in t.ahead
-        ):
-            if train := self._facing(route.signal):
-                self._granted(now_s, train, Step(self._next_stage(train), route.target, route))
-            return
-        for train in self.planned() if shown.state in (RouteState.CLEAR, RouteState.RELEASED) else ():
-            if shown.state is RouteState.CLEAR and train.ahead and train.ahead[0].route is route:
-                self._planner.expect_soon(now_s, train)
-            elif shown.state is RouteState.RELEASED:
-                self._released(now_s, train, route.id)
-
-    def _next_stage(self, train: Train) -> int:
-        upcoming = self._planner.next_step(train)
-        return upcoming[1].stage if upcoming else -1
-
-    def _facing(self, signal: str) -> Train | None:
-        """The train that will be first at this signal, of those that are on their way to it."""
-        found = []
-        for train in self.planned():
-            upcoming = self._planner.next_step(train)
-            if upcoming and upcoming[1].route and upcoming[1].route.signal == signal:
-                queue = self._planner.plan.queues[upcoming[1].route.origin]
-                found.append((next(n for n, event in enumerate(queue) if event.train == train.id), train))
-        return min(found, key=lambda candidate: candidate[0])[1] if found else None
-
-    def _granted(self, now_s: float, train: Train, step: Step) -> None:
-        upcoming = self._planner.next_step(train)
+    def _grant(self, train: Train, step: Step) -> None:
+        c = self._c
         train.sent, train.failures, train.offered_on, train.offer_accepted = None, 0, None, False
-        self._desk.withdraw(train)
-        if upcoming and upcoming[1] == step and not self._planner.plan.ahead_of(upcoming[0]):
-            self._planner.grant(now_s, train, *upcoming)
-        else:
-            self._lose(train, step.route.id if step.route else step.berth, step.berth)
+        c.desk.withdraw(train.id)
+        if (task := c.desk.tasks.get(train.id)) and task.for_one_step:
+            c.desk.take_back(train)
+        c.unpark(train)
+        c.planner.grant(c.now_s, train, step)
 
-    def _lose(self, train: Train, taken: str, berth: str) -> None:
-        """The train is in the operator's hands for good, and an obstacle to the rest."""
-        journey = train.serving(train.entered + 1)
-        cause = Situation.OFF_PLAN.at(taken)
-        station = self._area.sections[berth].station or journey.visits[0].station.id
-        self._planner.forget(train)
-        train.in_plan, train.wait = False, Wait(cause.text)
-        self._outbox += withdraw(train, train.allocations)
-        self._desk.hand_over(train, Proposal(journey.id, journey.train, station, None, (cause,)), (cause,))
+    def _cancelled(self, train: Train, route: Route) -> None:
+        """Later routes of the train stay locked, and become its own again once this one is set anew."""
+        c = self._c
+        index = next(index for index, step in enumerate(train.ahead) if step.route is route)
+        stage = train.ahead[index].stage
+        del train.ahead[index:]
+        train.granted = train.ahead[-1].stage if train.ahead else train.entered
+        c.hand_over(train, c.proposal(train, stage, None, (Situation.CANCELLED.at(route.id),)))
+        c.planner.rebuild(c.now_s)
 
-    def _released(self, now_s: float, train: Train, route: str) -> None:
+    def _released(self, train: Train, route: Route) -> None:
+        c = self._c
         for index, step in enumerate(train.under):
-            if step.route and step.route.id == route:
+            if step.route is route and step.stage > train.settled:
                 del train.under[:index]
-                train.settled = step.stage
-                self._planner.cleared(now_s, train)
+                train.settled, train.settled_s, train.wake_s = step.stage, c.now_s, c.now_s
+                c.planner.cleared(c.now_s, train)
+                if step.stage == len(train.course.stages) - 1 and train.course.stages[-1].shared:
+                    c.outbox.append(EraseNumber(step.berth, train.number))  # it is now part of the other train
                 self._renumber(train)
                 return
 
-    def number_moved(self, now_s: float, moved: NumberMoved) -> None:
-        for train in self.trains.values():
-            if train.number != moved.number or train.berth != moved.origin:
-                continue
-            if moved.origin is None and train.in_plan and not (train.ahead and train.ahead[0].berth == moved.target):
-                continue
-            if moved.target is None:
-                self._left(train)
-            else:
-                self._stepped(now_s, train, moved.target)
+    def number_moved(self, moved: NumberMoved) -> None:
+        trains = [train for train in self._c.trains.values() if train.number == moved.number]
+        if moved.origin:
+            train = next((train for train in trains if train.number_shown and train.berth == moved.origin), None)
+        else:  # the one that is expected, if several runs have the number
+            train = max((t for t in trains if not t.number_shown), key=lambda train: train.granted, default=None)
+            train = None if train and train.granted < 0 and any(t.number_shown for t in trains) else train
+        if train is None:
             return
+        if moved.target:
+            self._stepped(train, moved.target)
+        elif train.entered == len(train.course.stages) - 1:
+            self.drop(train)
+        else:
+            self._erased(train)
 
-    def _left(self, train: Train) -> None:
-        del self.trains[train.id]
-        if train.in_plan:
-            self._planner.forget(train)
-        self._outbox += withdraw(train, train.allocations)
-        self._desk.withdraw(train)
-        self._desk.take_back(train)
+    def drop(self, train: Train) -> None:
+        c = self._c
+        c.planner.forget(train)
+        del c.trains[train.id]
+        c.outbox += withdraw(train, train.allocations)
+        c.desk.withdraw(train.id)
+        c.desk.take_back(train)
+        c.must_rebuild |= not train.in_plan
 
-    def _stepped(self, now_s: float, train: Train, berth: str) -> None:
-        stage = train.entered + 1
-        step = train.ahead.pop(0) if train.ahead and train.ahead[0].stage == stage else Step(stage, berth, None)
-        if train.in_plan and (step.berth != berth or not self._planner.passed(now_s, train, step)):
-            self._lose(train, berth, berth)
-        train.entered, train.settled = stage, max(train.settled, stage - 1 if step.route else stage)
-        if not train.in_plan:
-            train.under = [Step(stage, berth, None)]
+    def _erased(self, train: Train) -> None:
+        """In its first section, it had not come after all. Anywhere else it is still taken to be there."""
+        train.number_shown, train.wake_s = False, self._c.now_s
+        if train.entered == 0 and train.course.stages[0].kind is SectionKind.BLOCK:
+            train.ahead.insert(0, train.under[-1])
+            train.entered, train.settled, train.under = -1, -1, []
+            self._c.planner.rebuild(self._c.now_s)
+
+    def _stepped(self, train: Train, berth: str) -> None:
+        c, stages = self._c, train.course.stages
+        way = train.way(c.area)
+        expected = next((step for step in way if step.stage == train.entered + 1), None)
+        if expected is None or expected.berth != berth:
+            self._relocate(train, berth)
             return
-        if stage == 0:
-            train.sent = None
+        train.number_shown, train.entered, train.entered_s = True, expected.stage, c.now_s
+        train.settled = max(train.settled, expected.stage - 1 if expected.route else expected.stage)
+        train.ahead = [step for step in train.ahead if step.stage > expected.stage]
         # The tail can reach back over as many berths as it takes to hold the train, and the throats between.
-        sections, length_m = self._area.sections, train.course.working.stock.length_m
-        while sum(sections[behind.berth].length_m for behind in train.under[1:]) > length_m:
+        while (
+            sum(c.area.sections[behind.berth].length_m for behind in train.under[1:])
+            > train.course.working.stock.length_m
+        ):
             del train.under[0]
-        train.under.append(step)
-        if step.route and not step.route.shunting and sections[step.route.origin].kind is SectionKind.TRACK:
-            journey = train.serving(stage)
-            self._outbox.append(ReportDeparture(journey.id, train.number, step.route.station, now_s))
+        train.under.append(expected)
+        if expected.stage == 0:
+            train.sent = None
+            c.desk.withdraw(train.id)
+        if train.in_plan and not c.planner.passed(c.now_s, train, expected):
+            c.planner.rebuild(c.now_s)
+        c.must_rebuild |= not train.in_plan or c.planner.overlapping
+        route = expected.route
+        if route and not route.shunting and stages[expected.stage - 1].kind is SectionKind.TRACK:
+            c.outbox.append(ReportDeparture(train.serving(expected.stage).id, train.number, route.station, c.now_s))
+        train.wake_s = c.now_s
         self._renumber(train)
+
+    def _relocate(self, train: Train, berth: str) -> None:
+        """The operator has put the number somewhere else, and knows best."""
+        c, stages = self._c, train.course.stages
+        if berth == train.berth:
+            train.number_shown, train.wake_s = True, c.now_s
+            return
+        places = [index for index, stage in enumerate(stages) if stage.allows(berth)]
+        if not places:
+            train.number_shown, train.wake_s = False, c.now_s
+            return
+        index = min(places, key=lambda index: abs(index - train.entered))
+        train.granted = train.entered = train.settled = index
+        train.entered_s = train.settled_s = c.now_s
+        train.ahead, train.under, train.sent, train.number_shown = [], [Step(index, berth, None)], None, True
+        train.ready_s.setdefault(train.id, c.now_s)
+        c.desk.withdraw(train.id)
+        c.planner.rebuild(c.now_s)
+        self.adopt_routes()
 
     def _renumber(self, train: Train) -> None:
         """R3. At a change of number, and where a train forms the next one."""
         stage = train.course.stages[train.entered]
         number = stage.next_number if train.settled == train.entered else stage.number
-        if number != train.number and train.berth:
-            self._outbox.append(EnterNumber(train.berth, number, replaces=train.number))
+        if number != train.number and train.berth and train.number_shown:
+            self._c.outbox.append(EnterNumber(train.berth, number, replaces=train.number))
             train.number = number
+
+    def course_changed(self, train: Train) -> None:
+        if train.entered < 0:
+            train.number = train.course.stages[0].number
+        else:
+            self._renumber(train)

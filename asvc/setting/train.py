@@ -3,17 +3,21 @@
 from dataclasses import dataclass, field
 from math import inf
 
+from asvc.area.model import Area
+from asvc.setting.rules import Waiting
 from asvc.traffic.course import Course, Spot, Step
 from asvc.traffic.journeys import Journey
 from asvc.traffic.timing import TimedCourse
 from jop_adapter.messages import Allocate, Command
+from jop_adapter.prompts import Words
 
 
 @dataclass(frozen=True, slots=True)
 class Wait:
     """Why a train is not getting its next route."""
 
-    text: str
+    what: Waiting
+    element: str | Words = ""
     train: str | None = None  # the working that it waits for
 
 
@@ -23,31 +27,53 @@ class Train:
     course: Course
     id: str
     number: str  # as JOP shows it now
+    # Where it is
     granted: int = -1  # the last stage that it has a route or an acceptance into
     granted_s: float = -inf
+    accepted_s: float = -inf
     entered: int = -1  # the last stage that its number has stepped into
+    entered_s: float = -inf
     settled: int = -1
+    settled_s: float = -inf
     ahead: list[Step] = field(default_factory=list)  # granted, and not yet entered
     under: list[Step] = field(default_factory=list)  # entered, and perhaps not yet cleared
+    number_shown: bool = False
+    # Its place in the plan
     ready_s: dict[str, float] = field(default_factory=dict)  # the announced departure of each journey
+    in_plan: bool = True  # false while it is locked in
+    parked: bool = False  # the operator is slow to act on it, so the others go first
+    displaced: bool = False  # it has been planned round an obstacle, and is to be put back afterwards
+    chosen: Step | None = None  # the next step, as put to the operator
+    changed_in_gtn: set[str] = field(default_factory=set)  # stations
+    reordered_at_s: float = 0  # its lateness when a better order was last sought
+    reorder_s: float = -inf  # when to look again at taking it out of order
+    # Its next step
     sent: Command | None = None  # not yet answered by JOP
+    sent_s: float = -inf
     failures: int = 0
     retry_s: float = -inf
     offered_on: str | None = None  # the line track on which the neighbour has been told of it
     offer_accepted: bool = False
     allocations: dict[tuple[str, int], Allocate] = field(default_factory=dict)
-    reorder_s: float = -inf  # when to look again at taking it out of order
+    allocate_s: float = -inf
     wake_s: float = -inf
     wait: Wait | None = None
-    in_plan: bool = True
 
     @property
     def berth(self) -> str | None:
         return self.under[-1].berth if self.under else None
 
+    @property
+    def expected_s(self) -> float:
+        """When it should enter the area, once it has been accepted."""
+        return max(self.accepted_s, self.ready_s.get(self.id, -inf))
+
     def serving(self, stage: int) -> Journey:
         stages = self.course.stages
-        return stages[min(stage, len(stages) - 1)].serves
+        return stages[max(0, min(stage, len(stages) - 1))].serves
+
+    def runs(self, run: str) -> bool:
+        return any(journey.id == run for journey in self.course.working.journeys)
 
     def starts_into(self, index: int) -> Journey | None:
         """The journey that cannot take this stage before it is ready: its first, or one that fetches its stock."""
@@ -58,7 +84,28 @@ class Train:
         return stay.departing if stay and stay.departing is not stay.arriving else None
 
     def announced_delay_s(self, index: int) -> float:
-        journey = self.starts_into(index) if index < len(self.course.stages) else None
+        journey = self.starts_into(index) if self.ready_s and index < len(self.course.stages) else None
         if journey is None or journey.id not in self.ready_s:
             return 0
         return max(0, self.ready_s[journey.id] - journey.visits[0].departure_s)
+
+    def stage_at(self, run: str, station: str) -> int | None:
+        """The stage in which the run is at the station: -1 before the area, and one past the last beyond it."""
+        for waypoint in self.course.waypoints:
+            calls = any(journey and journey.id == run for journey in (waypoint.arriving, waypoint.departing))
+            if calls and waypoint.place == station:
+                return waypoint.stage
+        return None
+
+    def way(self, area: Area) -> list[Step]:
+        """From where it is to as far as it can go with no further request, automatic signals included."""
+        steps, stages, granted = self.under[-1:], self.course.stages, list(self.ahead)
+        while (index := steps[-1].stage + 1 if steps else 0) < len(stages):
+            if granted and granted[0].stage == index:
+                steps.append(granted.pop(0))
+                continue
+            onward = area.sections[steps[-1].berth].ahead[stages[index].direction] if steps else ()
+            if not onward or not stages[index].allows(onward[0]):
+                break
+            steps.append(Step(index, onward[0], None))
+        return steps

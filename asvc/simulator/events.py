@@ -20,12 +20,29 @@ class Request:
 class SendTrain(Request):
     run: str
     berth: str
+    at_once: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class ExpectTrain(Request):
     run: str
     line_track: str
+
+
+@dataclass(frozen=True, slots=True)
+class DelayTrain(Request):
+    """At its start, or if it has started, at its next stop. Unless `announced`, nobody is told."""
+
+    run: str
+    by_s: float
+    announced: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class SendUnasked(Request):
+    """The neighbour sends the train now, without its being accepted, if the line block lets it."""
+
+    run: str
 
 
 class FaultKind(StrEnum):
@@ -79,6 +96,23 @@ class Called(Truth):
 class Finished(Truth):
     journey: Journey
     late_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Rostered(Truth):
+    """A change of plan: these journeys are new or different, and those are no more."""
+
+    journeys: tuple[Journey, ...]
+    dropped: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    """What a driver would say by radio. `berth` is where the head is, if the train is standing in one."""
+
+    number: str
+    numbers: frozenset[str]  # all that it carries in the area
+    berth: str | None
 
 
 @dataclass(frozen=True, slots=True)

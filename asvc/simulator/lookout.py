@@ -10,6 +10,7 @@ from asvc.area.model import BERTHS, SIGNAL_CLEARANCE_M, Direction, Position, Sec
 from asvc.field import Aspect
 from asvc.simulator.trackside import Trackside
 from asvc.traffic.course import Course, Spot
+from asvc.traffic.stock import Stock
 
 EMERGENCY_BRAKING = 1.5  # times the service rate
 _ON_SIGHT_KMH = {Aspect.SHUNT: 30.0, Aspect.CALLING_ON: 40.0}
@@ -43,13 +44,14 @@ class View:
 def look(
     trackside: Trackside,
     course: Course,
+    stock: Stock,
     next_waypoint: int,
     head: Stretch,
     way: Direction,
     at_m: float,
     speed_ms: float,
 ) -> View:
-    area, stock, waypoints = trackside.area, course.working.stock, course.waypoints
+    area, waypoints = trackside.area, course.waypoints
     soonest_m = at_m + speed_ms**2 / (2 * stock.braking_ms2 * EMERGENCY_BRAKING)
     view, here, index = View(), head, next_waypoint
     refuge: tuple[int, float] | None = None  # the last place to wait: how much lies before it, and where
@@ -88,7 +90,8 @@ def look(
         if refuge and following.line_track and (following.line_track, way.opposite) in trackside.running_in:
             view.watched.append(following.line_track)
             return _held(view, *refuge)  # at a crossing, a driver sees the other train in before starting
-        if on_sight_kmh < inf and trackside.vehicles.get(following.id):
+        couples = stage > here.stage and stage < len(course.stages) and course.stages[stage].shared
+        if on_sight_kmh < inf and trackside.vehicles.get(following.id) and not couples:
             view.watched.append(following.id)
             return _held(view, len(view.ahead), max(hold_m, at_m))
         lie = trackside.lies.get(following.id)
@@ -109,7 +112,4 @@ def _held(view: View, count: int, place_m: float) -> View:
 def _on_course(course: Course, index: int, berth: Section) -> bool:
     if index >= len(course.stages):
         return berth.kind is SectionKind.OUTSIDE
-    stage = course.stages[index]
-    if stage.visit:  # any track of the right station will do
-        return berth.id in stage.visit.station.tracks.values()
-    return berth.id in stage.usual or berth.id in stage.variants
+    return course.stages[index].allows(berth.id)

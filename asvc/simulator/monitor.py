@@ -40,8 +40,20 @@ class Monitor:
     def signal(self, now_s: float, signal: str, at_stop: bool) -> None:
         self._at_stop_since_s[signal] = min(now_s, self._at_stop_since_s.get(signal, -inf)) if at_stop else inf
 
-    def entered(self, now_s: float, vehicle: str, name: str, direction: Direction, behind: str, stop_s: float) -> None:
-        """`stop_s` is how long the vehicle would take to stop: a signal that drops later than that is too late."""
+    def entered(
+        self,
+        now_s: float,
+        vehicle: str,
+        name: str,
+        direction: Direction,
+        behind: str,
+        stop_s: float,
+        couples: bool = False,
+    ) -> None:
+        """`stop_s` is how long the vehicle would take to stop: a signal that drops later than that is too late.
+
+        A vehicle that `couples` is driven on sight up to another, or is uncoupled from it.
+        """
         section = self._area.sections[name]
         signal = self._area.signal_between.get((behind, name))
         if signal and self._at_stop_since_s.get(signal.id, -inf) <= now_s - stop_s:
@@ -51,7 +63,7 @@ class Monitor:
         if section.kind in MOVABLE and not self._lies_for(name, direction, behind):
             self._violation("derailment", name, vehicle)
         present = self._vehicles.setdefault(name, {})
-        if present:
+        if present and not (couples and section.kind is SectionKind.TRACK):
             self._violation("two vehicles in one place", name, vehicle, *present)
         elif section.line_track and self._area.sections[behind].line_track is None:
             for block in self._area.line_tracks[section.line_track].blocks:

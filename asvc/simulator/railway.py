@@ -8,7 +8,6 @@ from asvc.field import (
     Control,
     LineChanged,
     Report,
-    SectionDetected,
     SendCode,
     ShowAspect,
     ThrowPoints,
@@ -17,10 +16,14 @@ from asvc.field import (
 from asvc.simulator.events import (
     Agenda,
     Called,
+    DelayTrain,
     ExpectTrain,
     Fault,
+    Finished,
     Request,
+    Rostered,
     SendTrain,
+    Sighting,
     TrainExpected,
     TrainReady,
     Truth,
@@ -29,6 +32,7 @@ from asvc.simulator.monitor import Monitor
 from asvc.simulator.neighbours import Neighbours
 from asvc.simulator.trackside import Trackside
 from asvc.simulator.train import Train
+from asvc.traffic.course import Coupling, Course
 from asvc.traffic.timing import TimedCourse
 
 Output = Report | TrainReady | TrainExpected | Truth
@@ -40,34 +44,94 @@ class Railway:
         self._agenda = Agenda()
         self._agenda.now_s = start_s
         self._monitor = Monitor(area, self._outbox.append)
-        self.trackside = Trackside(area, self._agenda, self._monitor, self._detected)
+        self.trackside = Trackside(area, self._agenda, self._monitor, self._outbox.append)
         self.neighbours = Neighbours(area, self._agenda, self._outbox.append)
         self._agenda.at(start_s, self.trackside.power_up)
         self._trains: dict[str, Train] = {}
         self._vehicle_of: dict[str, str] = {}
+        self._announced_s: dict[str, float] = {}
+        self._delays_s: dict[str, float] = {}  # the true ones
 
     def extend(self, courses: Iterable[TimedCourse], delays_s: Mapping[str, float]) -> None:
+        for run in [run for run, key in self._vehicle_of.items() if self._trains[key].gone]:
+            self.neighbours.forget([run])
+            for by_run in (self._vehicle_of, self._announced_s, self._delays_s):
+                by_run.pop(run, None)
         self._trains = {key: train for key, train in self._trains.items() if not train.gone}
-        self._vehicle_of = {run: key for run, key in self._vehicle_of.items() if key in self._trains}
+        self._announced_s |= delays_s
+        self._delays_s |= delays_s
         for timed in courses:
-            train = Train(timed, delays_s, self.trackside, self._agenda, self._tell)
-            self._trains[train.id] = train
-            self.neighbours.plan_offers(train, timed.course, delays_s)
-            self._monitor.name(train.id, timed.course.working.journeys[0].train)
-            self._vehicle_of |= dict.fromkeys((journey.id for journey in timed.course.working.journeys), train.id)
+            self._roster(Train(timed, self._delays_s, self.trackside, self._agenda, self._tell))
+
+    def _roster(self, train: Train) -> None:
+        journeys = train.course.working.journeys
+        self._trains[train.id] = train
+        self._vehicle_of |= dict.fromkeys((journey.id for journey in journeys), train.id)
+        self._monitor.name(train.id, journeys[0].train)
+        self.neighbours.plan_offers(train, self._announced_s)
 
     def withdraw(self, working: str) -> None:
         """Take away a train that has not been accepted into the area."""
         self._trains[working].gone = True
 
-    def _detected(self, report: Report) -> None:
-        if isinstance(report, SectionDetected) and self.trackside.vehicles[report.section]:
-            self.neighbours.train_entered(report.section)
-        self._outbox.append(report)
+    def courses(self) -> dict[str, Course]:
+        return {key: train.course for key, train in self._trains.items() if not train.gone}
+
+    def amend(self, courses: Mapping[str, TimedCourse | None]) -> None:
+        """New courses by working; None takes one away."""
+        before = [
+            journey.id
+            for key in courses
+            if key in self._trains
+            for journey in self._trains[key].course.working.journeys
+        ]
+        journeys = tuple(journey for timed in courses.values() if timed for journey in timed.course.working.journeys)
+        dropped = tuple(run for run in before if all(journey.id != run for journey in journeys))
+        self.neighbours.forget(dropped)
+        self._outbox.append(Rostered(journeys, dropped))
+        for key, timed in courses.items():
+            train = self._trains.get(key)
+            if timed is None:
+                self.withdraw(key)
+            elif train and not train.gone:
+                train.change_course(timed)
+                self._roster(train)
+            else:
+                self._roster(Train(timed, self._delays_s, self.trackside, self._agenda, self._tell))
+
+    def sightings(self) -> list[Sighting]:
+        return [sighting for train in self._trains.values() if (sighting := train.sighting())]
+
+    def host_of(self, coupling: Coupling | None) -> Train | None:
+        """The train to be split or joined, if it is standing there."""
+        host = self._trains.get(self._vehicle_of.get(coupling.run, "")) if coupling else None
+        return host if coupling and host and host.stands_on(coupling.track) else None
+
+    def _send_train(self, run: str, berth: str, at_once: bool = False) -> None:
+        train = self._trains[run]
+        self.neighbours.send_train(train, berth, at_once)
+        if host := self.host_of(train.course.couplings.split_from):
+            host.resize(-train.length_m)
+
+    def _delay(self, request: DelayTrain) -> None:
+        if (train := self._trains.get(self._vehicle_of.get(request.run, ""))) is None:
+            return
+        if train.has_started(request.run):
+            train.linger(request.by_s)
+            return
+        for delays_s in (self._delays_s, self._announced_s) if request.announced else (self._delays_s,):
+            delays_s[request.run] = delays_s.get(request.run, 0) + request.by_s
+        self.neighbours.plan_offers(train, self._announced_s)
 
     def _tell(self, truth: Truth) -> None:
         if isinstance(truth, Called):
             self._monitor.name(self._vehicle_of[truth.journey.id], truth.journey.train)
+        elif isinstance(truth, Finished):
+            train = self._trains[self._vehicle_of[truth.journey.id]]
+            if truth.journey is train.course.working.journeys[-1] and (
+                host := self.host_of(train.course.couplings.joins)
+            ):
+                host.resize(train.length_m)
         self._outbox.append(truth)
 
     @property
@@ -76,7 +140,10 @@ class Railway:
         return all(train.gone for train in reversed(self._trains.values()))
 
     def next_deadline_s(self) -> float:
-        return self._agenda.next_deadline_s()
+        return self._agenda.now_s if self._outbox else self._agenda.next_deadline_s()
+
+    def catch_up(self, now_s: float) -> None:
+        self._agenda.run_until(now_s)
 
     def handle(self, now_s: float, messages: Iterable[Control | Request] = ()) -> list[Output]:
         self._agenda.run_until(now_s)
@@ -90,8 +157,10 @@ class Railway:
                     self.neighbours.consent_asked(line_track)
                 case LineChanged(line_track):
                     self.neighbours.try_dispatch(line_track)
-                case SendTrain():
-                    self.neighbours.send_train(message)
+                case SendTrain(run, berth, at_once):
+                    self._send_train(run, berth, at_once)
+                case DelayTrain():
+                    self._delay(message)
                 case ExpectTrain():
                     self.neighbours.expect_train(message)
                 case SendCode(circuit, direction, on):

@@ -89,8 +89,17 @@ class Trackside:
             self._report_state(points)
             self._changed(points)
 
-    def enter(self, vehicle: str, axles: int, name: str, direction: Direction, behind: str, stop_s: float) -> None:
-        self._monitor.entered(self._agenda.now_s, vehicle, name, direction, behind, stop_s)
+    def enter(
+        self,
+        vehicle: str,
+        axles: int,
+        name: str,
+        direction: Direction,
+        behind: str,
+        stop_s: float,
+        couples: bool = False,
+    ) -> None:
+        self._monitor.entered(self._agenda.now_s, vehicle, name, direction, behind, stop_s, couples)
         if name in self.vehicles:
             self.vehicles[name].append(vehicle)
             self.detectors.count(name, axles)

@@ -5,18 +5,23 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from math import inf
 
-from asvc.area.model import SectionKind
-from asvc.simulator.events import Agenda, Called, Finished, Truth
+from asvc.area.model import BERTHS, SectionKind
+from asvc.simulator.events import Agenda, Called, Finished, Sighting, Truth
 from asvc.simulator.lookout import Stretch, View, look
 from asvc.simulator.trackside import Trackside
-from asvc.traffic.course import Spot, Waypoint
+from asvc.traffic.course import Course, Spot, Waypoint
 from asvc.traffic.motion import Profile, drive, flying_start_ms, pace, speed_limits
+from asvc.traffic.stock import Stock
 from asvc.traffic.timing import TimedCourse
 
 REACTION_S = 3.0  # from a signal clearing to a standing train moving
 _BOGIE_M = 13  # of train, on average
 
 _STILL = Profile([0.0], [0.0], [0.0])
+
+
+def _axles(stock: Stock) -> int:
+    return 2 * round(stock.length_m / _BOGIE_M + 1)
 
 
 class Train:
@@ -36,28 +41,99 @@ class Train:
         self.gone = False
         self._way = timed.course.stages[0].direction
         self._under: list[Stretch] = []  # from tail to head
-        self._axles = 2 * round(self._stock.length_m / _BOGIE_M + 1)
+        self._axles = _axles(self._stock)
         self._joints: list[tuple[float, str, int]] = []  # ahead: where, of which overlay, and the axles in or out
         self._overlays: dict[str, int] = {}  # its axles in each
         self._view = View()
         self._waypoint = 0  # the one that it stands at, or else the next
         self._standing = True
-        self._ready_s = inf
+        self._dwelt_s, self._linger_s, self._unasked = inf, 0.0, False
         self._profile, self._from_s, self._from_m = _STILL, 0.0, 0.0
         self._hop_from_m, self._pace_ms = 0.0, inf
         self._version = 0  # raised whenever what was scheduled no longer holds
 
-    def place(self, berth: str) -> None:
-        """Stand the train ready to enter `berth` from a neighbour, or in `berth` if that is a siding."""
+    @property
+    def course(self) -> Course:
+        return self._course
+
+    @property
+    def outside(self) -> bool:
+        """Its head has yet to enter the area."""
+        return not self.gone and (not self._under or self._under[-1].stage < 0)
+
+    def place(self, berth: str, at_once: bool = False) -> None:
+        """Stand the train ready to enter `berth` from a neighbour, or in `berth` if that is a siding or a track."""
         sections, start = self._trackside.area.sections, self._course.waypoints[0]
         section = sections[berth]
         if start.spot is Spot.BOUNDARY:
             section = sections[section.ahead[self._way.opposite][0]]
-        self._from_m = start.offset_m(section, self._stock)
+        self._from_m, self._unasked = start.offset_m(section, self._stock), at_once
         self._under = [Stretch(section, 0, section.length_m, start.stage)]
-        self._trackside.enter(self.id, self._axles, section.id, self._way, section.id, 0)
-        self._ready_s = (start.departure_s or 0) + self._delays_s.get(self.id, 0)
+        self._trackside.enter(self.id, self._axles, section.id, self._way, section.id, 0, start.spot is Spot.TRACK)
+        self._dwelt_s = self._agenda.now_s
         self._later(self._ready_s, self._leave)
+
+    @property
+    def _ready_s(self) -> float:
+        waypoint, ready_s = self._course.waypoints[self._waypoint], self._dwelt_s
+        if self._waypoint == 0:
+            return (
+                ready_s if self._unasked else max(ready_s, (waypoint.departure_s or 0) + self._delays_s.get(self.id, 0))
+            )
+        if not waypoint.stops or waypoint.departure_s is None:
+            return ready_s
+        starts = waypoint.departing if waypoint.departing is not waypoint.arriving else None
+        return max(ready_s, waypoint.departure_s + (self._delays_s.get(starts.id, 0) if starts else 0))
+
+    def has_started(self, run: str) -> bool:
+        return any(
+            passed.departing and passed.departing.id == run for passed in self._course.waypoints[: self._waypoint]
+        )
+
+    def linger(self, by_s: float) -> None:
+        """Lose this much time at the next stop."""
+        if self._standing:
+            self._dwelt_s = max(self._ready_s, self._agenda.now_s) + by_s
+        else:
+            self._linger_s += by_s
+
+    def stands_on(self, track: str) -> bool:
+        return self._standing and not self.gone and [stretch.section.id for stretch in self._under] == [track]
+
+    def sighting(self) -> Sighting | None:
+        if self.gone or not self._under or self._under[-1].section.kind is SectionKind.OUTSIDE:
+            return None
+        head, stages = self._under[-1], self._course.stages
+        still = self._profile.at_time(self._agenda.now_s - self._from_s)[1] == 0 and head.section.kind in BERTHS
+        numbers = frozenset(number for stage in stages for number in (stage.number, stage.next_number))
+        return Sighting(stages[max(0, head.stage)].number, numbers, head.section.id if still else None)
+
+    def change_course(self, timed: TimedCourse) -> None:
+        """The new course is the old one as far as the train has a route."""
+        old, self._timed, self._course = self._course, timed, timed.course
+        if not self._under:
+            self._way = timed.course.stages[0].direction
+        elif not self._standing:
+            self._drive()
+        else:
+            before, waypoint = old.waypoints[self._waypoint], timed.course.waypoints[self._waypoint]
+            if before.arriving is before.departing:
+                self._finish(waypoint)
+            self._stand(waypoint, self._from_m)
+
+    def resize(self, by_m: float) -> None:
+        """Couple or uncouple, while standing clear on a track."""
+        self._stock = replace(self._stock, length_m=self._stock.length_m + by_m)
+        before, self._axles = self._axles, _axles(self._stock)
+        if self._under:
+            self._trackside.detectors.count(self._under[0].section.id, self._axles - before)
+            self._from_m = self._under[0].start_m + self._course.waypoints[self._waypoint].offset_m(
+                self._under[0].section, self._stock
+            )
+
+    @property
+    def length_m(self) -> float:
+        return self._stock.length_m
 
     def _later(self, time_s: float, action: Callable[[], None]) -> None:
         self._version += 1
@@ -77,19 +153,22 @@ class Train:
             self._drive()
 
     def _look(self, waypoint: int, at_m: float, speed_ms: float) -> View:
-        view = look(self._trackside, self._course, waypoint, self._under[-1], self._way, at_m, speed_ms)
+        view = look(self._trackside, self._course, self._stock, waypoint, self._under[-1], self._way, at_m, speed_ms)
         self._trackside.watch(self.id, view.watched, self._look_again)
         return view
 
     def _leave(self) -> None:
         """Start from a waypoint. From a station, only once the signal allows it."""
+        if self._agenda.now_s < self._ready_s:
+            self._later(self._ready_s, self._leave)
+            return
         waypoint = self._course.waypoints[self._waypoint]
         view = self._look(self._waypoint + 1, self._from_m, 0)
         if waypoint.spot is not Spot.HALT and not view.ahead:
             return
         self._standing, self._from_s = False, self._agenda.now_s
         speed_ms = 0.0
-        if self._waypoint == 0 and not waypoint.stops and self._agenda.now_s == self._ready_s:
+        if self._waypoint == 0 and not waypoint.stops and self._agenda.now_s == self._ready_s > self._dwelt_s:
             stretches = ((laid.start_m, laid.end_m, laid.speed_kmh) for laid in (*self._under, *view.ahead))
             speed_ms = flying_start_ms(
                 speed_limits(stretches, self._from_m, view.end_m, self._stock), view.stops, self._stock
@@ -153,8 +232,9 @@ class Train:
         self._under.append(entered)
         if signal := self._trackside.area.signal_between.get((behind, entered.section.id)):
             self._trackside.unwatch(self.id, signal.id)
+        couples = entered.on_sight_kmh < inf and self._course.stages[-1].shared
         stop_s = self._profile.at_time(self._agenda.now_s - self._from_s)[1] / self._stock.braking_ms2
-        self._trackside.enter(self.id, self._axles, entered.section.id, self._way, behind, stop_s)
+        self._trackside.enter(self.id, self._axles, entered.section.id, self._way, behind, stop_s, couples)
         overlays_on = self._trackside.area.overlays_on
         if (before := overlays_on.get(behind, [])) != (after := overlays_on.get(entered.section.id, [])):
             # An overlay's ends lie inside those of its sections, by its offset.
@@ -178,29 +258,24 @@ class Train:
     def _reach_waypoint(self) -> None:
         now_s, waypoint, at_m = self._agenda.now_s, self._course.waypoints[self._waypoint], self._view.waypoint_m
         self._trackside.arrived(self.id)
-        if journey := waypoint.arriving:
-            self._tell(Called("arrived", journey, waypoint.place, self._track()))
-            if journey is not waypoint.departing:
-                self._tell(Finished(journey, now_s - journey.visits[-1].arrival_s))
+        if waypoint.arriving:
+            self._tell(Called("arrived", waypoint.arriving, waypoint.place, self._track()))
+        self._finish(waypoint)
         if self._waypoint == len(self._course.waypoints) - 1:
             self._vanish()
         elif at_m < self._view.end_m:
             self._depart(waypoint, at_m, self._profile.at_time(now_s - self._from_s)[1])
         else:
+            self._dwelt_s, self._linger_s = now_s + waypoint.dwell_s + self._linger_s, 0
             self._stand(waypoint, at_m)
+
+    def _finish(self, waypoint: Waypoint) -> None:
+        if (journey := waypoint.arriving) and journey is not waypoint.departing:
+            self._tell(Finished(journey, self._agenda.now_s - journey.visits[-1].arrival_s))
 
     def _stand(self, waypoint: Waypoint, at_m: float) -> None:
         self._standing, self._profile, self._from_m = True, _STILL, at_m
-        self._ready_s = self._agenda.now_s + waypoint.dwell_s
-        if waypoint.stops and waypoint.departure_s is not None:
-            starts = waypoint.departing if waypoint.departing is not waypoint.arriving else None
-            self._ready_s = max(
-                self._ready_s, waypoint.departure_s + (self._delays_s.get(starts.id, 0) if starts else 0)
-            )
         if waypoint.spot is Spot.TRACK and self._course.stages[waypoint.stage + 1].direction is not self._way:
-            if len(self._under) > 1:  # sent to a track too short to change ends on
-                self._ready_s = inf
-                return
             track = self._under[0]
             end_m = at_m + (at_m - self._stock.length_m - track.start_m)
             self._way = self._way.opposite
@@ -208,7 +283,7 @@ class Train:
         self._later(self._ready_s, self._leave)
 
     def _vanish(self) -> None:
-        """Into the neighbour's station, or into the yard behind the siding."""
+        """Into the neighbour's station, the yard behind the siding, or the train that it couples to."""
         self.gone = True
         self._trackside.watch(self.id, [], self._look_again)
         for overlay, axles in self._overlays.items():

@@ -67,6 +67,27 @@ class Stage:
     next_number: str
     visit: Visit | None = None
     stay: Waypoint | None = None
+    possible: tuple[str, ...] = ()  # where the operator may send it besides: a track with no platform, say
+    shared: bool = False  # with the train that it is uncoupled from, or coupled to
+
+    def allows(self, berth: str) -> bool:
+        return berth in self.usual or berth in self.variants or berth in self.possible
+
+
+@dataclass(frozen=True, slots=True)
+class Coupling:
+    """A track on which the train that arrives as `run` gains or loses a portion."""
+
+    run: str
+    station: str
+    track: str
+
+
+@dataclass(frozen=True, slots=True)
+class Couplings:
+    split_from: Coupling | None = None
+    joins: Coupling | None = None
+    hosts: tuple[Coupling, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,6 +105,10 @@ class Course:
     stages: tuple[Stage, ...]
     waypoints: tuple[Waypoint, ...]
     steps: tuple[Step, ...]  # the way that it takes when nothing is wrong
+    couplings: Couplings
+
+    def __deepcopy__(self, memo: object) -> "Course":
+        return self  # it never changes
 
 
 def steps_into(area: Area, origin: str | None, index: int, berths: tuple[str, ...], way: Direction) -> Iterator[Step]:
@@ -103,6 +128,7 @@ def detour(step: Step) -> int:
 class _Plotter:
     area: Area
     stock: Stock
+    couplings: Couplings
     stages: list[Stage] = field(default_factory=list)
     waypoints: list[Waypoint] = field(default_factory=list)
 
@@ -113,6 +139,9 @@ class _Plotter:
             self.waypoints.append(
                 Waypoint(Spot.BOUNDARY, visit.station.id, -1, stops, None, visit.departure_s, departing=journey)
             )
+            return
+        if self.couplings.split_from:
+            self.stay(journey.legs[0].direction, None, journey, visit, visit, self.couplings.split_from)
             return
         siding, inwards = self._siding(journey, visit, "starts at {}, where no train forms it")
         self.waypoints.append(Waypoint(Spot.SIDING, visit.station.id, 0, True, None, visit.departure_s - FETCH_LEAD_S))
@@ -126,6 +155,9 @@ class _Plotter:
             self.waypoints.append(
                 Waypoint(Spot.BOUNDARY, visit.station.id, len(self.stages), stops, visit.arrival_s, arriving=journey)
             )
+            return
+        if self.couplings.joins:
+            self.stay(journey.legs[-1].direction, journey, None, visit, visit, self.couplings.joins)
             return
         siding, inwards = self._siding(journey, visit, "ends at {}, where it forms no other train")
         self.stay(journey.legs[-1].direction, journey, None, visit, visit)
@@ -166,7 +198,13 @@ class _Plotter:
         self.waypoints.append(Waypoint(Spot.JUNCTION, visit.station.id, stage, stops, *times_s, journey, journey))
 
     def stay(
-        self, way: Direction, arriving: Journey | None, departing: Journey | None, came: Visit, goes: Visit
+        self,
+        way: Direction,
+        arriving: Journey | None,
+        departing: Journey | None,
+        came: Visit,
+        goes: Visit,
+        guest: Coupling | None = None,
     ) -> None:
         serves = arriving or departing
         assert serves is not None
@@ -191,21 +229,27 @@ class _Plotter:
         else:
             usual = tuple(track.id for track in possible if track.name.casefold() == came.track.casefold())
         variants = tuple(name for name in suitable if name not in usual)
+        others = tuple(track.id for track in possible)
+        hosted = (host for host in self.couplings.hosts if (host.run, host.station) == (serves.id, came.station.id))
+        if coupling := guest or next(hosted, None):
+            usual, variants, others = (coupling.track,), (), ()
         if not usual and not variants:
             cause = (
                 f"no track at {came.station.name} suits train {serves.train}, which is {self.stock.length_m:g} m long"
             )
             raise TimetableError(came.place, cause)
-        number = self.stages[-1].next_number
-        self.stages.append(Stage(SectionKind.TRACK, way, serves, usual, variants, number, goes.number, came, waypoint))
+        numbers = (self.stages[-1].next_number if self.stages else goes.number, goes.number)
+        self.stages.append(
+            Stage(SectionKind.TRACK, way, serves, usual, variants, *numbers, came, waypoint, others, guest is not None)
+        )
 
 
 def _within(bounds: tuple[int, int], value: float) -> float:
     return min(max(value, bounds[0]), bounds[1])
 
 
-def plot(area: Area, working: Working) -> Course:
-    plotter = _Plotter(area, working.stock)
+def plot(area: Area, working: Working, couplings: Couplings = Couplings()) -> Course:
+    plotter = _Plotter(area, working.stock, couplings)
     journeys = working.journeys
     plotter.start(journeys[0])
     for journey, following in zip(journeys, (*journeys[1:], None), strict=True):
@@ -227,7 +271,7 @@ def plot(area: Area, working: Working) -> Course:
         else stage
         for stage, step in zip(plotter.stages, steps, strict=True)
     ]
-    return Course(working, tuple(stages), tuple(plotter.waypoints), steps)
+    return Course(working, tuple(stages), tuple(plotter.waypoints), steps, couplings)
 
 
 def _usual_steps(area: Area, stages: list[Stage]) -> tuple[Step, ...]:

@@ -25,6 +25,9 @@ class TimedCourse:
     settled: tuple[Moment, ...]  # the train is at its platform, or clear of the points behind it
     end: Moment
 
+    def __deepcopy__(self, memo: object) -> "TimedCourse":
+        return self  # it never changes
+
 
 @dataclass(frozen=True, slots=True)
 class _Geometry:

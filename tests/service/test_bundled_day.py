@@ -4,6 +4,7 @@ from itertools import pairwise
 import pytest
 
 from asvc.bundled import bundled
+from asvc.service.chance import random_scenario
 from asvc.service.delays import draw_delays
 from tests.support import bundled_day, prepare, run
 
@@ -36,10 +37,42 @@ def test_a_delayed_day_finishes_with_a_sound_plan_throughout_and_one_train_at_a_
         assert all(a[1] <= b[0] or (a[2] == b[2] and a[1] < b[1]) for a, b in pairwise(sorted(on_line)))
 
 
+def story(name):
+    return bundled("scenario")[name].read_text(encoding="utf-8")
+
+
 @pytest.mark.parametrize("operator", ["accept", "reject"])
-def test_the_demo_scenario_meets_every_level(operator):
-    scenario = bundled("scenario")["demo"].read_text(encoding="utf-8")
-    assert all(run(*bundled_day(), scenario, operator).summary["levels"].values())
+def test_the_demo_meets_levels_ii_iii_and_iv_in_its_first_two_minutes_at_thirty_times_real_time(operator):
+    result = run(*bundled_day(), story("demo"), operator)
+    for level in ("II", "III", "IV"):
+        assert 6 * 3600 <= result.find("decided", level=level)[0]["t"] < 6 * 3600 + 120 * 30
+
+
+@pytest.mark.parametrize(
+    ("name", "rules"), [("ghost-train", {"R12", "R13", "R7"}), ("missed-connection", set()), ("ski-special", set())]
+)
+def test_each_story_plays_as_it_is_told(name, rules):
+    result = run(*bundled_day(), story(name))
+    assert rules <= {rule for *_, rule in result.levels()}
+    assert [line for line in result.find("refused") if line["command"] != "ResetCounter"] == []
+
+
+def test_the_corridor_story_runs_on_the_other_track_with_one_prompt_for_each_train():
+    area, traffic = bundled_day("kolin-cesky-brod")
+    result = prepare(area, traffic, story("single-line-working"))
+    result.day.run_until(12 * 3600)
+    asked = [(train, station) for train, station, level, rule in result.levels() if (level, rule) == ("II", "R19")]
+    assert len(asked) == len(set(asked)) > 5 and result.summary["violations"] == []
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_day_of_random_faults_delays_and_meddling_ends_safely(seed):
+    area, traffic = bundled_day()
+    scenario = random_scenario(area, traffic, faults=6, meddling=6, seed=seed)
+    result = run(
+        area, traffic, scenario, ("accept", "reject")[seed % 2], delays_s=draw_delays(traffic.journeys, 3, seed)
+    )
+    assert result.levels()
 
 
 def test_delays_have_their_mean_and_do_not_depend_on_the_other_trains():

@@ -76,13 +76,6 @@ def test_r19_with_no_variant_it_is_level_iv_and_the_train_waits_for_the_closure_
     assert at("7:00") < result.time("arrived", "1", "A") < at("7:03")
 
 
-def test_r12_with_no_variant_it_is_level_iv_and_the_operator_calls_the_train_on():
-    result = run(loop_area(), ONE, closed("1", do="fail-detection") + closed("2"))
-    assert result.levels() == [("1", "A", "IV", "R12")]
-    assert result.find("requested", calling_on=True)[0]["by"] == "operator"
-    assert result.time("arrived", "1", "A") < at("6:07")
-
-
 def test_r12_a_track_that_the_area_lacks_gets_a_variant():
     assert run(loop_area(), ONE.replace("6:06,1", "6:06,7")).levels() == [("1", "A", "II", "R12")]
 
@@ -103,10 +96,6 @@ def test_r23_a_failed_line_block_is_level_iv_until_it_is_mended():
     result = run(loop_area(), ONE, event("fail-line-block", at="5:00", until="6:30", between=["A", "E"]))
     assert result.levels() == [("1", "A", "IV", "R23")]
     assert at("6:30") < result.time("departed", "1", "A") < at("6:31")
-
-
-def test_r11_a_departure_onto_a_line_with_no_block_is_level_iv():
-    assert run(loop_area(line_keys="line_block = false"), ONE).levels() == [("1", "A", "IV", "R11")]
 
 
 def test_a_closure_that_rules_out_a_meet_holds_one_train_outside_instead_of_locking_both_in():

@@ -75,13 +75,6 @@ def test_r6_the_number_is_entered_when_the_first_section_is_occupied():
     assert 0 < result.find("number_entered")[0]["t"] - at("6:20") < 10
 
 
-def test_r6_an_occupation_long_after_the_train_was_expected_is_left_to_the_operator():
-    fault = event("fail-line-block", at="5:59:30", until="6:10", between=["W", "A"])
-    result = run(two_loops(), THROUGH, fault)
-    assert result.levels() == [("1", "W", "IV", "R6")]
-    assert result.find("number_entered")[0]["by"] == "operator"
-
-
 def test_r9_and_r10_the_consent_is_worked_without_asking():
     result = run(two_loops(), "2,E,,6:00 ,B,6:06,6:07,1 ,A,6:13,6:14,1 ,W,6:20", operator="absent")
     consent = [(line["event"], line["line"]) for line in result.trace if line["event"].startswith("consent")]

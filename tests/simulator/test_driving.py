@@ -51,8 +51,9 @@ def test_a_driver_does_not_take_a_route_to_the_wrong_place():
     result.day.operator.seat.send(SetRoute("A S1>4", "1"))
     result.day.step(at("6:06"))
     result.day.run_until()
-    assert result.find("departed", station="A") == []
-    assert result.levels() == [("1", "A", "IV", "R4")]
+    # It stays until the scripted operator has noticed the idle route and cancelled it.
+    assert result.time("departed", "1", "A") > at("6:11")
+    assert result.finish().find("warned")[0]["text"].startswith("route A S1>4 stays locked")
 
 
 def test_ended_stock_is_shunted_away_and_starting_stock_is_fetched():

@@ -1,0 +1,163 @@
+"""R6 to R8 and R10: trains coming into the area, and telling them from faults of the first section."""
+
+from math import inf
+
+from asvc.area.model import LineTrack, SectionKind, StationKind
+from asvc.setting.context import Context
+from asvc.setting.lines import LineWorker
+from asvc.setting.rules import Situation, Waiting
+from asvc.setting.train import Train, Wait
+from asvc.setting.watch import Watch
+from asvc.traffic.course import Step
+from jop_adapter.messages import EnterNumber, SectionShown
+from jop_adapter.prompts import Cause
+
+_LOOK_AGAIN_S = 120.0
+
+
+class Entries:
+    def __init__(self, context: Context, watch: Watch, lines: LineWorker) -> None:
+        self._c, self._watch, self._lines = context, watch, lines
+        self._moved_in: set[str] = set()  # line tracks on which something went from the first block into the second
+
+    def section_changed(self, shown: SectionShown) -> None:
+        c = self._c
+        name = c.area.sections[shown.section].line_track
+        if name is None:
+            return
+        for train in c.trains.values():
+            if train.entered < 0 and (train.ahead or name in self._moved_in):
+                train.wake_s = min(train.wake_s, c.now_s)
+        blocks = self._inwards(c.area.line_tracks[name])
+        left_the_first = len(blocks) > 1 and shown.section == blocks[0] and shown.occupied is False
+        if left_the_first and blocks[1] in c.picture.occupied and self._unnumbered(name):
+            self._moved_in.add(name)
+            for train in c.trains.values():
+                train.wake_s = min(train.wake_s, c.now_s)
+
+    def _inwards(self, track: LineTrack) -> tuple[str, ...]:
+        """Its blocks from the neighbour on, if it leads to one."""
+        line, stations = self._c.area.lines[track.line], self._c.area.stations
+        if stations[line.start].kind is StationKind.BOUNDARY:
+            return track.blocks
+        return track.blocks[::-1] if stations[line.end].kind is StationKind.BOUNDARY else ()
+
+    def _unnumbered(self, name: str) -> str | None:
+        """The leading block that is occupied by no tracked train."""
+        c = self._c
+        taken = {step.berth for train in c.trains.values() for step in train.under}
+        blocks = reversed(self._inwards(c.area.line_tracks[name]))
+        return next((block for block in blocks if block in c.picture.occupied and block not in taken), None)
+
+    def mind(self, train: Train) -> bool:
+        """For a train that is outside, accepted or not. True if there is nothing else to do for it now."""
+        c, stage = self._c, train.course.stages[0]
+        step = train.ahead[0] if train.ahead else None
+        if train.sent:
+            return False
+        for name in self._moved_in if stage.kind is SectionKind.BLOCK else ():
+            if self._next_from(name) is train and (step is None or self._watch.too_early(train.id)):
+                if berth := self._unnumbered(name):
+                    self._confirm(train, Situation.EARLY_ENTRY.at(name, train.number), berth)
+                    return True
+                self._moved_in.discard(name)
+                break
+        if step is None:
+            return False
+        track = c.area.sections[step.berth].line_track
+        berth = self._unnumbered(track) if track else step.berth if step.berth in c.picture.occupied else None
+        if berth is None or (track and self._watch.too_early(train.id)):
+            if self._asked(train):
+                c.desk.withdraw(train.id)
+            if track and c.picture.lines[track].requested == stage.direction:
+                self._lines.turn(train, track, stage.direction, ask=False, grant=True)
+            return False
+        expected_s = train.expected_s
+        on_time = track is None or (c.now_s <= expected_s + c.settings.entry_tolerance_s and berth == step.berth)
+        if on_time and not self._asked(train):
+            c.send(train, EnterNumber(step.berth, train.number))
+        elif berth == step.berth or track in self._moved_in or self._asked(train):
+            self._confirm(train, Situation.LATE_ENTRY.at(track or "", train.number), berth)
+        else:
+            return False
+        return True
+
+    def _asked(self, train: Train) -> bool:
+        prompt = self._c.desk.prompts.get(train.id)
+        return prompt is not None and prompt.proposal.causes[0].rule in (
+            Situation.LATE_ENTRY.rule,
+            Situation.EARLY_ENTRY.rule,
+        )
+
+    def _next_from(self, name: str) -> Train | None:
+        blocks = self._c.area.line_tracks[name].blocks
+        outside = (t for t in self._c.trains.values() if t.entered < 0 and any(map(t.course.stages[0].allows, blocks)))
+        return min(
+            outside, key=lambda t: (not t.ahead, t.timed.entered[0].planned_s + t.announced_delay_s(0)), default=None
+        )
+
+    def _confirm(self, train: Train, cause: Cause, berth: str) -> None:
+        """The number goes where the train is when the answer comes."""
+        c = self._c
+        proposal = c.proposal(train, 0, None, (cause,))
+        prompt = (
+            None
+            if train.id in c.desk.tasks
+            else c.desk.asked(train.id, proposal) or c.desk.open(train.id, proposal, c.now_s)
+        )
+        if prompt and prompt.answer is None:
+            train.wait = Wait(Waiting.ANSWER, prompt.id)
+        elif prompt and prompt.answer:
+            c.send(train, EnterNumber(berth, train.number))
+        else:
+            c.hand_over(train, c.proposal(train, 0, EnterNumber(berth, train.number), (cause,)))
+
+    def entered(self) -> None:
+        self._moved_in = {name for name in self._moved_in if self._unnumbered(name)}
+
+    def ask_out_of_order(self, train: Train, step: Step, ahead: Wait) -> bool:
+        """R10. A neighbour's train is ready before its turn. True while that is being dealt with.
+
+        The prompt holds nobody: unanswered or rejected, the order stands.
+        """
+        c, neighbour = self._c, train.course.working.journeys[0].visits[0].station
+        if neighbour.kind is not StationKind.BOUNDARY or train.id in c.desk.tasks or not self._first_ready(train, step):
+            return False
+        prompt = c.desk.prompts.get(train.id)
+        if prompt and prompt.proposal.command:
+            return False  # it is about accepting the train at all
+        answer, train.wait = prompt.answer if prompt else None, ahead
+        if answer is False:
+            train.reorder_s = inf
+        if train.reorder_s > c.now_s and not answer:
+            train.wake_s = train.reorder_s
+            return prompt is not None and answer is None
+        train.wake_s = train.reorder_s = c.now_s + _LOOK_AGAIN_S
+        trial = c.planner.with_train_moved(c.now_s, train)
+        saving_s = c.planner.plan.cost() - trial.cost() if trial else 0
+        if (
+            trial is None
+            or trial.ahead_of(trial.paths[train.id][1])
+            or not c.settings.least_saving_s <= saving_s < 86_400
+        ):
+            return False
+        if answer:
+            c.desk.withdraw(train.id)
+            c.planner.adopt(trial)
+        elif prompt is None:
+            if not (pairs := c.new_swaps(trial, train)):
+                return False
+            c.swaps |= dict.fromkeys(pairs, False)
+            cause = Situation.OUT_OF_ORDER.at(neighbour.name, f"{saving_s / 60:.0f}")
+            c.desk.open(train.id, c.proposal(train, 0, None, (cause,)), c.now_s)
+        return True
+
+    def _first_ready(self, train: Train, step: Step) -> bool:
+        """Nobody has been granted the line, and no train that is ready is ahead at the same neighbour."""
+        for event in self._c.planner.plan.queues[step.berth]:
+            if event.train == train.id:
+                break
+            steps = event.operation.tag.steps
+            if event.fixed or (steps and steps[0].stage == 0 and event.train in self._c.trains[event.train].ready_s):
+                return False
+        return True

@@ -1,0 +1,104 @@
+"""P3 to P5: variants at a station where passengers walk across the tracks.
+
+A station's tracks are listed from the building outwards. A passenger train that stops at its platform stands clear of
+the walkway; any other stands across it.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from asvc.area.model import Area
+from asvc.ordering.plan import Plan
+from asvc.setting.moves import Move
+from asvc.setting.rules import Situation
+from asvc.setting.train import Train
+from asvc.traffic.course import Stage, Step
+from gtn_adapter.model import Stop
+from jop_adapter.prompts import Cause
+
+
+@dataclass(frozen=True, slots=True)
+class _Stay:
+    train: str
+    rank: int  # 0 is next to the building
+    from_s: float
+    until_s: float
+    boards: bool  # passengers use its platform
+    walks: bool  # and cross the nearer tracks to reach it
+
+
+def _boards(stage: Stage) -> bool:
+    return stage.visit is not None and stage.visit.stop is Stop.PUBLIC
+
+
+def _rank(area: Area, stage: Stage, track: str) -> int:
+    assert stage.visit is not None
+    return list(stage.visit.station.tracks.values()).index(track)
+
+
+def _stay(area: Area, train: Train, index: int, track: str, from_s: float, until_s: float) -> _Stay:
+    stage = train.course.stages[index]
+    walks = _boards(stage) and area.sections[track].level_access
+    return _Stay(stage.serves.train, _rank(area, stage, track), from_s, until_s, _boards(stage), walks)
+
+
+def has_level_access(area: Area, stage: Stage) -> bool:
+    return stage.visit is not None and any(
+        area.sections[name].level_access for name in stage.visit.station.tracks.values()
+    )
+
+
+def objections(
+    area: Area, plan: Plan[Move], trains: dict[str, Train], train: Train, step: Step, late_s: float
+) -> Iterator[Cause]:
+    """P3 and P5, against the other trains that the plan has standing at the station at the same time."""
+    stage = train.course.stages[step.stage]
+    if (
+        step.berth in stage.usual
+        or not (stage.visit and stage.stay and stage.stay.stops)
+        or not has_level_access(area, stage)
+    ):
+        return
+    from_s = train.timed.settled[step.stage].planned_s + late_s
+    own = _stay(
+        area, train, step.stage, step.berth, from_s, max(from_s + stage.stay.dwell_s, stage.stay.departure_s or 0)
+    )
+    for track in stage.visit.station.tracks.values():
+        for event in plan.queues.get(track, ()) if track != step.berth else ():
+            move = event.operation.tag
+            if event.train == train.id or move.steps or move.berth != track or event.next is None:
+                continue
+            stay = trains[event.train].course.stages[move.stage].stay
+            other = _stay(area, trains[event.train], move.stage, track, event.time_s, event.next.time_s)
+            near, far = sorted((own, other), key=lambda stay: stay.rank)
+            if not (stay and stay.stops and far.walks and other.from_s <= own.until_s and own.from_s <= other.until_s):
+                continue
+            if not near.boards:
+                yield Situation.PATH_BLOCKED.at(step.berth, other.train)
+            elif far.from_s < near.from_s:
+                yield Situation.CROSSING_ORDER.at(step.berth, other.train)
+
+
+def crossing_on_foot(
+    area: Area, now_s: float, trains: Iterable[Train], train: Train, step: Step
+) -> tuple[Train, float] | None:
+    """P4. A train whose passengers this route would cut off, and when to look again. Only variants are bound."""
+    if step.route is None:
+        return None
+    index = step.stage if train.course.stages[step.stage].visit else step.stage - 1
+    track, stage = step.berth if index == step.stage else step.route.origin, train.course.stages[index]
+    if stage.visit is None or not has_level_access(area, stage):
+        return None
+    for other in trains:
+        for at in (*other.under[-1:], *other.ahead) if other is not train else ():
+            theirs = other.course.stages[at.stage]
+            if not (theirs.visit and theirs.stay and theirs.visit.station is stage.visit.station):
+                continue
+            walks = _boards(theirs) and area.sections[at.berth].level_access
+            bound = track not in stage.usual or at.berth not in theirs.usual
+            if walks and bound and _rank(area, stage, track) < _rank(area, theirs, at.berth):
+                # It is at the platform a little after it has cleared the points.
+                until_s = other.settled_s + 2 * theirs.stay.dwell_s if other.settled == at.stage else now_s + 10
+                if until_s > now_s:
+                    return other, until_s
+    return None

@@ -1,0 +1,107 @@
+"""Looks for what the tracked trains do not explain: occupations, routes that nobody uses, and numbers shown twice."""
+
+from collections import Counter
+from math import inf
+
+from asvc.area.model import SectionKind
+from asvc.setting.context import Context
+from asvc.setting.obstacles import Sightings
+from asvc.setting.rules import Situation
+from jop_adapter.messages import RouteShown, RouteState, SectionShown
+
+_OPEN_TO_THE_WORLD = (SectionKind.OUTSIDE, SectionKind.SIDING)
+
+
+class Watch:
+    def __init__(self, context: Context) -> None:
+        self._c = context
+        self._spontaneous: set[str] = set()  # turned occupied while everything next to them was free
+        self._doubtful_since_s: dict[str, float] = {}
+        self._route_changed_s: dict[str, float] = {}
+        self.twice: set[str] = set()
+        self.deadline_s = inf
+
+    def before_section(self, shown: SectionShown) -> None:
+        """Call before the picture takes it in."""
+        sections, picture = self._c.area.sections, self._c.picture
+        if shown.occupied is False:
+            self._spontaneous.discard(shown.section)
+        elif shown.section in picture.free:
+            near = [name for side in sections[shown.section].ahead.values() for name in side]
+            # A vehicle can come from a neighbour or out of a yard without touching another section.
+            enclosed = all(sections[name].kind not in _OPEN_TO_THE_WORLD for name in (shown.section, *near))
+            if shown.occupied is None or (enclosed and all(name in picture.free for name in near)):
+                self._spontaneous.add(shown.section)
+
+    def route_changed(self, shown: RouteShown) -> None:
+        self._route_changed_s.pop(shown.route, None)
+        if shown.route in self._c.picture.routes:
+            self._route_changed_s[shown.route] = self._c.now_s
+
+    def look(self) -> Sightings:
+        c, self.deadline_s = self._c, inf
+        unexplained = self._unexplained()
+        near = (name for section in unexplained for side in c.area.sections[section].ahead.values() for name in side)
+        faults = (unexplained & self._spontaneous).difference(near) if unexplained else unexplained
+        locked_in = [
+            (step.berth, train.number)
+            for train in c.trains.values()
+            if not train.in_plan
+            for step in train.way(c.area)[-1:] + train.under
+        ]
+        idle = self._idle_routes()
+        c.desk.warn("routes", [Situation.ROUTE_IN_THE_WAY.at(route) for route in idle])
+        return Sightings(unexplained, faults, idle, tuple(dict.fromkeys(locked_in)))
+
+    def _lasting(self, since_s: float, for_s: float) -> bool:
+        if since_s + for_s > self._c.now_s:
+            self.deadline_s = min(self.deadline_s, since_s + for_s)
+        return since_s + for_s <= self._c.now_s
+
+    def _unexplained(self) -> frozenset[str]:
+        c = self._c
+        doubtful = set(c.picture.occupied)
+        for train in c.trains.values():
+            for step in train.under:
+                doubtful.discard(step.berth)
+                if step.route and step.stage > train.settled:
+                    doubtful.difference_update(step.route.sections)
+            if train.entered < 0 and train.ahead and not self.too_early(train.id):
+                track = c.area.sections[train.ahead[0].berth].line_track
+                doubtful.difference_update(c.area.line_tracks[track].blocks if track else (train.ahead[0].berth,))
+        if not doubtful and not self._doubtful_since_s:
+            return frozenset()
+        since_s = self._doubtful_since_s = {name: self._doubtful_since_s.get(name, c.now_s) for name in doubtful}
+        return frozenset(name for name in doubtful if self._lasting(since_s[name], c.settings.unexplained_s))
+
+    def too_early(self, key: str) -> bool:
+        """R8. Whether it is still too soon for an accepted train to be what occupies its line."""
+        c, train = self._c, self._c.trains[key]
+        from_neighbour = train.course.stages[0].kind is SectionKind.BLOCK
+        return from_neighbour and not self._lasting(train.ready_s.get(key, -inf), -c.settings.entry_tolerance_s)
+
+    def _idle_routes(self) -> tuple[str, ...]:
+        """Locked for no train, or not released long after a train went in."""
+        c, idle = self._c, []
+        for route, since_s in self._route_changed_s.items():
+            if since_s + c.settings.patience_s > c.now_s:
+                self.deadline_s = min(self.deadline_s, since_s + c.settings.patience_s)
+                break  # the rest changed later still
+            trains = c.trains.values()
+            if any(step.route and step.route.id == route for train in trains for step in train.ahead):
+                continue
+            over = [train for train in trains if any(step.route and step.route.id == route for step in train.under)]
+            too_long = any(
+                not c.area.sections[train.under[-1].berth].holds(train.course.working.stock.length_m) for train in over
+            )
+            if not (too_long and c.picture.routes[route] is RouteState.ENTERED):
+                idle.append(route)
+        return tuple(idle)
+
+    def count_numbers(self) -> None:
+        """R27. Two runs may share a number; a number that is shown more often than that is a mistake."""
+        c = self._c
+        shown = Counter(number for numbers in c.picture.numbers.values() for number in numbers)
+        tracked = Counter(train.number for train in c.trains.values() if train.number_shown)
+        self.twice = {number for number, count in shown.items() if count > max(1, tracked[number])}
+        c.desk.warn("numbers", [Situation.NUMBER_TWICE.at(number) for number in sorted(self.twice)])

@@ -1,0 +1,25 @@
+"""Prints docs/rules.md from the table in the code: python docs/rules_page.py > docs/rules.md"""
+
+from asvc.setting.rules import RULES, Situation
+
+
+def page():
+    lines = [
+        "# Decision rules",
+        "",
+        "Generated from `asvc/setting/rules.py` by `docs/rules_page.py`. [Route setting](route-setting.md) explains",
+        "the levels. An obstacle at level IV drops to II when there is a variant.",
+        "",
+        "| Rule | Level | Situation, and what the operator is told | Česky |",
+        "|---|---|---|---|",
+    ]
+    for rule, summary in RULES.items():
+        lines.append(f"| **{rule}** | | **{summary}** | |")
+        for row in (row for row in Situation if row.rule == rule):
+            words = row.at("*X*", "*Y*").words
+            lines.append(f"| | {row.level.name} | {words.en} | {words.cs} |")
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    print(page(), end="")
