@@ -145,9 +145,13 @@ def entered_in_turn(state: State, lock: RouteLock, index: int) -> bool:
     """L5. A section that already showed occupied cannot show the train's entry, so the one beyond it does."""
     path = lock.route.path
     skipped = path[lock.reached + 1 : index]
-    may_skip = (lock.kind is RouteKind.EMERGENCY or lock.reached >= 0) and all(map(state.occupied.get, skipped))
+    may_skip = (lock.kind is RouteKind.EMERGENCY or lock.reached >= 0) and not any(map(state.is_free, skipped))
     behind = path[index - 1] if index else lock.route.origin
-    return index > lock.reached and (may_skip or not skipped) and bool(state.occupied.get(behind))
+    return (
+        index > lock.reached
+        and (may_skip or not skipped)
+        and (not state.is_free(behind) if may_skip else bool(state.occupied.get(behind)))
+    )
 
 
 def passed_in_turn(state: State, lock: RouteLock, index: int) -> bool:

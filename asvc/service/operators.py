@@ -60,6 +60,7 @@ class ScriptedOperator(Operator):
         self._sent: list[Command] = []
         self._idle_routes: list[str] = []
         self._suspected: list[Command] = []
+        self._futile: set[Command] = set()  # until another train has run
         self._rounds_s = inf
 
     def next_deadline_s(self) -> float:
@@ -71,6 +72,8 @@ class ScriptedOperator(Operator):
             if refused.command in self._sent and not refused.reasons:
                 self._sent.remove(refused.command)
                 self.seat.confirm(refused, DOCUMENTED_SEQUENCE)
+            elif isinstance(refused.command, jop.ResetCounter):
+                self._futile.add(refused.command)
         for message in seen:
             self._note(now_s, message)
         if self.next_deadline_s() <= now_s:
@@ -81,6 +84,8 @@ class ScriptedOperator(Operator):
     def _note(self, now_s: float, message: Indication | Notice) -> None:
         if isinstance(message, Indication):
             self._picture.update(message)
+            if self._futile and isinstance(message, jop.NumberMoved):
+                self._futile.clear()
             if not (isinstance(message, jop.AlarmShown) and message.open):
                 return
             self.seat.send(jop.AcknowledgeAlarm(message.alarm))
@@ -110,9 +115,19 @@ class ScriptedOperator(Operator):
         if self._rounds_s <= now_s:
             # What is still wrong at the next round is no passing moment.
             wrong = list(self._amiss())
-            self._send(*(command for command in wrong if command in self._suspected))
+            self._send(*(command for command in wrong if command in self._suspected and command not in self._futile))
             self._suspected = wrong
+            self._hand_back_the_gone()
             self._rounds_s = now_s + ROUNDS_EVERY_S if wrong or self.seat.tasks or self._picture.faulty_points else inf
+
+    def _hand_back_the_gone(self) -> None:
+        present = {number for train in (self._sightings() if self._sightings else ()) for number in train.numbers}
+        for task in self.seat.tasks.values() if self._sightings else ():
+            if any(
+                cause == Situation.NUMBER_GONE.at(cause.element) and cause.element not in present
+                for cause in task.obstacles
+            ):
+                self.seat.hand_back(task.run)
 
     def _send(self, *commands: Command) -> None:
         self._sent += commands

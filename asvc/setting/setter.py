@@ -167,6 +167,8 @@ class Setter:
                 c.desk.take_back(train)
                 c.unpark(train)
                 train.chosen, c.must_rebuild = None, c.must_rebuild or not train.in_plan
+                if train.entered >= 0 and not train.number_shown:  # handed back with no number: it has gone
+                    self._tracker.drop(train)
             else:
                 c.outbox.append(told.ReplyRefused(reply, Phrase.NOT_YOURS.words()))
         else:

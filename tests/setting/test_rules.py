@@ -119,7 +119,8 @@ def test_r15_a_closed_flank_element_gives_a_variant_to_the_same_track_or_to_anot
         track == "2"
     ]
     keys = f"""sections = [
-        {{name = "1", kind = "track", length_m = 300, platform_m = 100}}, {{name = "4", kind = "siding", length_m = 300}},
+        {{name = "1", kind = "track", length_m = 300, platform_m = 100}},
+        {{name = "4", kind = "siding", length_m = 300}},
         {{name = "Z1", kind = "plain"}}, {{name = "Z2", kind = "plain"}}, {{name = "Vk1", kind = "derailer"}},
         {{name = "V1", kind = "points"}}, {{name = "V2", kind = "points"}}, {extra},
         {{name = "V4", kind = "points"}}, {{name = "Z9", kind = "plain"}},
