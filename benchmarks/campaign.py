@@ -1,8 +1,9 @@
-"""Runs many days on all cores, and fails if a train does not finish, safety is violated or the audit objects.
+"""Runs many days on all cores, and fails if safety is violated, a train does not finish, or the audit objects.
 
     python benchmarks/campaign.py liberec-tanvald TIMETABLE --date 2026-03-11 --seeds 200 --delays 15
     python benchmarks/campaign.py liberec-tanvald TIMETABLE --date 2025-12-14 --dates 364
 
+Trains that the meddling has locked in, and those stuck behind them, are counted and named but are no failure.
 --audit takes an outside checker's command line, in which {trace} and {date} are filled in for each day.
 """
 
@@ -13,6 +14,8 @@ import shlex
 import subprocess
 import sys
 import tempfile
+import traceback
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from pathlib import Path
@@ -20,8 +23,11 @@ from pathlib import Path
 from rich.progress import track
 
 from asvc.cli.common import locate, open_area
+from asvc.service.chance import random_scenario
 from asvc.service.day import Day
 from asvc.service.delays import draw_delays
+from asvc.service.operators import Manner
+from asvc.service.scenario import parse_scenario
 from asvc.service.summary import summarise
 from asvc.traffic.day import lay_out
 from gtn_adapter.load import load_timetable
@@ -32,28 +38,42 @@ def inputs(area, timetable):
     return open_area(area), load_timetable(locate("timetable", timetable))
 
 
+def audit(command, lines, date):
+    with tempfile.TemporaryDirectory() as folder:
+        trace = Path(folder, "day.jsonl")
+        trace.write_text("".join(json.dumps(line) + "\n" for line in lines), encoding="utf-8")
+        words = [word.format(trace=trace, date=date) for word in shlex.split(command)]
+        done = subprocess.run(words, capture_output=True, text=True, check=False)
+    return [done.stdout + done.stderr] if done.returncode else []
+
+
 def run_day(options, case):
     date, seed = case
     area, timetable = inputs(options.area, options.timetable)
     traffic, lines = lay_out(area, timetable.runs_on(date)), []
-    day = Day(area, traffic, delays_s=draw_delays(traffic.journeys, options.delays, seed), write=lines.append)
-    day.run_until()
-    summary = summarise(day)
-    findings = [str(item) for item in (*summary["violations"], *summary["unfinished"][:3])]
-    if options.audit:
-        with tempfile.TemporaryDirectory() as folder:
-            trace = Path(folder, "day.jsonl")
-            trace.write_text("".join(json.dumps(line) + "\n" for line in lines), encoding="utf-8")
-            command = [word.format(trace=trace, date=date) for word in shlex.split(options.audit)]
-            audit = subprocess.run(command, capture_output=True, text=True, check=False)
-        if audit.returncode:
-            findings.append(audit.stdout + audit.stderr)
-    if findings:
-        again = (
-            f"asvc simulate {options.area} {options.timetable} --date {date} --delays {options.delays} --seed {seed}"
+    operator = options.operators[seed % len(options.operators)]
+    again = f"asvc simulate {options.area} {options.timetable} --date {date} --seed {seed} --operator {operator}"
+    again += "".join(f" --{key} {getattr(options, key):g}" for key in ("delays", "faults", "meddling"))
+    try:
+        events = random_scenario(area, traffic, options.faults, options.meddling, seed)
+        scenario, delays_s = (
+            parse_scenario(events, "", area, traffic),
+            draw_delays(traffic.journeys, options.delays, seed),
         )
-        print(again, *findings, sep="\n  ")
-    return summary, bool(findings)
+        write = lines.append if options.audit else None
+        day = Day(area, traffic, operator=operator, scenario=scenario, delays_s=delays_s, write=write)
+        day.run_until()
+    except Exception:
+        print(again, traceback.format_exc(), sep="\n  ", flush=True)
+        return Counter(days=1, failed=1)
+    summary = summarise(day)
+    excused = bool(options.meddling and summary["locked_in"])
+    findings = [str(item) for item in (*summary["violations"], *([] if excused else summary["unfinished"][:3]))]
+    findings += audit(options.audit, lines, date) if options.audit else []
+    if findings or excused:
+        print(again, *findings or [f"locked in: {', '.join(summary['locked_in'])}"], sep="\n  ", flush=True)
+    counts = Counter({key: value for key, value in summary.items() if isinstance(value, int)})
+    return counts + Counter(days=1, failed=bool(findings), locked_days=excused, locked=len(summary["locked_in"]))
 
 
 def main():
@@ -63,24 +83,25 @@ def main():
     parser.add_argument("--date", type=datetime.date.fromisoformat, required=True)
     parser.add_argument("--dates", type=int, default=1, help="this many days, starting at --date")
     parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--delays", type=float, default=0)
+    parser.add_argument("--faults", type=int, default=0)
+    parser.add_argument("--meddling", type=int, default=0)
+    parser.add_argument("--operators", type=Manner, nargs="+", default=[Manner.ACCEPT], help="taken in turn")
+    parser.add_argument("--workers", type=int)
     parser.add_argument("--audit")
     options = parser.parse_args()
     dates = [options.date + datetime.timedelta(days) for days in range(options.dates)]
-    cases = [(date, seed) for date in dates for seed in range(options.seeds)]
-    with ProcessPoolExecutor() as pool:
-        results = list(track(pool.map(partial(run_day, options), cases), "Days", len(cases), transient=True))
-
-    def total(key):
-        return sum(summary[key] for summary, _ in results)
-
-    failed, trains = sum(failed for _, failed in results), total("trains")
-    prompts = sum(summary["levels"]["II"] + summary["levels"]["III"] for summary, _ in results)
-    print(f"{len(results)} days, {failed} failed; {total('completed')} of {trains} runs finished")
-    print(f"{total('safety_violations')} safety violations, {total('deadlocks')} deadlocks")
-    print(f"mean delay: entry {total('entry_delay_s') / trains:.0f} s, exit {total('exit_delay_s') / trains:.0f} s")
-    print(f"{100 * prompts / trains:.1f} prompts for 100 trains")
-    return 1 if failed else 0
+    cases = [(date, options.first_seed + seed) for date in dates for seed in range(options.seeds)]
+    with ProcessPoolExecutor(options.workers) as pool:
+        total = sum(track(pool.map(partial(run_day, options), cases), "Days", len(cases), transient=True), Counter())
+    trains = max(1, total["trains"])
+    print(f"{total['days']} days, {total['failed']} failed; {total['completed']} of {trains} runs finished")
+    print(f"{total['safety_violations']} safety violations, {total['deadlocks']} deadlocks")
+    print(f"{total['locked']} trains locked in by meddling, on {total['locked_days']} days")
+    print(f"mean delay: entry {total['entry_delay_s'] / trains:.0f} s, exit {total['exit_delay_s'] / trains:.0f} s")
+    print(f"{100 * total['prompts'] / trains:.1f} prompts for 100 trains")
+    return 1 if total["failed"] else 0
 
 
 if __name__ == "__main__":

@@ -8,12 +8,13 @@ from asvc.service.operators import Operator
 from asvc.service.record import Line
 from gtn_adapter.clock import format_clock
 from jop_adapter.messages import DOCUMENTED_SEQUENCE, Caution, Command, Confirm, Indication, Refused, SetRoute
-from jop_adapter.prompts import Decided, Level, Notice, PromptClosed, Reply, ReplyRefused, TaskShown
+from jop_adapter.prompts import Decided, Level, Notice, PromptClosed, Reply, ReplyRefused, TaskShown, Warned
 
 Say = Callable[[str, str], None]  # text, style
 
 HELP = """\
   Enter          accept the oldest prompt (P3 accepts that one); a documented act then wants ASDF
+  P3 2           accept variant 2 of that prompt
   no             reject the oldest prompt (no P3 rejects that one)
   set TRAIN      level IV: take the train's planned step by hand; call TRAIN uses a calling-on signal
   back TRAIN     hand the train back to automation
@@ -44,7 +45,7 @@ class TerminalOperator(Operator):
     def __init__(self, area: Area, say: Say) -> None:
         super().__init__()
         self._area, self._say = area, say
-        self._confirming: str | Refused | None = None  # a prompt or a command of the operator's own
+        self._confirming: tuple[str, str | None] | Refused | None = None  # a prompt and variant, or a command
 
     @property
     def wanted(self) -> bool:
@@ -73,8 +74,17 @@ class TerminalOperator(Operator):
                 self._say(
                     "\n".join([head, *(f"    {cause.rule}: {cause.text}" for cause in notice.causes)]), "bold yellow"
                 )
-                if notice.costs_from_s is not None:
-                    costs = f"Waiting costs time from {format_clock(notice.costs_from_s)}."
+                for number, variant in enumerate(notice.variants, 1):
+                    self._say(
+                        f"    {number}  {variant.command.route}"
+                        + (f": {variant.dropped.en}" if variant.dropped else ""),
+                        "dim",
+                    )
+                if notice.prompt:
+                    from_s = notice.costs_from_s
+                    costs = (
+                        "It holds no train." if from_s is None else f"Waiting costs time from {format_clock(from_s)}."
+                    )
                     self._say(f"    Enter accepts, 'no' rejects. {costs}", "yellow")
             case TaskShown(_, train, _, obstacles, command):
                 if obstacles:
@@ -87,10 +97,12 @@ class TerminalOperator(Operator):
                 self._say(f"    Train {train} is yours: {advice}.", "yellow")
             case PromptClosed(prompt, outcome):
                 self._say(f"{prompt}  {outcome if outcome == 'withdrawn' else outcome + 'ed'}", "")
+            case Warned(cause, is_open):
+                self._say(f"{'Warning' if is_open else 'Over'}: {cause.rule}: {cause.text}", "red" if is_open else "")
             case ReplyRefused():
                 self._say(f"Refused: {notice.reason}", "red")
 
-    def _start_confirming(self, subject: str | Refused, cautions: tuple[Caution, ...]) -> None:
+    def _start_confirming(self, subject: tuple[str, str | None] | Refused, cautions: tuple[Caution, ...]) -> None:
         self._confirming = subject
         documented = any(caution.documented for caution in cautions)
         how = f"Documented act. Type {DOCUMENTED_SEQUENCE} and Enter" if documented else "Press Enter"
@@ -107,26 +119,29 @@ class TerminalOperator(Operator):
             elif isinstance(subject, Refused):
                 self.seat.confirm(subject, text.strip())
             else:
-                self.seat.accept(subject, text.strip())
+                self.seat.accept(subject[0], text.strip(), subject[1])
         elif word.lower() in ("set", "call", "back"):
             self._by_hand(word.lower(), rest.strip())
         elif word.lower() == "no":
             self._answer(rest.strip().upper(), accept=False)
         elif not word or (word[0] in "pP" and word[1:].isdigit()):
-            self._answer(word.upper(), accept=True)
+            self._answer(word.upper(), accept=True, variant=rest.strip())
         else:
             self._say(HELP if word.lower() == "help" else f"{word!r} is not a command.\n{HELP}", "")
 
-    def _answer(self, prompt: str, accept: bool) -> None:
+    def _answer(self, prompt: str, accept: bool, variant: str = "") -> None:
         asked = self.seat.prompts.get(prompt or next(iter(self.seat.prompts), ""))
+        chosen = {str(number): other for number, other in enumerate(asked.variants if asked else (), 1)}.get(variant)
         if asked is None or asked.prompt is None:
             self._say(f"Prompt {prompt} is not open." if prompt else "No prompt is open.", "")
+        elif variant and chosen is None:
+            self._say(f"Prompt {prompt} has no variant {variant}.", "")
         elif not accept:
             self.seat.reject(asked.prompt)
-        elif asked.level is Level.III:
-            self._start_confirming(asked.prompt, asked.cautions)
+        elif (chosen or asked).level is Level.III:
+            self._start_confirming((asked.prompt, chosen.command.route if chosen else None), (chosen or asked).cautions)
         else:
-            self.seat.accept(asked.prompt)
+            self.seat.accept(asked.prompt, route=chosen.command.route if chosen else None)
 
     def _by_hand(self, verb: str, train: str) -> None:
         task = next((task for task in self.seat.tasks.values() if train in (task.train, "")), None)

@@ -276,7 +276,8 @@ class Planner:
         """The train is clear of the points behind it."""
         event = self.path(train)[0].next if train.in_plan else None
         if event and not event.operation.tag.steps and event.operation.tag.stage == train.entered:
-            self.plan.start(event, max(now_s, event.time_s) if train.course.stages[train.entered].stay else now_s)
+            arrives_s = train.entered_s + self.path(train)[0].operation.min_duration_s
+            self.plan.start(event, max(now_s, arrives_s) if train.course.stages[train.entered].stay else now_s)
 
     def planned(self) -> Iterable[Train]:
         return (self._trains[key] for key in self.plan.paths)

@@ -242,7 +242,7 @@ class Setter:
             twice, self._numbers_changed = self._watch.twice, False
             self._watch.count_numbers()
             self._wake(lambda train: train.number in twice ^ self._watch.twice)
-        sightings = self._watch.look()
+        sightings = self._watch.look(trusted=not self._stale)
         if self._equipment_changed or sightings != c.forecast.obstacles.sightings:
             self._equipment_changed = False
             if (obstacles := Obstacles.seen_in(c.area, c.picture, sightings)) != c.forecast.obstacles:

@@ -38,8 +38,10 @@ class Watch:
         if shown.route in self._c.picture.routes:
             self._route_changed_s[shown.route] = self._c.now_s
 
-    def look(self) -> Sightings:
+    def look(self, trusted: bool) -> Sightings:
         c, self.deadline_s = self._c, inf
+        if not trusted:
+            return c.forecast.obstacles.sightings
         unexplained = self._unexplained()
         near = (name for section in unexplained for side in c.area.sections[section].ahead.values() for name in side)
         faults = (unexplained & self._spontaneous).difference(near) if unexplained else unexplained
