@@ -46,6 +46,10 @@ class Centre:
         """The whole present state, for someone who has just attached or has missed something."""
         return [*display.everything(self.interlocking.state), *self._telephone.standing()]
 
+    def workstation_for(self, section: str) -> Role:
+        state = self.interlocking.state
+        return state.workstation(state.area.sections[section].station)
+
     def cautions_on(self, now_s: float, sender: Role, command: Command) -> tuple[Caution, ...]:
         """What JOP would want confirmed."""
         return tuple(judge(self.interlocking.state, now_s, sender, command).cautions)

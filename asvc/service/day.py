@@ -15,7 +15,7 @@ from asvc.setting.settings import Settings
 from asvc.simulator.events import DelayTrain, Request
 from asvc.traffic.day import Traffic
 from jop_adapter.link import LocalLink
-from jop_adapter.messages import DOCUMENTED_SEQUENCE, Confirm, Indication, LinkShown, Role
+from jop_adapter.messages import DOCUMENTED_SEQUENCE, Confirm, Indication, LiftMark, LinkShown, Role, SetMark
 from jop_adapter.prompts import AddTrain, Notice, Reply
 
 STALLED_AFTER_S = 3 * 3600  # with nothing more to come, a day in which no train calls anywhere for this long is over
@@ -129,6 +129,8 @@ class Day:
                 link.from_operator([act])
             else:
                 sender, command = (Role.LOCAL, act.command) if isinstance(act, Locally) else (Role.OPERATOR, act)
+                if isinstance(command, SetMark | LiftMark):
+                    sender = self.centre.workstation_for(command.section)
                 cautions = self.centre.cautions_on(now_s, sender, command)
                 link.to_centre.put([(sender, Confirm(command, cautions, DOCUMENTED_SEQUENCE))] if cautions else [])
                 link.to_centre.put([(sender, command)])

@@ -142,6 +142,7 @@ class Classifier:
         causes = [
             with_variant(cause, self._named(step.berth)) for cause in barred or [Situation.TRACK_UNUSABLE.at(wanted)]
         ]
+        causes += [] if step.berth in stage.variants else [Situation.NO_PLATFORM.at(step.berth)]
         return causes + self._objections(train, step)
 
     def _named(self, berth: str) -> Words:

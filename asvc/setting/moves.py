@@ -37,6 +37,7 @@ class Graph:
     margin_s: float
     variants: bool = False
     chosen: Step | None = None  # the only way into its stage
+    last_resort: bool = False  # tracks that P1 rules out too
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -54,6 +55,7 @@ class Graph:
         """From a berth to each next one in which the train can wait."""
         stage, chosen = self.stages[index], self.chosen
         berths = stage.usual + stage.variants if self.variants else stage.usual
+        berths += tuple(berth for berth in stage.possible if self.last_resort and berth not in berths)
         if chosen and chosen.stage == index:
             steps = [chosen] if (chosen.route.origin if chosen.route else None) == origin else []
         else:
@@ -69,6 +71,8 @@ class Graph:
     def variant_cost(self, step: Step) -> float:
         if step.berth in self.stages[step.stage].usual:
             return 0
+        if step.berth not in self.stages[step.stage].variants:
+            return 10 * VARIANT_COST
         return VARIANT_COST + _LEVEL_ACCESS_COST * self.area.sections[step.berth].level_access
 
     def holding(self, sections: list[str], leaves: int) -> dict[str, float]:

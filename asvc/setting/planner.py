@@ -6,6 +6,7 @@ when the operator has moved trains in a way that it cannot take is it searched f
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from math import inf
 
 from asvc.area.model import Area
@@ -182,7 +183,9 @@ class Planner:
             self.overlapping |= not train.in_plan
             held |= holds
             if train.in_plan:
-                graphs[train.id] = operations(self._graph(train, variants=True), prefixes[train.id][-1])
+                graphs[train.id] = operations(
+                    replace(self._graph(train, variants=True), last_resort=True), prefixes[train.id][-1]
+                )
         moves, left = drain(graphs)
         if left:
             moves, _ = drain({key: graph for key, graph in graphs.items() if key not in left})

@@ -108,6 +108,7 @@ class Situation(_Row, Enum):
     STALE             = "R27", IV,  "indications have stopped coming", "indikace přestaly přicházet"
     NUMBER_TWICE      = "R27", IV,  "number {0} is shown twice", "číslo vlaku {0} je zobrazeno dvakrát"
     NUMBER_GONE       = "R27", IV,  "number {0} has been erased; enter it, or hand back if the train has gone", "číslo {0} bylo smazáno; zadejte je, nebo vlak vraťte, pokud již odjel"
+    NO_PLATFORM       = "P1",  IV,  "only {0} gets it out, and has no platform for it", "vyvést jej lze jen přes {0}, kde nemá nástupiště"
     PATH_BLOCKED      = "P3",  IV,  "on {0}, it or train {1} would stand across the passengers' path", "na {0} by tento vlak nebo vlak {1} stál na přechodu"
     CROSSING_ORDER    = "P5",  IV,  "on {0}, the first of it and train {1} would be further from the building", "na {0} by dřívější z něj a vlaku {1} stál dále od budovy"
 

@@ -3,7 +3,7 @@ import pytest
 from asvc.files import InputError
 from asvc.service.scenario import parse_scenario
 from jop_adapter.messages import LiftMark, SetMark
-from tests.support import at, bundled_day, event
+from tests.support import at, bundled_day, event, loop_area, run
 
 
 def parse(text):
@@ -48,3 +48,9 @@ def test_overlapping_closures_end_with_the_last_and_one_may_span_midnight():
 def test_a_mistake_is_named_with_place_and_cause(text, error):
     with pytest.raises(InputError, match=error):
         parse(text)
+
+
+def test_a_mark_is_lifted_by_whoever_works_the_station_then():
+    scenario = event("close-track", at="5:00", until="5:30", station="A", section="Z1")
+    scenario += event("local-control", at="5:10", until="5:40", station="A")
+    assert run(loop_area(), "1,W,,6:00 ,A,6:05,6:06,1 ,E,6:11", scenario).levels() == []

@@ -5,7 +5,7 @@ W ──── A ══ ──── B ══ ──── E
 
 import pytest
 
-from jop_adapter.messages import GrantConsent, RequestConsent
+from jop_adapter.messages import AcceptTrain, GrantConsent, RequestConsent
 from jop_adapter.prompts import CancelTrain, ChangeTrack, Hold, ReplyRefused, WaitFor
 from tests.support import TWO_TRACKS, area_of, at, boundary, event, line, loop_area, prepare, run, station, two_loops
 
@@ -174,3 +174,12 @@ def test_f7_a_train_splits_into_two_identities(leaves, to):
     assert (result.time("departed", "31", "A"), result.time("departed", "1", "A")) == (at(leaves), at("6:14"))
     assert (tracks_of(result, "31"), tracks_of(result, "1")[-1], result.levels()) == ([(to, None)], ("E", None), [])
     assert result.day.centre.interlocking.state.alarms == {}
+
+
+def test_p1_a_track_with_no_platform_is_left_to_the_operator_when_nothing_else_gets_the_trains_out():
+    tracks = 'tracks = [{name = "1", length_m = 300, platform_m = 100}, {name = "2", length_m = 300}]'
+    rows = "1,W,,6:00 ,A,6:05,6:20,1 ,E,6:25 2,E,,6:10 ,A,6:40,6:41,1 ,W,6:46"
+    result = prepare(loop_area(tracks), rows)
+    result.tell("6:07", AcceptTrain("2026-03-11/2", "A-E:1"))
+    assert result.finish().levels() == [("2", "A", "IV", "P1")]
+    assert result.find("requested", route="A S>2")[0]["by"] == "operator"
