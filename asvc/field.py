@@ -134,6 +134,6 @@ class AskNeighbourConsent(Control):
 
 @dataclass(frozen=True, slots=True)
 class LineChanged(Control):
-    """The neighbour sees that the consent has turned, the block works again, or its first section is free."""
+    """The neighbour sees that the consent has turned, the block has failed or works again, or the line is free."""
 
     line_track: str

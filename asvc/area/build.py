@@ -199,6 +199,13 @@ class _Builder:
             self.equipment.add_line(spec, self.lines[draft.id], inner, crossings_m)
         except LayoutError as error:
             raise InputError(draft.place, str(error)) from None
+        speeds_kmh = [spec.speed_kmh] * spec.blocks
+        for slow in spec.restrictions:
+            ends = (along_m("restriction", "end", km) / length_m * spec.blocks for km in (slow.from_km, slow.to_km))
+            first, last = sorted(map(int, ends))
+            speeds_kmh[first : last + 1] = [
+                min(speed_kmh, slow.speed_kmh) for speed_kmh in speeds_kmh[first : last + 1]
+            ]
         for track in draft.tracks:
             chain = (self.entered[draft.start, track.id], *track.blocks, self.entered[draft.end, track.id])
             for before, block, after in zip(chain, track.blocks, chain[2:], strict=False):
@@ -208,7 +215,7 @@ class _Builder:
                     name=block,
                     kind=SectionKind.BLOCK,
                     length_m=length_m / spec.blocks,
-                    speed_kmh=spec.speed_kmh,
+                    speed_kmh=speeds_kmh[track.blocks.index(block)],
                     ahead=ahead,
                     line_track=track.id,
                     counted=spec.detection == "counters",

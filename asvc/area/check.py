@@ -74,7 +74,7 @@ def _reachable(area: Area) -> Iterator[Finding]:
 
 def _lines(area: Area) -> Iterator[Finding]:
     for line in area.lines.values():
-        block = area.sections[line.tracks[0].blocks[0]]
+        block = max((area.sections[name] for name in line.tracks[0].blocks), key=lambda block: block.speed_kmh)
         braking_m = next((length_m for kmh, length_m in _BRAKING_M if block.speed_kmh <= kmh), None)
         if braking_m is None:
             yield Finding(False, line.id, "lineside signals are not used above 160 km/h")

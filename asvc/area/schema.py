@@ -85,6 +85,12 @@ class HaltSpec(Table):
     km: Km
 
 
+class RestrictionSpec(Table):
+    from_km: Km
+    to_km: Km
+    speed_kmh: Speed
+
+
 class LineTrackSpec(Table):
     name: Name
     direction: Direction | None = None
@@ -104,6 +110,7 @@ class LineSpec(Table):
     propose_departures: bool = False
     detection: Literal["counters", "circuits"] = "counters"
     overlay: bool = False
+    restrictions: list[RestrictionSpec] = []
     crossings: list[LineCrossingSpec] = []
     halts: list[HaltSpec] = []
 

@@ -151,7 +151,7 @@ def _points(state: State, now_s: float, command: jop.MovePoints | jop.RestorePoi
         return _refuse(Why.WRONG_STATE, name)
     reasons = list(conditions.points_unlocked(state, [(name, position), (name, position.opposite)]))
     cautions = [Caution(CautionKind.OCCUPIED_POINTS, name) for _ in conditions.points_vacant(state, [(name, position)])]
-    cautions += [Caution(CautionKind.NON_SHUNTING, name)] if (name, Mark.NON_SHUNTING) in state.marks else []
+    cautions += conditions.cautions_on_throwing(state, [(name, position)])
     return Verdict(reasons, cautions, lambda: routes.throw(state, now_s, name, position))
 
 

@@ -96,7 +96,7 @@ def line_consented(state: State, route: Route) -> Reasons:
         line = state.lines[route.line_track]
         if line.failed:
             yield Reason(Why.BLOCK_FAILED, route.line_track)
-        if line.direction is not route.direction:
+        if line.direction is not route.direction or line.by_order:
             yield Reason(Why.NO_CONSENT, route.line_track)
 
 
@@ -104,8 +104,12 @@ def no_opposing_departure(state: State, route: Route) -> Reasons:
     """Holds for a calling-on signal too, and on a line with no block."""
     if route.line_track:
         opposing = (lock.route for lock in state.routes.values() if lock.route.direction is not route.direction)
-        neighbour = state.lines[route.line_track].neighbour_departs
-        if neighbour or any(other.line_track == route.line_track for other in opposing):
+        line = state.lines[route.line_track]
+        if (
+            line.neighbour_departs
+            or line.by_order is route.direction.opposite
+            or any(other.line_track == route.line_track for other in opposing)
+        ):
             yield Reason(Why.LOCKED, route.line_track)
 
 
@@ -178,8 +182,8 @@ def train_vanished(state: State, name: str) -> bool:
     neighbours = [neighbour for side in section.ahead.values() for neighbour in side]
     if section.line_track:
         line = state.lines[section.line_track]
-        if state.area.line_tracks[section.line_track].has_block and not line.failed:
-            neighbours = list(section.ahead[line.direction])
+        if state.area.line_tracks[section.line_track].has_block:
+            neighbours = list(section.ahead[line.travel])
         outside = [other for other in neighbours if state.area.sections[other].kind is SectionKind.OUTSIDE]
         if outside and line.neighbour_receives:
             return False
@@ -225,27 +229,32 @@ def against_signal(state: State, route: Route, kind: RouteKind) -> list[Reason]:
     return reasons
 
 
+def cautions_on_throwing(state: State, wanted: Settings) -> Iterator[Caution]:
+    """L9. Points that no route runs over, where a vehicle might go undetected or people may be at work."""
+    for points, position in wanted:
+        for mark, kind in ((Mark.NON_SHUNTING, CautionKind.NON_SHUNTING), (Mark.CLOSURE, CautionKind.CLOSURE)):
+            if (points, mark) in state.marks and state.position.get(points) is not position:
+                yield Caution(kind, points, state.marks[points, mark])
+
+
 def cautions(state: State, route: Route, kind: RouteKind) -> list[Caution]:
     """L9. What a person must confirm before this route is set."""
     found = []
+    # No signal within a line can be held, so a departure answers for the whole of it.
+    line = state.area.line_tracks[route.line_track].blocks_towards(route.direction)[1:] if route.line_track else ()
     if state.marks:
-        # No signal within a line can be held, so a departure answers for the whole of it.
-        line = state.area.line_tracks[route.line_track].blocks_towards(route.direction)[1:] if route.line_track else ()
         found += [
             Caution(caution, name, state.marks[name, mark])
             for name in (*route.path, *line)
             for mark, caution in _MARK_CAUTIONS.items()
             if (name, mark) in state.marks
         ]
-        found += [
-            Caution(CautionKind.NON_SHUNTING, points)
-            for points, position in route.flank_points
-            if (points, Mark.NON_SHUNTING) in state.marks and state.position.get(points) is not position
-        ]
+        found += cautions_on_throwing(state, route.flank_points)
     if route.line_track and not state.area.line_tracks[route.line_track].has_block:
         found.append(Caution(CautionKind.NO_LINE_BLOCK, route.line_track))
     if kind is RouteKind.EMERGENCY:
         found.append(Caution(CautionKind.CALLING_ON, route.signal))
         waived = _waived_by_calling_on(state, route, kind)
+        waived += (Reason(Why.OCCUPIED, block) for block in line if not state.is_free(block))
         found += [Caution(CautionKind.UNCHECKED, reason.element, reason.why) for reason in waived]
     return found

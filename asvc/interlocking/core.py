@@ -73,6 +73,9 @@ class Interlocking:
         section = state.area.sections.get(element or "")
         if section and section.line_track:
             line_block.work_signals(state, state.area.line_tracks[section.line_track])
+        for name, line in state.lines.items():
+            if line.by_order:
+                line_block.work_signals(state, state.area.line_tracks[name])
 
     def _order(self, now_s: float, order: Order) -> None:
         state, command = self.state, order.command
@@ -137,14 +140,14 @@ class Interlocking:
         inwards = line_block.from_neighbour(state, track)
         if isinstance(report, field.BlockChecked):
             line.failed, line.requested = not report.sound, None
-            state.outbox.append(line_block.shown(state, track))
-            state.outbox += [field.LineChanged(track.id)] if report.sound else []
+            line.neighbour_departs &= inwards in (line.direction, line.by_order) or not track.has_block
+            state.outbox += (line_block.shown(state, track), field.LineChanged(track.id))
         elif inwards is None:
             return
         elif isinstance(report, field.NeighbourReceives):
             line.neighbour_receives = True
         elif isinstance(report, field.NeighbourDispatches):
-            line.neighbour_departs = line.direction is inwards or not track.has_block
+            line.neighbour_departs |= line.direction is inwards or line.failed or not track.has_block
         elif isinstance(report, field.NeighbourAsksConsent):
             if not line_block.against_request(state, track):
                 line_block.request(state, track, inwards)

@@ -44,12 +44,17 @@ def follow_detection(state: State, section: Section, occupied: bool) -> None:
     """The steps that no route makes: from block to block, and away to a neighbour or a yard."""
     leaves = section.kind is SectionKind.SIDING
     if section.line_track:
-        direction = state.lines[section.line_track].direction
+        direction = state.lines[section.line_track].travel
         ways = (direction,) if state.area.line_tracks[section.line_track].has_block else (direction, direction.opposite)
         leaves = any(state.area.sections[section.ahead[way][0]].kind is SectionKind.OUTSIDE for way in ways)
         behind = section.ahead[direction.opposite][0]
         if occupied and state.area.sections[behind].line_track and state.occupied.get(behind):
             step(state, behind, section.id)
+        # A block that showed occupied already could not show the train's entry.
+        onward = section.ahead[direction][0]
+        if not occupied and state.area.sections[onward].line_track and not state.is_free(onward):
+            while section.id in state.numbers and section.id not in state.locked_by:
+                step(state, section.id, onward)
     if leaves and not occupied and section.id not in state.locked_by:
         while section.id in state.numbers:
             step(state, section.id, None)

@@ -72,7 +72,7 @@ def _line_entered(state: State, block: Section) -> None:
     if line.neighbour_departs and block.id == _last_block(state, track.id):
         line.neighbour_departs = False
         state.with_train.add(block.id)
-    behind = block.ahead[line.direction.opposite][0]
+    behind = block.ahead[line.travel.opposite][0]
     if behind in track.blocks and behind in state.with_train:
         state.with_train.add(block.id)
 

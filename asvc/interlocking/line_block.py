@@ -49,19 +49,35 @@ def shown(state: State, track: LineTrack) -> LineShown:
 
 
 def work_signals(state: State, track: LineTrack) -> None:
-    """A block signal, or the neighbour's exit signal, is clear only into a free block in the consented direction."""
-    line = state.lines[track.id]
-    inwards = from_neighbour(state, track)
+    """A block signal, or the neighbour's exit signal, is clear only into a free block in the consented direction.
+
+    With the block failed, a neighbour can still call a train on, onto an empty line.
+    """
+    line, inwards = state.lines[track.id], from_neighbour(state, track)
+    if line.by_order or line.failed:
+        _work_by_order(state, track, inwards)
     for direction in Direction:
-        consented = not track.has_block or (line.direction is direction and not line.failed)
+        consented = not track.has_block or (line.direction is direction and not line.failed and not line.by_order)
         blocks = track.blocks_towards(direction)
-        guarded = [(joint, consented) for joint in pairwise(blocks)]
+        guarded = [(joint, Aspect.PROCEED if consented else Aspect.STOP) for joint in pairwise(blocks)]
         if direction is inwards:
             outside = state.area.sections[blocks[0]].ahead[direction.opposite][0]
-            unopposed = not any(block in state.locked_by for block in blocks)
-            guarded.append(((outside, blocks[0]), consented and unopposed and line.neighbour_departs))
-        for joint, allowed in guarded:
-            clear = allowed and state.is_free(joint[1])
+            departs = line.neighbour_departs and not any(block in state.locked_by for block in blocks)
+            aspect = Aspect.PROCEED if consented else Aspect.CALLING_ON if line.by_order is inwards else Aspect.STOP
+            guarded.append(((outside, blocks[0]), aspect if departs else Aspect.STOP))
+        for joint, aspect in guarded:
+            clear = aspect is not Aspect.STOP and state.is_free(joint[1])
             if clear and (crossings := state.area.crossings_on.get(joint[1])):
                 clear = not any(conditions.crossings_sound(state, (crossing.id for crossing in crossings)))
-            state.show_aspect(state.area.signal_between[joint].id, Aspect.PROCEED if clear else Aspect.STOP)
+            state.show_aspect(state.area.signal_between[joint].id, aspect if clear else Aspect.STOP)
+
+
+def _work_by_order(state: State, track: LineTrack, inwards: Direction | None) -> None:
+    line = state.lines[track.id]
+    if any(not state.is_free(block) or block in state.locked_by for block in track.blocks):
+        return
+    if line.neighbour_departs and (line.failed or line.by_order is inwards):
+        line.by_order = inwards
+    elif line.by_order:
+        line.by_order = None
+        state.outbox.append(LineChanged(track.id))

@@ -141,6 +141,9 @@ def _release(state: State, lock: RouteLock, count: int, ending: RouteState) -> N
 
 def become(state: State, lock: RouteLock, new: RouteState) -> None:
     """The signal and the code follow the route's state, so nothing else can leave them on."""
+    route = lock.route
+    if new is RouteState.CLEAR and route.line_track and any(conditions.line_consented(state, route)):
+        state.lines[route.line_track].by_order = route.direction
     was_clear, lock.state = lock.state is RouteState.CLEAR, new
     if was_clear or new is RouteState.CLEAR:
         state.show_aspect(lock.route.signal, _ASPECTS[lock.kind] if new is RouteState.CLEAR else Aspect.STOP)

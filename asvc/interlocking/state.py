@@ -74,6 +74,11 @@ class LineState:
     failed: bool = True
     neighbour_departs: bool = False
     neighbour_receives: bool = False
+    by_order: Direction | None = None  # a train was called on, with no sound consent, and the line is not yet empty
+
+    @property
+    def travel(self) -> Direction:
+        return self.by_order or self.direction
 
 
 @dataclass(slots=True)

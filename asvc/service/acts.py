@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from asvc.area.model import MOVABLE, Area, LineTrack, Station, StationKind
+from asvc.area.model import MOVABLE, Area, Line, LineTrack, Station, StationKind
 from asvc.files import InputError, Table, hint
 from asvc.simulator.events import DelayTrain, Fault, FaultKind, Request, SendUnasked
 from asvc.traffic.day import Traffic
@@ -112,20 +112,30 @@ class Names:
         return station
 
     def line_tracks(self) -> list[LineTrack]:
-        ends = {self.station(name, "between").id for name in self.event.between or ()}
-        line = next((line for line in self.area.lines.values() if {line.start, line.end} == ends), None)
-        if line is None:
-            raise InputError(f"{self.place}, between", "no line joins these two stations directly")
-        known = {track.id.partition("/")[2] or "1": track for track in line.tracks}
-        return [known[self._among("line_track", known, line.id)]] if self.event.line_track else list(line.tracks)
+        """Of the line between two stations; of all its parts, if junctions divide it."""
+        start, end = (self.station(name, "between").id for name in self.event.between or ())
+        ways: list[tuple[str, list[Line]]] = [(start, [])]
+        for reached, lines in ways:
+            if reached == end and lines:
+                known = dict.fromkeys(track.id.partition("/")[2] or "1" for line in lines for track in line.tracks)
+                names = [self._among("line_track", known, lines[0].id)] if self.event.line_track else known
+                return [
+                    track for line in lines for track in line.tracks if (track.id.partition("/")[2] or "1") in names
+                ]
+            if not lines or self.area.stations[reached].kind is StationKind.JUNCTION:
+                onward = (
+                    line for line in self.area.lines.values() if reached in (line.start, line.end) and line not in lines
+                )
+                ways += ((line.end if line.start == reached else line.start, [*lines, line]) for line in onward)
+        raise InputError(f"{self.place}, between", "no line joins these two stations directly")
 
     def sections(self) -> list[str]:
         """A track or another section of a station, or a block of a line."""
         event = self.event
         if event.between:
             tracks = self.line_tracks()
-            if event.block > len(tracks[0].blocks):
-                raise InputError(f"{self.place}, block", f"the line has {len(tracks[0].blocks)} block(s)")
+            if event.block > (count := min(len(track.blocks) for track in tracks)):
+                raise InputError(f"{self.place}, block", f"the line has {count} block(s)")
             return [track.blocks[event.block - 1] for track in tracks]
         if not event.station or not (event.track or event.section):
             raise InputError(self.place, f"{event.do} needs station and track, station and section, or between")
@@ -173,6 +183,8 @@ class Names:
 
     def calls(self) -> tuple[told.PlannedCall, ...]:
         places = Cutter(self.area)
+        if len(self.event.calls) < 2:
+            raise InputError(f"{self.place}, calls", "give two calls or more")
         for call in self.event.calls:
             if places.find(call.station) is None:
                 raise InputError(

@@ -60,7 +60,7 @@ class ScriptedOperator(Operator):
         self._sent: list[Command] = []
         self._idle_routes: list[str] = []
         self._suspected: list[Command] = []
-        self._futile: set[Command] = set()  # until another train has run
+        self._futile: set[Command] = set()  # resets that have been tried, until the section shows something new
         self._rounds_s = inf
 
     def next_deadline_s(self) -> float:
@@ -72,8 +72,6 @@ class ScriptedOperator(Operator):
             if refused.command in self._sent and not refused.reasons:
                 self._sent.remove(refused.command)
                 self.seat.confirm(refused, DOCUMENTED_SEQUENCE)
-            elif isinstance(refused.command, jop.ResetCounter):
-                self._futile.add(refused.command)
         for message in seen:
             self._note(now_s, message)
         if self.next_deadline_s() <= now_s:
@@ -84,8 +82,8 @@ class ScriptedOperator(Operator):
     def _note(self, now_s: float, message: Indication | Notice) -> None:
         if isinstance(message, Indication):
             self._picture.update(message)
-            if self._futile and isinstance(message, jop.NumberMoved):
-                self._futile.clear()
+            if self._futile and isinstance(message, jop.SectionShown):
+                self._futile.discard(jop.ResetCounter(message.section))
             if not (isinstance(message, jop.AlarmShown) and message.open):
                 return
             self.seat.send(jop.AcknowledgeAlarm(message.alarm))
@@ -114,8 +112,8 @@ class ScriptedOperator(Operator):
                 self._set_by_hand.discard(key)
         if self._rounds_s <= now_s:
             # What is still wrong at the next round is no passing moment.
-            wrong = list(self._amiss())
-            self._send(*(command for command in wrong if command in self._suspected and command not in self._futile))
+            wrong = [command for command in self._amiss() if command not in self._futile]
+            self._send(*(command for command in wrong if command in self._suspected))
             self._suspected = wrong
             self._hand_back_the_gone()
             self._rounds_s = now_s + ROUNDS_EVERY_S if wrong or self.seat.tasks or self._picture.faulty_points else inf
@@ -131,6 +129,7 @@ class ScriptedOperator(Operator):
 
     def _send(self, *commands: Command) -> None:
         self._sent += commands
+        self._futile.update(command for command in commands if isinstance(command, jop.ResetCounter))
         self.seat.send(*commands)
 
     def _work_on(self, now_s: float, task: TaskShown) -> None:
@@ -154,7 +153,7 @@ class ScriptedOperator(Operator):
     def _can_be_passed(self, rule: str, element: str) -> bool:
         if rule == Situation.OCCUPIED.rule:
             return element in self._picture.occupied and self._is_really_free(element)
-        return rule == Situation.SIGNAL_HELD.rule
+        return rule in (Situation.SIGNAL_HELD.rule, Situation.BLOCK_FAILED.rule)  # the line is known to be empty
 
     def _amiss(self) -> Iterator[Command]:
         """What would put the picture right. Numbers come first, as resetting a section can take one away."""

@@ -10,7 +10,7 @@ ON_TIME_S = 60
 
 
 def summarise(day: Day) -> dict[str, Any]:
-    record, standing = day.record, day.setter.standing()
+    record, standing = day.record, day.setter.standing(everyone=True)
     unfinished = {run: train for run, train in record.trains.items() if run not in record.late_s}
     waits = {train.run: train for train in standing}
     return {
@@ -34,7 +34,7 @@ def summarise(day: Day) -> dict[str, Any]:
             {
                 "train": train,
                 "place": waits[run].place if run in waits else None,
-                "waits_for": waits[run].waits_for if run in waits else "its stock, or the train ahead",
+                "waits_for": waits[run].waits_for if run in waits else "the train that forms it",
             }
             for run, train in unfinished.items()
         ],

@@ -37,7 +37,7 @@ class Classifier:
         known, stock = self._forecast.obstacles, train.course.working.stock
         if not known:
             return ()
-        only_faults = all(cause.element in known.sightings.faults for cause in known.occupying(step))
+        only_faults = all(cause.element in known.sightings.faults for cause in known.occupying(self._area, step))
         if only_faults and step.route and not step.route.shunting and not known.barring(self._area, step, stock):
             return ()
         return tuple(known.against(self._area, step, stock))
@@ -69,16 +69,23 @@ class Classifier:
             neighbour = stage.serves.visits[0].station
             if stage.kind is SectionKind.BLOCK and not neighbour.auto_accept:
                 causes.append(Situation.ACCEPT_TRAIN.at(neighbour.name))
+            track = self._area.sections[step.berth].line_track
+            if track and self._picture.lines[track].failed:
+                causes.append(Situation.FAILED_ARRIVAL.at(track))
             return AcceptTrain(train.id, step.berth), tuple(causes) or (Situation.TO_PLAN.at(),), ()
         cautions: list[Caution] = []
         self._marks(route, causes, cautions)
+        causes += self._new_marks(train, route.origin)
         self._lines(route, causes, cautions)
-        faults = [cause.element for cause in self._forecast.obstacles.occupying(step)]
+        faults = [cause.element for cause in self._forecast.obstacles.occupying(self._area, step)]
         calls_on = bool(faults) and not self.obstacles(train, step)
         if calls_on:
             causes += map(Situation.DETECTION_FAULT.at, faults)
             cautions.append(Caution(CautionKind.CALLING_ON, route.signal))
-            unchecked = [*faults, *([step.berth] if stage.shared else [])]
+            line = self._area.line_tracks[route.line_track].blocks if route.line_track else ()
+            unchecked = [
+                name for name in dict.fromkeys((*route.path, *route.fouling, *line)) if name not in self._picture.free
+            ]
             cautions += (Caution(CautionKind.UNCHECKED, section, Why.OCCUPIED) for section in unchecked)
         if stage.shared:
             causes.append(Situation.JOINING.at(step.berth))
@@ -86,6 +93,17 @@ class Classifier:
             causes.append(Situation.CHANGED_IN_GTN.at())
         command = SetRoute(route.id, stage.serves.train, calls_on, stage.shared and not calls_on)
         return command, tuple(causes) or (Situation.TO_PLAN.at(),), tuple(cautions)
+
+    def _new_marks(self, train: Train, track: str) -> list[Cause]:
+        """Those put on the track that the train stands on since the operator last saw it go in."""
+        situations = {
+            Mark.LABEL: Situation.LABEL,
+            Mark.CATENARY_OFF: Situation.CATENARY_OFF,
+            Mark.CLOSURE: Situation.CLOSED_UNDER,
+        }
+        marks = self._picture.marks.items() if self._area.sections[track].line_track is None else ()
+        new = ((mark, text) for (at, mark), text in marks if at == track and (at, mark, text) not in train.marks_seen)
+        return [situations[mark].at(track, text) for mark, text in new if mark in situations]
 
     def _marks(self, route: Route, causes: list[Cause], cautions: list[Caution]) -> None:
         marks = self._picture.marks
@@ -102,7 +120,7 @@ class Classifier:
         for points, position in route.flank_points:
             if (points, Mark.NON_SHUNTING) in marks and self._picture.points.get(points) != position:
                 causes.append(Situation.NON_SHUNTING.at(points))
-                cautions.append(Caution(CautionKind.NON_SHUNTING, points))
+                cautions.append(Caution(CautionKind.NON_SHUNTING, points, marks[points, Mark.NON_SHUNTING]))
 
     def _lines(self, route: Route, causes: list[Cause], cautions: list[Caution]) -> None:
         area, crossings = self._area, list(route.crossings)

@@ -36,6 +36,8 @@ class Dispatcher:
             gone = (Situation.NUMBER_GONE.at(train.number),)
             c.hand_over(train, c.proposal(train, train.entered, None, gone), gone)
             return
+        if c.forecast.obstacles and self._mind_line(train):
+            return
         upcoming = c.planner.next_step(train)
         if upcoming is None:
             self._hold(train, None, None)
@@ -96,7 +98,10 @@ class Dispatcher:
     def _in_the_way(self, train: Train, step: Step) -> Wait | None:
         """A train ahead that has yet to clear. What no train explains is an obstacle instead."""
         c, picture, route = self._c, self._c.picture, step.route
-        for section in route.path + route.fouling if route else (step.berth,):
+        needed = route.path + route.fouling if route else (step.berth,)
+        if (track := c.area.sections[step.berth].line_track) in c.forecast.obstacles.failed_lines and track:
+            needed += c.area.line_tracks[track].blocks  # with no block, one train at a time
+        for section in needed:
             if section in picture.locked_by:
                 return Wait(Waiting.ROUTE, picture.locked_by[section])
             shared = section == step.berth and train.course.stages[step.stage].shared
@@ -112,7 +117,10 @@ class Dispatcher:
 
     def classified(self, train: Train, step: Step, obstacles: tuple[Cause, ...] = ()) -> Proposal:
         command, causes, cautions = self._c.classifier.classify(train, step)
-        causes = obstacles + tuple(cause for cause in causes if cause.level > Level.I or not obstacles)
+        said = {(cause.rule, cause.element) for cause in obstacles}
+        causes = obstacles + tuple(
+            c for c in causes if not obstacles or (c.level > Level.I and (c.rule, c.element) not in said)
+        )
         return self._c.proposal(train, step.stage, command, causes, cautions)
 
     def _hold(self, train: Train, step: Step | None, wait: Wait | None, obstacles: tuple[Cause, ...] = ()) -> None:
@@ -202,6 +210,17 @@ class Dispatcher:
             )
             return True
         return False
+
+    def _mind_line(self, train: Train) -> bool:
+        """R22. A crossing has failed ahead of a train that is on the line already, and its driver needs an order."""
+        c = self._c
+        blocks = (step.berth for step in train.way(c.area) if step.route is None and step.stage > train.entered >= 0)
+        found = (c.forecast.obstacles.on_route.get(block) for block in blocks)
+        if failed := tuple(
+            dict.fromkeys(cause for cause in found if cause and cause.rule == Situation.CROSSING_FAILED.rule)
+        ):
+            c.hand_over(train, c.proposal(train, train.entered, None, failed), failed)
+        return bool(failed)
 
     def _awaits_jop(self, train: Train) -> bool:
         c = self._c

@@ -5,6 +5,7 @@ from math import inf
 from asvc.area.model import LineTrack, SectionKind, StationKind
 from asvc.setting.context import Context
 from asvc.setting.lines import LineWorker
+from asvc.setting.moves import exit_delay_s
 from asvc.setting.rules import Situation, Waiting
 from asvc.setting.train import Train, Wait
 from asvc.setting.watch import Watch
@@ -134,7 +135,7 @@ class Entries:
             return prompt is not None and answer is None
         train.wake_s = train.reorder_s = c.now_s + _LOOK_AGAIN_S
         trial = c.planner.with_train_moved(c.now_s, train)
-        saving_s = c.planner.plan.cost() - trial.cost() if trial else 0
+        saving_s = exit_delay_s(c.planner.plan) - exit_delay_s(trial) if trial else 0
         if (
             trial is None
             or trial.ahead_of(trial.paths[train.id][1])

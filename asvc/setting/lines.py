@@ -23,13 +23,13 @@ class LineWorker:
         track, direction = c.area.line_tracks[step.route.line_track], step.route.direction
         far_end = c.area.stations[c.area.lines[track.line].origin(direction.opposite)]
         line, outside = c.picture.lines.get(track.id), far_end.kind is StationKind.BOUNDARY
-        if line is None or line.failed:
+        if line is None:
             return Wait(Waiting.CONSENT, track.id)
         if outside and train.offered_on != track.id:
             journey = train.serving(step.stage)
             train.offered_on, train.offer_accepted = track.id, False
             c.outbox.append(OfferTrain(journey.id, journey.train, track.id, max(c.now_s, at_signal_s)))
-        if track.has_block and line.direction != direction:
+        if track.has_block and not line.failed and line.direction != direction:
             self.turn(train, track.id, direction, ask=True, grant=not outside)
             return Wait(Waiting.CONSENT, track.id)
         return Wait(Waiting.NEIGHBOUR, far_end.name) if outside and not train.offer_accepted else None

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 from asvc.area.model import Area, SectionKind
 from asvc.ordering.model import Operation
+from asvc.ordering.plan import Plan
 from asvc.traffic.course import Stage, Step, detour, steps_into
 from asvc.traffic.stock import Stock
 from asvc.traffic.timing import Moment, TimedCourse
@@ -130,6 +131,12 @@ class Graph:
         end_s = self.timed.end.planned_s
         weight = 0 if self.stages[-1].kind is SectionKind.SIDING else self.weight
         return Operation(Move((), len(self.stages), None), 0, {}, [], end_s, end_s, weight)
+
+
+def exit_delay_s(plan: Plan[Move]) -> float:
+    """The forecast lateness of all the trains at their last timed point, unweighted."""
+    ends = (next((event for event in reversed(path) if event.operation.weight), None) for path in plan.paths.values())
+    return sum(max(0, event.time_s - event.operation.due_s) for event in ends if event)
 
 
 def _between(start: Moment, end: Moment) -> float:

@@ -24,9 +24,10 @@ class Sightings:
 @dataclass(slots=True)
 class Obstacles:
     sightings: Sightings = field(default_factory=Sightings)
-    on_route: dict[str, Cause] = field(default_factory=dict)  # by section, line track or station
+    on_route: dict[str, Cause] = field(default_factory=dict)  # by section or station
     on_flank: dict[str, Cause] = field(default_factory=dict)
     immovable: dict[tuple[str, Position], Cause] = field(default_factory=dict)  # points, and where they cannot go
+    failed_lines: set[str] = field(default_factory=set)
     unpowered: set[str] = field(default_factory=set)
 
     @classmethod
@@ -49,9 +50,7 @@ class Obstacles:
         for name, crossing in area.crossings.items():
             if picture.crossings.get(name, "failed") == "failed":
                 found.on_route |= dict.fromkeys(crossing.sections, Situation.CROSSING_FAILED.at(name))
-        for line in picture.lines.values():
-            if line.failed:
-                found.on_route[line.line_track] = Situation.BLOCK_FAILED.at(line.line_track)
+        found.failed_lines = {line.line_track for line in picture.lines.values() if line.failed}
         for section, route in picture.locked_by.items():
             if route in sightings.idle_routes:
                 found.on_route[section] = Situation.ROUTE_IN_THE_WAY.at(route)
@@ -64,7 +63,7 @@ class Obstacles:
         return found
 
     def __bool__(self) -> bool:
-        return bool(self.on_route or self.unpowered or self.sightings.unexplained)
+        return bool(self.on_route or self.unpowered or self.failed_lines or self.sightings.unexplained)
 
     def barring(self, area: Area, step: Step, stock: Stock) -> list[Cause]:
         """Those that can only be waited out."""
@@ -74,13 +73,11 @@ class Obstacles:
         # No signal within a line is ours to hold, so the whole of it must be open before a train is let on.
         line = area.line_tracks[berth.line_track].blocks if berth.line_track else ()
         path = (*(route.sections if route else ()), *(line or (step.berth,)))
-        places = (*path, berth.line_track, route.station if route else None)
+        places = (*path, route.station if route else None)
         causes = [self.on_route[place] for place in places if place in self.on_route]
-        causes += [
-            Situation.NO_CATENARY.at(section) for section in path if stock.electric and section in self.unpowered
-        ]
-        unexplained = (block for block in line if block in self.sightings.unexplained)
-        causes += [Situation.OCCUPIED.at(block) for block in unexplained if route is None or block != step.berth]
+        powered = (*path, route.origin) if route else path
+        causes += [Situation.NO_CATENARY.at(name) for name in powered if stock.electric and name in self.unpowered]
+        causes += [Situation.OCCUPIED.at(name) for name in line if route is None and name in self.sightings.unexplained]
         if route:
             causes += self._at_points(route)
         return list(dict.fromkeys(causes))
@@ -89,10 +86,17 @@ class Obstacles:
         causes = [self.on_flank[points] for points, _ in route.flank_points if points in self.on_flank]
         return causes + [self.immovable[setting] for setting in route.all_points if setting in self.immovable]
 
-    def occupying(self, step: Step) -> list[Cause]:
+    def occupying(self, area: Area, step: Step) -> list[Cause]:
         """Those that can be passed on a calling-on signal."""
-        needed = step.route.path + step.route.fouling if step.route else (step.berth,)
-        return [Situation.OCCUPIED.at(section) for section in needed if section in self.sightings.unexplained]
+        route = step.route
+        needed = route.path + route.fouling if route else (step.berth,)
+        line = (
+            area.line_tracks[route.line_track].blocks_towards(route.direction)[1:] if route and route.line_track else ()
+        )
+        causes = [Situation.OCCUPIED.at(section) for section in needed + line if section in self.sightings.unexplained]
+        if route and route.line_track in self.failed_lines:
+            causes.append(Situation.BLOCK_FAILED.at(route.line_track))
+        return causes
 
     def against(self, area: Area, step: Step, stock: Stock) -> list[Cause]:
-        return list(dict.fromkeys(self.barring(area, step, stock) + self.occupying(step))) if self else []
+        return list(dict.fromkeys(self.barring(area, step, stock) + self.occupying(area, step))) if self else []

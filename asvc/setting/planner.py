@@ -60,7 +60,7 @@ class Planner:
         for step in (step for step in move.steps if step.stage > train.granted):
             if obstacles:
                 toll += _BARRED_COST * bool(obstacles.barring(self._area, step, stock))
-                toll += _CALLING_ON_COST * bool(obstacles.occupying(step))
+                toll += _CALLING_ON_COST * bool(obstacles.occupying(self._area, step))
             toll += _OBJECTION_COST * any(passengers.objections(self._area, plan, self._trains, train, step, late_s))
         return toll
 
@@ -135,6 +135,15 @@ class Planner:
         trial = self.plan.copy()
         trial.remove(train.id, keep_fixed=True)
         return trial if self._insert(now_s, trial, train, promised=promised) else None
+
+    def objected_to(self, now_s: float) -> bool:
+        """Whether P3 or P5 speaks against any variant in the plan."""
+        ways = ((t, event) for t in self.planned() if t.displaced for event in self.path(t) if not event.fixed)
+        steps = ((train, step) for train, event in ways for step in event.operation.tag.steps)
+        return any(
+            any(passengers.objections(self._area, self.plan, self._trains, t, s, self._late_s(now_s, t)))
+            for t, s in steps
+        )
 
     def saving_s(self, now_s: float, trial: Plan[Move]) -> float:
         return self._cost(now_s, self.plan) - self._cost(now_s, trial)

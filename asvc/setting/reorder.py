@@ -5,7 +5,7 @@ from math import inf
 from asvc.ordering.plan import Plan
 from asvc.setting.context import Context
 from asvc.setting.forecast import is_far
-from asvc.setting.moves import VARIANT_COST, Move
+from asvc.setting.moves import VARIANT_COST, Move, exit_delay_s
 from asvc.setting.rules import Phrase, Situation
 from asvc.setting.train import Train
 from jop_adapter.prompts import Level
@@ -29,11 +29,14 @@ class Reorderer:
         c = self._c
         asked = train.id in c.desk.prompts or train.id in c.desk.tasks
         asked = asked or any(train.runs(wait.run) or train.runs(wait.other) for wait in c.restraints.waits)
+        asked = asked or (train.granted in train.reordered_from and self._moving != train.id)
         if not train.in_plan or train.sent or asked or c.planner.next_step(train) is None:
             return None
         trial = c.planner.with_train_moved(c.now_s, train)
-        saving_s = c.planner.plan.cost() - trial.cost() if trial else 0
-        return (trial, saving_s) if trial and c.settings.least_saving_s <= saving_s < VARIANT_COST / 2 else None
+        if trial is None or not 0 < c.planner.plan.cost() - trial.cost() < VARIANT_COST / 2:
+            return None
+        saving_s = exit_delay_s(c.planner.plan) - exit_delay_s(trial)
+        return (trial, saving_s) if c.settings.least_saving_s <= saving_s < VARIANT_COST / 2 else None
 
     def look(self) -> None:
         c, plan = self._c, self._c.planner.plan
@@ -42,6 +45,7 @@ class Reorderer:
             if train and self._better(train):
                 return
             c.desk.withdraw(KEY)
+        self._moving = ""
         c.swaps = {pair: rejected for pair, rejected in c.swaps.items() if pair <= c.trains.keys()}
         changed = []
         for train in c.planner.planned():
@@ -64,6 +68,7 @@ class Reorderer:
 
     def _propose(self, trial: Plan[Move], saving_s: float, train: Train) -> None:
         c, plan = self._c, self._c.planner.plan
+        train.reordered_from.add(train.granted)
         losers = [t.number for t in c.planner.planned() if _late_s(trial, t.id) > max(0, _late_s(plan, t.id)) + 30]
         who = (Phrase.LOSERS if losers else Phrase.NO_LOSERS).words(train.number, ", ".join(losers))
         proposal = c.proposal(train, train.granted + 1, None, (Situation.BETTER_ORDER.at(f"{saving_s / 60:.0f}", who),))

@@ -49,7 +49,6 @@ class Setter:
         self._reorderer = reorder.Reorderer(c)
         self._offers_s: dict[str, float] = {}  # for runs that are not yet in the plan
         self._stale = self._equipment_changed = self._numbers_changed = False
-        self._level_access = any(section.level_access for section in area.sections.values())
         self._order_seen = 0
         self._tick_s = self._deadline_s = inf
         self.extend(courses)
@@ -62,9 +61,9 @@ class Setter:
     def next_deadline_s(self) -> float:
         return self._deadline_s
 
-    def standing(self) -> list[Standing]:
-        """Who waits for what."""
-        return [explain.standing(self._c, train) for train in self._c.trains.values() if train.wait]
+    def standing(self, everyone: bool = False) -> list[Standing]:
+        """Who waits for what; with `everyone`, those too that the setter is not holding."""
+        return [explain.standing(self._c, train) for train in self._c.trains.values() if train.wait or everyone]
 
     def handle(self, now_s: float, inputs: Iterable[Indication | Reply] = ()) -> list[Command | Notice]:
         """All that was shown at one instant is taken in before anything is decided."""
@@ -250,6 +249,7 @@ class Setter:
                 for train in c.trains.values():
                     if train.chosen and obstacles.barring(c.area, train.chosen, train.course.working.stock):
                         train.chosen, train.parked = None, False
+        self._watch.check_granted()
         if c.restraints.waits:
             waits.note_met(c)
         if c.must_replan:
@@ -293,7 +293,7 @@ class Setter:
     def _admit(self, key: str) -> None:
         self._instructions.admit(key)
         # A variant that was fine may now cut this train's passengers off.
-        self._c.must_replan |= self._level_access and any(train.displaced for train in self._c.trains.values())
+        self._c.must_replan |= self.planner.objected_to(self._c.now_s)
         self._note_offers()
 
     def _admission_s(self) -> float:

@@ -64,6 +64,7 @@ class Tracker:
     def _grant(self, train: Train, step: Step) -> None:
         c = self._c
         train.sent, train.failures, train.offered_on, train.offer_accepted = None, 0, None, False
+        train.marks_seen = frozenset((*where, text) for where, text in c.picture.marks.items())
         c.desk.withdraw(train.id)
         if (task := c.desk.tasks.get(train.id)) and task.for_one_step:
             c.desk.take_back(train)

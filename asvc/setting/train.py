@@ -8,7 +8,7 @@ from asvc.setting.rules import Waiting
 from asvc.traffic.course import Course, Spot, Step
 from asvc.traffic.journeys import Journey
 from asvc.traffic.timing import TimedCourse
-from jop_adapter.messages import Allocate, Command
+from jop_adapter.messages import Allocate, Command, Mark
 from jop_adapter.prompts import Words
 
 
@@ -46,10 +46,12 @@ class Train:
     chosen: Step | None = None  # the next step, as put to the operator
     changed_in_gtn: set[str] = field(default_factory=set)  # stations
     reordered_at_s: float = 0  # its lateness when a better order was last sought
+    reordered_from: set[int] = field(default_factory=set)  # the stages at which one was proposed: once for each
     reorder_s: float = -inf  # when to look again at taking it out of order
     # Its next step
     sent: Command | None = None  # not yet answered by JOP
     sent_s: float = -inf
+    marks_seen: frozenset[tuple[str, Mark, str]] = frozenset()  # when its last route was granted
     failures: int = 0
     retry_s: float = -inf
     offered_on: str | None = None  # the line track on which the neighbour has been told of it

@@ -8,6 +8,7 @@ from asvc.setting.context import Context
 from asvc.setting.obstacles import Sightings
 from asvc.setting.rules import Situation
 from jop_adapter.messages import RouteShown, RouteState, SectionShown
+from jop_adapter.prompts import Cause
 
 _OPEN_TO_THE_WORLD = (SectionKind.OUTSIDE, SectionKind.SIDING)
 
@@ -71,6 +72,7 @@ class Watch:
             if train.entered < 0 and train.ahead and not self.too_early(train.id):
                 track = c.area.sections[train.ahead[0].berth].line_track
                 doubtful.difference_update(c.area.line_tracks[track].blocks if track else (train.ahead[0].berth,))
+        doubtful |= self._spontaneous & c.forecast.obstacles.sightings.faults  # a train on it does not mend it
         if not doubtful and not self._doubtful_since_s:
             return frozenset()
         since_s = self._doubtful_since_s = {name: self._doubtful_since_s.get(name, c.now_s) for name in doubtful}
@@ -99,6 +101,17 @@ class Watch:
             if not (too_long and c.picture.routes[route] is RouteState.ENTERED):
                 idle.append(route)
         return tuple(idle)
+
+    def check_granted(self) -> None:
+        """A closure or a cut in the catenary does not take back a route, so the operator is told."""
+        c, late = self._c, list[Cause]()
+        for train in c.trains.values() if c.forecast.obstacles else ():
+            for step in train.ahead:
+                barring = c.forecast.obstacles.barring(c.area, step, train.course.working.stock)
+                late += (
+                    cause for cause in barring if cause.rule in (Situation.CLOSED.rule, Situation.NO_CATENARY.rule)
+                )
+        c.desk.warn("granted", [Situation.SET_BEFORE.at(cause.words) for cause in dict.fromkeys(late)])
 
     def count_numbers(self) -> None:
         """R27. Two runs may share a number; a number that is shown more often than that is a mistake."""

@@ -6,7 +6,7 @@ Signals are seen from any distance, which stands in for distant signals and the 
 from dataclasses import dataclass, field
 from math import inf
 
-from asvc.area.model import BERTHS, SIGNAL_CLEARANCE_M, Direction, Position, Section, SectionKind
+from asvc.area.model import BERTHS, SIGNAL_CLEARANCE_M, Direction, Position, Section, SectionKind, Signal
 from asvc.field import Aspect
 from asvc.simulator.trackside import Trackside
 from asvc.traffic.course import Course, Spot
@@ -38,6 +38,7 @@ class View:
     end_m: float = 0
     stops: bool = True  # False where the train runs out of the area at speed
     waypoint_m: float = inf  # the next one, if the train can get there
+    held_by: Signal | None = None
     watched: list[str] = field(default_factory=list)
 
 
@@ -50,7 +51,9 @@ def look(
     way: Direction,
     at_m: float,
     speed_ms: float,
+    permitted: str | None = None,
 ) -> View:
+    """`permitted` is a block signal that the driver is allowed to pass at stop."""
     area, waypoints = trackside.area, course.waypoints
     soonest_m = at_m + speed_ms**2 / (2 * stock.braking_ms2 * EMERGENCY_BRAKING)
     view, here, index = View(), head, next_waypoint
@@ -78,10 +81,12 @@ def look(
         if signal := area.signal_between.get((section.id, following.id)):
             view.watched.append(signal.id)
             aspect = trackside.aspects[signal.id]
+            aspect = Aspect.CALLING_ON if aspect is Aspect.STOP and signal.id == permitted else aspect
             on_sight_kmh = _ON_SIGHT_KMH.get(aspect, inf)
             if soonest_m < here.end_m:  # else it dropped too late, and the train runs on into its locked route
                 refuge = (len(view.ahead), max(hold_m, soonest_m))
                 if aspect is Aspect.STOP:
+                    view.held_by = signal
                     return _held(view, *refuge)
 
         stage = here.stage + (following.kind in BERTHS or following.kind is SectionKind.OUTSIDE)

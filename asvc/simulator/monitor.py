@@ -6,7 +6,7 @@ It knows the track and nothing of routes, locks or detection, so it cannot share
 from collections.abc import Callable
 from math import inf
 
-from asvc.area.model import MOVABLE, Area, Direction, Position, SectionKind
+from asvc.area.model import MOVABLE, Area, Direction, Position, SectionKind, SignalKind
 from asvc.simulator.events import Violation
 
 
@@ -48,22 +48,23 @@ class Monitor:
         direction: Direction,
         behind: str,
         stop_s: float,
-        couples: bool = False,
+        on_sight: bool = False,
     ) -> None:
         """`stop_s` is how long the vehicle would take to stop: a signal that drops later than that is too late.
 
-        A vehicle that `couples` is driven on sight up to another, or is uncoupled from it.
+        A vehicle driven `on_sight` may pass a block signal, and come up to another vehicle on a station track.
         """
         section = self._area.sections[name]
         signal = self._area.signal_between.get((behind, name))
-        if signal and self._at_stop_since_s.get(signal.id, -inf) <= now_s - stop_s:
+        permissive = signal is not None and on_sight and signal.kind is SignalKind.BLOCK
+        if signal and not permissive and self._at_stop_since_s.get(signal.id, -inf) <= now_s - stop_s:
             self._violation("signal passed at stop", signal.id, vehicle)
         if section.kind is SectionKind.OUTSIDE:
             return
         if section.kind in MOVABLE and not self._lies_for(name, direction, behind):
             self._violation("derailment", name, vehicle)
         present = self._vehicles.setdefault(name, {})
-        if present and not (couples and section.kind is SectionKind.TRACK):
+        if present and not (on_sight and section.kind is SectionKind.TRACK):
             self._violation("two vehicles in one place", name, vehicle, *present)
         elif section.line_track and self._area.sections[behind].line_track is None:
             for block in self._area.line_tracks[section.line_track].blocks:

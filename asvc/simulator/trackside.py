@@ -97,9 +97,9 @@ class Trackside:
         direction: Direction,
         behind: str,
         stop_s: float,
-        couples: bool = False,
+        on_sight: bool = False,
     ) -> None:
-        self._monitor.entered(self._agenda.now_s, vehicle, name, direction, behind, stop_s, couples)
+        self._monitor.entered(self._agenda.now_s, vehicle, name, direction, behind, stop_s, on_sight)
         if name in self.vehicles:
             self.vehicles[name].append(vehicle)
             self.detectors.count(name, axles)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from math import inf
 
-from asvc.area.model import BERTHS, SectionKind
+from asvc.area.model import BERTHS, SectionKind, SignalKind
 from asvc.simulator.events import Agenda, Called, Finished, Sighting, Truth
 from asvc.simulator.lookout import Stretch, View, look
 from asvc.simulator.trackside import Trackside
@@ -15,6 +15,7 @@ from asvc.traffic.stock import Stock
 from asvc.traffic.timing import TimedCourse
 
 REACTION_S = 3.0  # from a signal clearing to a standing train moving
+PERMISSIVE_S = 120.0
 _BOGIE_M = 13  # of train, on average
 
 _STILL = Profile([0.0], [0.0], [0.0])
@@ -45,6 +46,7 @@ class Train:
         self._joints: list[tuple[float, str, int]] = []  # ahead: where, of which overlay, and the axles in or out
         self._overlays: dict[str, int] = {}  # its axles in each
         self._view = View()
+        self._permitted: str | None = None
         self._waypoint = 0  # the one that it stands at, or else the next
         self._standing = True
         self._dwelt_s, self._linger_s, self._unasked = inf, 0.0, False
@@ -153,7 +155,17 @@ class Train:
             self._drive()
 
     def _look(self, waypoint: int, at_m: float, speed_ms: float) -> View:
-        view = look(self._trackside, self._course, self._stock, waypoint, self._under[-1], self._way, at_m, speed_ms)
+        view = look(
+            self._trackside,
+            self._course,
+            self._stock,
+            waypoint,
+            self._under[-1],
+            self._way,
+            at_m,
+            speed_ms,
+            self._permitted,
+        )
         self._trackside.watch(self.id, view.watched, self._look_again)
         return view
 
@@ -222,19 +234,33 @@ class Train:
             place_m, action = clear_m, self._tail_clears
         if self._joints and self._joints[0][0] <= min(place_m, view.end_m):
             place_m, action = self._joints[0][0], self._pass_joint
-        if place_m == inf:
-            self._version += 1  # it runs up to a signal, and waits to be told
-        else:
+        if place_m < inf:
             self._later(self._from_s + self._profile.time_to(place_m - self._from_m), action)
+        elif view.held_by and view.held_by.kind is SignalKind.BLOCK:
+            waits_s = REACTION_S if self._under[-1].on_sight_kmh < inf else PERMISSIVE_S
+            self._later(max(self._agenda.now_s, self._from_s + self._profile.duration_s) + waits_s, self._pass_on_sight)
+        else:
+            self._version += 1  # it runs up to a signal, and waits to be told
+
+    def _pass_on_sight(self) -> None:
+        """A block signal is permissive: having stopped and waited, the driver may go on into an empty block."""
+        signal = self._view.held_by
+        if signal and not self._trackside.vehicles[signal.ahead]:
+            self._permitted = signal.id
+            self._drive()
+        else:
+            self._later(self._agenda.now_s + PERMISSIVE_S, self._pass_on_sight)
 
     def _head_enters(self) -> None:
         behind, entered = self._under[-1].section.id, self._view.ahead.pop(0)
         self._under.append(entered)
         if signal := self._trackside.area.signal_between.get((behind, entered.section.id)):
             self._trackside.unwatch(self.id, signal.id)
-        couples = entered.on_sight_kmh < inf and self._course.stages[-1].shared
+            self._permitted = None
         stop_s = self._profile.at_time(self._agenda.now_s - self._from_s)[1] / self._stock.braking_ms2
-        self._trackside.enter(self.id, self._axles, entered.section.id, self._way, behind, stop_s, couples)
+        self._trackside.enter(
+            self.id, self._axles, entered.section.id, self._way, behind, stop_s, entered.on_sight_kmh < inf
+        )
         overlays_on = self._trackside.area.overlays_on
         if (before := overlays_on.get(behind, [])) != (after := overlays_on.get(entered.section.id, [])):
             # An overlay's ends lie inside those of its sections, by its offset.

@@ -107,3 +107,21 @@ def test_l11_trains_on_a_line_are_listed_in_order(rig):
 @pytest.mark.parametrize("number", ["1234567", "26a8", "", "000000", "100000"])
 def test_l11_a_number_has_at_most_six_digits(rig, number):
     assert rig.reasons(EnterNumber("A:1", number)) == [f"{number}: not a train number of up to six digits"]
+
+
+def test_l7_a_train_called_on_against_the_consent_bars_opposing_departures_until_the_line_is_empty(rig):
+    rig.occupy("B:1")
+    rig.order(EnterNumber("B:1", "2"))
+    rig.confirmed(SetRoute("B S1>A", calling_on=True))
+    rig.run_over("B:1", "B:V2", "B:V1", "B:Z1", "A-B:2")
+    assert rig.state.routes == {}
+    assert "A-B: locked by another route" in rig.reasons("A L1>B")
+    assert "A-B: locked by another route" in rig.reasons(SetRoute("A L1>B", calling_on=True))
+    rig.set("A S>2")
+    rig.run_over("A-B:2", "A-B:1", "A:Z2", "A:V3", "A:2")
+    assert (rig.state.numbers, rig.alarms(), rig.reasons("A L1>B")) == ({"A:2": ("2",)}, [], [])
+
+
+def test_l1_calling_on_lists_every_occupied_block_of_the_line(rig):
+    rig.occupy("A-B:2")
+    assert [caution.element for caution in rig.order(SetRoute("A L1>B", calling_on=True)).cautions] == ["A L1", "A-B:2"]

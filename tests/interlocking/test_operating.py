@@ -15,11 +15,13 @@ from jop_adapter.messages import (
     ControlState,
     EmergencyRelease,
     EnterNumber,
+    Mark,
     MovePoints,
     PassControl,
     ResetCounter,
     RestorePoints,
     Role,
+    SetMark,
     SetRoute,
     StopSignal,
 )
@@ -228,3 +230,8 @@ def test_a_menu_lists_only_what_is_possible_now(rig):
     assert rig.menu("A L").commands == (StopSignal("A L>1"), CancelRoute("A L>1"))
     assert rig.menu("A:V2").state == (("A:V2", "free, locked by A L>1, lies +"),)
     assert MovePoints("A:V3", "-") in rig.menu("A:V3").commands
+
+
+def test_l9_throwing_closed_points_is_a_documented_act(rig):
+    rig.order(SetMark("A:V2", Mark.CLOSURE))
+    assert (rig.order(MovePoints("A:V2", "-")).cautions[0].documented, rig.thrown) == (True, [])

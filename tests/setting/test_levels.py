@@ -92,10 +92,25 @@ def test_r18_only_a_diesel_train_is_offered_a_track_with_its_catenary_off(top, t
     assert (result.levels(), result.find("arrived", station="A")[0]["track"]) == ([("1", "A", "II", "R18")], track)
 
 
-def test_r23_a_failed_line_block_is_level_iv_until_it_is_mended():
-    result = run(loop_area(), ONE, event("fail-line-block", at="5:00", until="6:30", between=["A", "E"]))
-    assert result.levels() == [("1", "A", "IV", "R23")]
-    assert at("6:30") < result.time("departed", "1", "A") < at("6:31")
+def test_r23_trains_are_called_on_both_ways_over_a_line_whose_block_stays_failed():
+    rows = "1,W,,6:00 ,A,6:05,6:06,1 ,E,6:11 2,E,,6:20 ,A,6:25,6:26,2 ,W,6:31"
+    failed = "".join(event("fail-line-block", at="5:00", between=[end, "A"]) for end in "WE")
+    result = run(loop_area(line_keys="blocks = 3"), rows, failed)
+    assert [line["route"] for line in result.find("requested", calling_on=True)] == ["A L1>E", "A S2>W"]
+
+
+def test_a_closure_on_a_route_that_is_set_already_raises_a_warning():
+    result = run(loop_area(), ONE, event("close-track", at="6:03", station="A", track="1"))
+    assert result.find("warned")[0]["text"] == "a route is already set there: A:1 is closed"
+
+
+def test_a_reset_that_changes_nothing_is_not_repeated():
+    result = run(
+        loop_area(),
+        ONE + " 3,W,,9:00 ,A,9:05,9:06,2 ,E,9:11",
+        event("fail-detection", at="6:06", station="A", track="1"),
+    )
+    assert len(result.find("confirmed", cautions=["declaring free at A:1"])) <= 1
 
 
 def test_a_closure_that_rules_out_a_meet_holds_one_train_outside_instead_of_locking_both_in():

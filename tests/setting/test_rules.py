@@ -39,6 +39,11 @@ def guarded():
     )
 
 
+def with_crossing():
+    far = 'blocks = 3\ncrossings = [{name = "P", km = 9.5}]'
+    return area_of(boundary("W", 0), station("A", 5), boundary("E", 10), line("W", "A"), line("A", "E", far))
+
+
 @dataclass
 class Case:
     rule: str
@@ -77,7 +82,15 @@ CASES = [
     Case("R21", "I", lasting("crossing-emergency", crossing="P1")),
     Case("R22", "IV", lasting("fail-crossing", crossing="P1"), waits=True),
     Case("R23", "II", lasting("fail-line-block", at="6:01", between=["W", "A"])),
-    Case("R23", "IV", lasting("fail-line-block", between=["A", "E"]), waits=True),
+    Case("R23", "IV", lasting("fail-line-block", between=["A", "E"])),
+    Case("R23", "II", lasting("fail-line-block", between=["W", "A"]), area=loop_area(line_keys="blocks = 3")),
+    Case("R22", "IV", lasting("fail-crossing", at="6:07", crossing="P"), area=with_crossing()),
+    Case("R17", "II", at_a("label-track", at="6:04", track="1")),
+    Case(
+        "R18", "IV", at_a("cut-catenary", at="6:04", track="1"), waits=True, area=loop_area(top="electrified = true\n")
+    ),
+    Case("R19", "II", at_a("close-track", at="6:04", track="1")),
+    Case("R13", "III", lasting("fail-detection", between=["A", "E"], block=2), area=loop_area(line_keys="blocks = 4")),
     Case("R25", "I", event("change-track", at="5:50", train="1", station="A", track="2"), track="2"),
     Case("R26", "IV", at_a("fail-circuit", circuit="K")),
 ]
