@@ -358,6 +358,7 @@ class LineShown(Indication):
     direction: str
     requested: str | None
     failed: bool
+    by_order: str | None = None  # the direction of a train that was called on with no sound consent
 
 
 @dataclass(frozen=True, slots=True)

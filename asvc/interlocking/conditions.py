@@ -104,12 +104,10 @@ def no_opposing_departure(state: State, route: Route) -> Reasons:
     """Holds for a calling-on signal too, and on a line with no block."""
     if route.line_track:
         opposing = (lock.route for lock in state.routes.values() if lock.route.direction is not route.direction)
-        line = state.lines[route.line_track]
-        if (
-            line.neighbour_departs
-            or line.by_order is route.direction.opposite
-            or any(other.line_track == route.line_track for other in opposing)
-        ):
+        line, blocks = state.lines[route.line_track], state.area.line_tracks[route.line_track].blocks
+        has_train = any(block in state.with_train or block in state.numbers for block in blocks)
+        called_on = has_train and line.by_order is route.direction.opposite
+        if line.neighbour_departs or called_on or any(other.line_track == route.line_track for other in opposing):
             yield Reason(Why.LOCKED, route.line_track)
 
 

@@ -45,7 +45,7 @@ def answer(state: State, track: LineTrack, granted: bool) -> None:
 
 def shown(state: State, track: LineTrack) -> LineShown:
     line = state.lines[track.id]
-    return LineShown(track.id, line.direction, line.requested, line.failed and track.has_block)
+    return LineShown(track.id, line.direction, line.requested, line.failed and track.has_block, line.by_order)
 
 
 def work_signals(state: State, track: LineTrack) -> None:
@@ -55,7 +55,7 @@ def work_signals(state: State, track: LineTrack) -> None:
     """
     line, inwards = state.lines[track.id], from_neighbour(state, track)
     if line.by_order or line.failed:
-        _work_by_order(state, track, inwards)
+        _mind_order(state, track, inwards)
     for direction in Direction:
         consented = not track.has_block or (line.direction is direction and not line.failed and not line.by_order)
         blocks = track.blocks_towards(direction)
@@ -72,12 +72,18 @@ def work_signals(state: State, track: LineTrack) -> None:
             state.show_aspect(state.area.signal_between[joint].id, aspect if clear else Aspect.STOP)
 
 
-def _work_by_order(state: State, track: LineTrack, inwards: Direction | None) -> None:
+def work_by_order(state: State, track: LineTrack, direction: Direction | None) -> None:
+    if state.lines[track.id].by_order is not direction:
+        state.lines[track.id].by_order = direction
+        state.outbox.append(shown(state, track))
+
+
+def _mind_order(state: State, track: LineTrack, inwards: Direction | None) -> None:
     line = state.lines[track.id]
     if any(not state.is_free(block) or block in state.locked_by for block in track.blocks):
         return
     if line.neighbour_departs and (line.failed or line.by_order is inwards):
-        line.by_order = inwards
+        work_by_order(state, track, inwards)
     elif line.by_order:
-        line.by_order = None
+        work_by_order(state, track, None)
         state.outbox.append(LineChanged(track.id))

@@ -5,7 +5,7 @@ from math import inf
 
 from asvc.area.model import Position, Route, SectionKind
 from asvc.field import Aspect, SendCode, ThrowPoints
-from asvc.interlocking import conditions, describer
+from asvc.interlocking import conditions, describer, line_block
 from asvc.interlocking.state import RouteKind, RouteLock, State
 from jop_adapter.messages import RouteState
 
@@ -143,7 +143,7 @@ def become(state: State, lock: RouteLock, new: RouteState) -> None:
     """The signal and the code follow the route's state, so nothing else can leave them on."""
     route = lock.route
     if new is RouteState.CLEAR and route.line_track and any(conditions.line_consented(state, route)):
-        state.lines[route.line_track].by_order = route.direction
+        line_block.work_by_order(state, state.area.line_tracks[route.line_track], route.direction)
     was_clear, lock.state = lock.state is RouteState.CLEAR, new
     if was_clear or new is RouteState.CLEAR:
         state.show_aspect(lock.route.signal, _ASPECTS[lock.kind] if new is RouteState.CLEAR else Aspect.STOP)

@@ -87,6 +87,13 @@ class Classifier:
                 name for name in dict.fromkeys((*route.path, *route.fouling, *line)) if name not in self._picture.free
             ]
             cautions += (Caution(CautionKind.UNCHECKED, section, Why.OCCUPIED) for section in unchecked)
+            shown = self._picture.lines.get(route.line_track or "")
+            if (
+                shown
+                and self._area.line_tracks[shown.line_track].has_block
+                and (shown.direction != route.direction or shown.by_order)
+            ):
+                cautions.append(Caution(CautionKind.UNCHECKED, shown.line_track, Why.NO_CONSENT))
         if stage.shared:
             causes.append(Situation.JOINING.at(step.berth))
         if route.station in train.changed_in_gtn:

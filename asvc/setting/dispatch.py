@@ -99,8 +99,12 @@ class Dispatcher:
         """A train ahead that has yet to clear. What no train explains is an obstacle instead."""
         c, picture, route = self._c, self._c.picture, step.route
         needed = route.path + route.fouling if route else (step.berth,)
-        if (track := c.area.sections[step.berth].line_track) in c.forecast.obstacles.failed_lines and track:
-            needed += c.area.line_tracks[track].blocks  # with no block, one train at a time
+        if c.forecast.obstacles and (track := c.area.sections[step.berth].line_track):
+            blocks, obstacles = c.area.line_tracks[track].blocks, c.forecast.obstacles
+            if track in obstacles.failed_lines or not obstacles.sightings.unexplained.isdisjoint(blocks):
+                if ahead := next((block for block in blocks if block in picture.numbers), None):
+                    return Wait(Waiting.SECTION, ahead)
+                needed += blocks  # with no working block, one train at a time
         for section in needed:
             if section in picture.locked_by:
                 return Wait(Waiting.ROUTE, picture.locked_by[section])

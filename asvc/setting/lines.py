@@ -29,7 +29,9 @@ class LineWorker:
             journey = train.serving(step.stage)
             train.offered_on, train.offer_accepted = track.id, False
             c.outbox.append(OfferTrain(journey.id, journey.train, track.id, max(c.now_s, at_signal_s)))
-        if track.has_block and not line.failed and line.direction != direction:
+        # A block that shows occupied for no train keeps the consent where it is, so the train must be called on.
+        stuck = line.failed or not c.forecast.obstacles.sightings.unexplained.isdisjoint(track.blocks)
+        if track.has_block and not stuck and (line.direction != direction or line.by_order):
             self.turn(train, track.id, direction, ask=True, grant=not outside)
             return Wait(Waiting.CONSENT, track.id)
         return Wait(Waiting.NEIGHBOUR, far_end.name) if outside and not train.offer_accepted else None

@@ -4,7 +4,7 @@ import pytest
 
 from jop_adapter.messages import Confirm
 from jop_adapter.prompts import Answer
-from tests.support import TWO_TRACKS, at, event, loop_area, prepare, run
+from tests.support import TWO_TRACKS, at, event, loop_area, prepare, run, two_loops
 
 ONE = "1,W,,6:00 ,A,6:05,6:06,1 ,E,6:11"
 LABEL = event("label-track", at="5:00", station="A", track="1", text="Staff on the track")
@@ -133,3 +133,11 @@ def test_an_open_prompt_holds_only_its_own_train_and_the_day_ends_naming_who_wai
     result.day.run_until()
     waiting = {train["train"]: train["waits_for"] for train in result.summary["unfinished"]}
     assert (waiting, result.summary["deadlocks"]) == ({"1": "an answer to prompt P1"}, 0)
+
+
+def test_r13_a_block_that_stays_falsely_occupied_fixes_the_consent_so_trains_are_called_on_both_ways():
+    rows = " ".join(
+        f"{n},{'EW'[n % 2]},,{5 + n}:00 ,A,,{5 + n}:0{9 - 4 * (n % 2)},1 ,{'WE'[n % 2]},{5 + n}:15" for n in range(1, 5)
+    )
+    result = run(two_loops("blocks = 3"), rows, event("fail-detection", at="5:00", between=["A", "B"], block=2))
+    assert [(train, level, rule) for train, _, level, rule in result.levels()] == [(n, "III", "R13") for n in "1234"]
