@@ -1,7 +1,9 @@
 """asvc simulate"""
 
+import datetime
 import json
 import math
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +13,7 @@ import typer
 
 from asvc.area.model import Area
 from asvc.cli.common import FAILURE, AreaName, AsJson, Date, TimetableName, locate, open_area, open_traffic
-from asvc.files import InputError
+from asvc.files import InputError, read_text
 from asvc.service.day import Day
 from asvc.service.delays import draw_delays
 from asvc.service.operators import Manner
@@ -19,6 +21,7 @@ from asvc.service.record import Line
 from asvc.service.scenario import load_scenario
 from asvc.service.summary import ON_TIME_S, summarise
 from gtn_adapter.clock import format_clock
+from gtn_adapter.load import load_timetable
 
 
 def simulate(
@@ -31,6 +34,7 @@ def simulate(
     delays: Annotated[float, typer.Option(metavar="MINUTES", min=0, max=1440, help="Mean random entry delay.")] = 0,
     seed: Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")] = 0,
     operator: Annotated[Manner, typer.Option(help="How the scripted operator answers.")] = Manner.ACCEPT,
+    journal: Annotated[str | None, typer.Option(metavar="FILE", help="Add the day to a journal, for replay.")] = None,
 ) -> None:
     """Run one whole day as fast as possible."""
     if math.isnan(delays):
@@ -42,10 +46,13 @@ def simulate(
     if scenario is not None:
         inputs.append(locate("scenario", scenario))
         events = load_scenario(inputs[-1], area, traffic)
-    with _trace_writer(trace, inputs) as write:
+    if journal and trace and os.path.realpath(journal) == os.path.realpath(trace):
+        raise InputError(str(trace), "the trace would overwrite the journal")
+    with trace_writer(trace, inputs) as write:
         delays_s = draw_delays(traffic.journeys, delays, seed)
         day = Day(area, traffic, operator=operator, scenario=events, delays_s=delays_s, write=write)
-        day.run_until()
+        with _journalled(journal, day, date, operator, *inputs):
+            day.run_until()
     summary = summarise(day)
     print(json.dumps(summary) if as_json else describe(area, str(date), summary))
     if summary["safety_violations"] or summary["unfinished"]:
@@ -53,7 +60,26 @@ def simulate(
 
 
 @contextmanager
-def _trace_writer(path: Path | None, inputs: list[Path]) -> Iterator[Callable[[Line], None] | None]:
+def _journalled(
+    place: str | None, day: Day, date: datetime.date, operator: Manner, area: Path, timetable: Path, *scenario: Path
+) -> Iterator[None]:
+    if place is None:
+        yield
+        return
+    from asvc.daemon.recording import recording
+    from asvc.journal.entries import name_of
+    from asvc.journal.store import Store
+
+    runs, events = load_timetable(timetable).runs_on(date), "".join(map(read_text, scenario))
+    with (
+        Store(place, write=True) as store,
+        recording(day, store, name_of(area), date, read_text(area), runs, events, operator),
+    ):
+        yield
+
+
+@contextmanager
+def trace_writer(path: Path | None, inputs: list[Path]) -> Iterator[Callable[[Line], None] | None]:
     if path is None:
         yield None
         return

@@ -1,0 +1,141 @@
+"""All that the daemon knows during a shift. It does no I/O, and the shift's entries alone bring it back."""
+
+import datetime
+from dataclasses import replace
+
+from asvc.area.load import parse_area
+from asvc.daemon.protocol import GtnItem, changes_plan
+from asvc.journal.entries import Entry, Plan, Setup, Step, take_step
+from asvc.journal.store import Shift
+from asvc.service.workstation import Workstation
+from asvc.setting.setter import Setter
+from gtn_adapter.clock import DAY_S, TimeAxis
+from gtn_adapter.model import Run
+from jop_adapter.messages import (
+    Allocate,
+    Command,
+    EnterNumber,
+    OfferTrain,
+    Reason,
+    Refused,
+    ReportDeparture,
+    Role,
+    Why,
+)
+from jop_adapter.prompts import Notice, ReplyRefused
+from jop_adapter.wire import Batch, Input, Order, Outcome, Signed
+
+_REMEMBERED_REPLIES = 4096
+# These move nothing, and are as true late as on time. Any other expired command goes back to the setter as refused.
+_RENEWABLE = (Allocate, OfferTrain, ReportDeparture, EnterNumber)
+
+
+class Memory:
+    def __init__(self, shift: Shift, setup: Setup) -> None:
+        self.shift, self.setup = shift, setup
+        self.area = parse_area(setup.area_text)
+        self.setter = Setter(self.area, (), setup.settings)
+        self.entry, self.time_s = 1, setup.time_s  # the last entry
+        self.batch = 0  # the last of the centre's that the setter has had
+        self.orders: dict[str, Order] = {}  # not yet acknowledged, and likewise:
+        self.gtn: dict[str, GtnItem] = {}
+        self.replies: dict[tuple[str, str], None] = {}  # the latest taken, by operator and id
+        self.days: dict[datetime.date, Plan] = {}  # the last plan of each day in force
+        self.runs: dict[datetime.date, dict[str, Run]] = {}
+        self.plans = 0
+        self._desk = Workstation()
+        self._workings: dict[str, tuple[float, tuple[str, ...]]] = {}  # when the setter takes each up; its journeys
+        self._stepped_s = float("-inf")
+
+    @property
+    def axis(self) -> TimeAxis:
+        return TimeAxis(self.setup.date, self.area.time_zone)
+
+    def open_notices(self) -> tuple[Notice, ...]:
+        return (*self._desk.prompts.values(), *self._desk.tasks.values())
+
+    def taken_up(self) -> dict[str, tuple[str, ...]]:
+        """The workings that have joined the working plan, which a reload must leave alone, with their journeys."""
+        return {key: journeys for key, (from_s, journeys) in self._workings.items() if from_s <= self._stepped_s}
+
+    def redo(self, entry: Entry) -> bool:
+        """Take in a logged entry. False if the setter now decides otherwise, which spoils this memory."""
+        if isinstance(entry, Step):
+            return self.step(entry.time_s, entry.inputs, entry.life_s).outputs == entry.outputs
+        self.note(entry)
+        return True
+
+    def note(self, entry: Entry) -> None:
+        """Any entry but a step."""
+        self.entry, self.time_s = self.entry + 1, entry.time_s
+        if not isinstance(entry, Plan):
+            return
+        self.plans += 1
+        if entry.keep is not None:
+            self._workings = self._taken_up_only()
+            kept = {journey for _, journeys in self._workings.values() for journey in journeys}
+            self.runs = {day: {k: run for k, run in runs.items() if k in kept} for day, runs in self.runs.items()}
+        for timed in entry.give_to(self.setter, self.area):
+            from_s, working = timed.entered[0].planned_s - self.setup.settings.horizon_s, timed.course.working
+            self._workings[working.id] = from_s, tuple(journey.id for journey in working.journeys)
+        self.days[entry.day] = replace(entry, runs=())
+        self.runs[entry.day] = {run.id: run for run in entry.runs} | self.runs.get(entry.day, {})
+        self._tell_gtn(GtnItem(self._id(0), entry))
+        for day in [day for day in self.days if (entry.day - day).days > 2]:
+            del self.days[day], self.runs[day]
+        self._workings = {key: held for key, held in self._workings.items() if held[0] > entry.time_s - 3 * DAY_S}
+
+    def _taken_up_only(self) -> dict[str, tuple[float, tuple[str, ...]]]:
+        return {key: self._workings[key] for key in self.taken_up()}
+
+    def refusals(self, now_s: float, inputs: list[Input]) -> list[Input]:
+        """What the setter must be told of its commands that, by these inputs, never reached JOP."""
+        acks = (ack for batch in inputs if isinstance(batch, Batch) for ack in batch.acks)
+        refused = tuple(
+            Refused(Role.SETTER, order.command, (Reason(Why.WRONG_STATE, f"the command {ack.outcome}"),))
+            for ack in acks
+            if ack.role is Role.SETTER and (order := self.orders.get(ack.id)) and ack.outcome is not Outcome.TAKEN
+            if not (ack.outcome is Outcome.EXPIRED and isinstance(order.command, _RENEWABLE))
+        )
+        return [Batch(0, now_s, refused)] if refused else []
+
+    def step(self, now_s: float, inputs: tuple[Input, ...], life_s: float) -> Step:
+        step = take_step(self.setter, now_s, inputs, life_s)
+        self.entry += 1
+        self.time_s = self._stepped_s = now_s
+        commands = [command for batch in inputs if isinstance(batch, Batch) for command in self._settle(batch)]
+        commands += (output for output in step.outputs if isinstance(output, Command))
+        for index, command in enumerate(commands):
+            self.orders[self._id(index)] = Order(self._id(index), now_s + life_s, command)
+        notices = [output for output in step.outputs if isinstance(output, Notice)]
+        self._desk.see(notices)
+        refused = [notice.reply for notice in notices if isinstance(notice, ReplyRefused)]
+        for received in inputs:
+            if isinstance(received, Signed):
+                self.replies[received.by, received.id] = None
+                if len(self.replies) > _REMEMBERED_REPLIES:
+                    del self.replies[next(iter(self.replies))]
+            said = [received.reply] if isinstance(received, Signed) else getattr(received, "replies", ())
+            for reply in said:
+                if changes_plan(reply) and not any(reply is other for other in refused):
+                    self._tell_gtn(GtnItem(self._id(len(commands) + len(self.gtn)), reply))
+        return step
+
+    def _tell_gtn(self, item: GtnItem) -> None:
+        if self.setup.simulated:
+            self.gtn[item.id] = item
+
+    def _settle(self, batch: Batch) -> list[Command]:
+        """Returns the commands to send afresh."""
+        self.batch = max(self.batch, batch.number)
+        renewed: list[Command] = []
+        for ack in batch.acks:
+            if ack.role is Role.SETTER:
+                self.gtn.pop(ack.id, None)
+                order = self.orders.pop(ack.id, None)
+                if order and ack.outcome is Outcome.EXPIRED and isinstance(order.command, _RENEWABLE):
+                    renewed.append(order.command)
+        return renewed
+
+    def _id(self, index: int) -> str:
+        return f"{self.shift.key[:8]}-{self.entry}-{index}"

@@ -1,0 +1,130 @@
+"""Logs, and the /health and /metrics endpoints."""
+
+import json
+import logging
+import socket
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import Any
+
+import structlog
+from prometheus_client import (
+    CONTENT_TYPE_LATEST,
+    CollectorRegistry,
+    Counter,
+    Gauge,
+    Histogram,
+    ProcessCollector,
+    generate_latest,
+)
+
+from asvc.files import InputError
+
+_STUCK_AFTER_S = 10.0
+
+
+def start_logging(level: str, area: str) -> None:
+    """To standard error: for people on a terminal, and otherwise JSON."""
+    render: list[Any] = [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
+    structlog.configure(
+        processors=[
+            structlog.contextvars.merge_contextvars,
+            structlog.processors.add_log_level,
+            structlog.processors.TimeStamper(fmt="iso"),
+            *(
+                [structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)]
+                if sys.stderr.isatty()
+                else render
+            ),
+        ],
+        wrapper_class=structlog.make_filtering_bound_logger(level),
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+    )
+    structlog.contextvars.bind_contextvars(area=area)
+    logging.getLogger("apscheduler").setLevel(logging.CRITICAL)  # the jobs log their own faults
+
+
+class Monitor:
+    def __init__(self) -> None:
+        self.registry = registry = CollectorRegistry()
+        ProcessCollector(registry=registry)
+        self.dropped = Counter("asvc_dropped_messages", "Malformed, oversized, retained or fenced", registry=registry)
+        self.commands = Counter("asvc_commands", "Commands decided by the setter", registry=registry)
+        self.decisions = Counter("asvc_decisions", "Decisions by level", ["level"], registry=registry)
+        self.resyncs = Counter("asvc_resyncs", "Times that the setter caught up with the centre", registry=registry)
+        self.open = Gauge("asvc_open_notices", "Prompts and trains that wait for an operator", registry=registry)
+        self.setting = Gauge("asvc_setting", "1 while routes are being set", registry=registry)
+        self.alarm = Gauge("asvc_alarm", "1 while there is an alarm", registry=registry)
+        self.time = Gauge("asvc_railway_time_seconds", "From the start of the first date", registry=registry)
+        buckets = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1)
+        self.step = Histogram("asvc_step_seconds", "To decide, journal and send", buckets=buckets, registry=registry)
+        self._health: dict[str, Any] = {"state": "starting"}
+        self._reported_s = time.monotonic()
+        self._has_setter = False
+
+    def setter_is(self, state: str, alarm: str, time_s: float, fence: int) -> None:
+        self._has_setter = True
+        self.setting.set(state == "setting")
+        self._report(state, alarm, time_s, fence=fence)
+
+    def centre_is(self, trouble: str, time_s: float) -> None:
+        if not self._has_setter:
+            self._report("waiting" if trouble else "running", trouble, time_s)
+
+    def _report(self, state: str, alarm: str, time_s: float, **more: int) -> None:
+        self.alarm.set(bool(alarm))
+        self.time.set(time_s)
+        self._health, self._reported_s = {"state": state, "alarm": alarm, "time_s": time_s, **more}, time.monotonic()
+
+    def health(self) -> tuple[bool, dict[str, Any]]:
+        stuck = time.monotonic() - self._reported_s > _STUCK_AFTER_S
+        health = self._health | {"state": "stuck"} if stuck else self._health
+        return health["state"] in ("setting", "standby", "running"), health
+
+    @contextmanager
+    def serving(self, host: str, port: int | None) -> Iterator[None]:
+        """From a thread, so that it can still tell when the event loop is stuck."""
+        if port is None:
+            yield
+            return
+        monitor = self
+
+        class Handler(BaseHTTPRequestHandler):
+            timeout = 5
+
+            def do_GET(self) -> None:
+                status, kind, body = 404, "text/plain", b"Try /health or /metrics.\n"
+                if (path := self.path.partition("?")[0]) == "/health":
+                    well, health = monitor.health()
+                    status, kind, body = 200 if well else 503, "application/json", json.dumps(health).encode()
+                elif path == "/metrics":
+                    status, kind, body = 200, CONTENT_TYPE_LATEST, generate_latest(monitor.registry)
+                self.send_response(status)
+                self.send_header("Content-Type", kind)
+                self.send_header("Content-Length", str(len(body)))
+                self.end_headers()
+                self.wfile.write(body)
+
+            def log_message(self, *_: Any) -> None:
+                pass
+
+        class Server(ThreadingHTTPServer):
+            address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
+
+            def handle_error(self, *_: Any) -> None:
+                pass  # a client that hung up
+
+        try:
+            server = Server((host, port), Handler)
+        except OSError as error:
+            raise InputError(f"{host}:{port}", f"cannot listen there: {error.strerror or error}") from None
+        threading.Thread(target=server.serve_forever, args=(0.1,), daemon=True).start()
+        try:
+            yield
+        finally:
+            server.shutdown()
+            server.server_close()

@@ -1,0 +1,142 @@
+"""The messages that carry timetables, the table of topics, and the guard that every incoming message passes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import structlog
+
+from asvc.journal.entries import Plan
+from gtn_adapter.model import Run
+from jop_adapter import wire
+from jop_adapter.bus import Delivery, Port, matches
+from jop_adapter.codec import Decoder, MalformedError, encode, json_schema
+from jop_adapter.prompts import Notice, Reply
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True, slots=True)
+class GtnItem:
+    id: str
+    change: Plan | Reply
+
+
+@dataclass(frozen=True, slots=True)
+class Gtn:
+    """The plans and plan changes that a simulated centre has yet to acknowledge, oldest first. They do not expire."""
+
+    session: str
+    fence: int
+    items: tuple[GtnItem, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Recall:
+    """Asks the setter for what is open."""
+
+    token: str
+    with_plan: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class SetterState:
+    """What is open as of message `beat.number`. On request, the area file and the runs of the days in force."""
+
+    token: str
+    beat: wire.SetterBeat
+    notices: tuple[Notice, ...] = ()
+    area_text: str = ""
+    runs: tuple[Run, ...] = ()
+
+
+TOPICS: dict[str, type] = {
+    "centre/heartbeat": wire.CentreBeat,
+    "centre/indications": wire.Shown,
+    "centre/state": wire.CentreState,
+    "centre/state/+": wire.CentreState,
+    "setter/heartbeat": wire.SetterBeat,
+    "setter/commands": wire.Orders,
+    "setter/gtn": Gtn,
+    "setter/resync": wire.Resync,
+    "setter/notices": wire.Told,
+    "setter/state/+": SetterState,
+    "operator/+/commands": wire.Orders,
+    "operator/+/answers": wire.Said,
+    "operator/+/gtn": wire.Said,
+    "operator/+/resync": wire.Resync,
+    "operator/+/recall": Recall,
+}
+_MAX_SPEED = 1e6
+_MAX_TIME_S = 1e10
+
+
+def changes_plan(reply: Reply) -> bool:
+    return any(base.__name__ == "PlanChange" for base in type(reply).__mro__)
+
+
+def topic_of(reply: Reply) -> str:
+    return "gtn" if changes_plan(reply) else "answers"
+
+
+@cache
+def _decoder(kind: type, from_operator: bool) -> Decoder[Any]:
+    return Decoder(kind, finite=from_operator)
+
+
+class Line:
+    """A port that speaks in messages. What is retained, oversized or malformed is logged and dropped."""
+
+    def __init__(self, port: Port, area: str, *listens: str, on_drop: Callable[[], None] = lambda: None) -> None:
+        self.port, self._root, self._on_drop = port, wire.root(area), on_drop
+        port.subscribe(*(self._root + pattern for pattern in listens))
+
+    def send(self, topic: str, message: object) -> None:
+        self.port.publish(self._root + topic, encode(message).encode())
+
+    async def receive(self, within_s: float) -> list[tuple[str, Any]]:
+        """Each message with its sender's name, if that is an operator."""
+        received = []
+        for delivery in await self.port.receive(within_s):
+            try:
+                received.append(self._open(delivery))
+            except MalformedError as error:
+                log.warning("message dropped", topic=delivery.topic[:200], cause=str(error))
+                self._on_drop()
+        return received
+
+    def _open(self, delivery: Delivery) -> tuple[str, Any]:
+        topic = delivery.topic.removeprefix(self._root)
+        kind = TOPICS.get(topic) or next((TOPICS[pattern] for pattern in TOPICS if matches(pattern, topic)), None)
+        from_operator = topic.startswith("operator/")
+        name = topic.split("/")[1] if from_operator else ""
+        limit = wire.MAX_OPERATOR_BYTES if from_operator else wire.MAX_BYTES
+        if kind is None or (from_operator and not wire.NAME.fullmatch(name)):
+            raise MalformedError("no such topic")
+        if delivery.retained:
+            raise MalformedError("it was retained")
+        if len(delivery.payload) > limit:
+            raise MalformedError(f"it has {len(delivery.payload)} bytes, and the limit is {limit}")
+        message = _decoder(kind, from_operator)(delivery.payload)
+        _check_clock(message)
+        if isinstance(message, wire.Said) and not topic.endswith("/" + topic_of(message.reply)):
+            raise MalformedError(f"{type(message.reply).__name__} belongs on the topic {topic_of(message.reply)}")
+        return name, message
+
+
+def _check_clock(message: object) -> None:
+    stamped = getattr(message, "beat", None) or getattr(message, "batch", message)
+    for part in (stamped, *getattr(message, "missed", ())):
+        if abs(getattr(part, "time_s", 0)) > _MAX_TIME_S or not 0 <= getattr(part, "speed", 0) <= _MAX_SPEED:
+            raise MalformedError("its time or speed is out of range")
+
+
+def wire_schema() -> dict[str, Any]:
+    """`topics` says which definition goes on each topic."""
+    topics = {wire.root("{area}") + topic.replace("+", "{operator}"): kind for topic, kind in TOPICS.items()}
+    return {
+        "title": f"The ASVC wire, version {wire.VERSION}",
+        "topics": {topic: f"#/$defs/{kind.__name__}" for topic, kind in topics.items()},
+        **json_schema(list(dict.fromkeys(TOPICS.values()))),
+    }

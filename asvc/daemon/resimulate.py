@@ -1,0 +1,117 @@
+"""Runs a logged day again from its start, with the same disturbances and answers, to see what today's code costs."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from math import inf
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from asvc.daemon.protocol import changes_plan
+from asvc.daemon.recording import recording
+from asvc.journal.entries import SCRIPT
+from asvc.journal.reader import LoggedDay, logged_days
+from asvc.journal.records import records_of
+from asvc.journal.store import Store
+from asvc.service.day import Day
+from asvc.service.operators import Manner, Operator
+from asvc.service.scenario import Scenario, parse_scenario
+from asvc.setting.setter import Setter
+from asvc.traffic.day import Traffic, lay_out
+from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Confirm, Indication, LiftMark, SetMark, TrainOffered
+from jop_adapter.prompts import Decided, Notice, PromptClosed, Reply
+
+_Question = tuple[str, str, str]  # run, station and rule
+
+
+@dataclass(frozen=True, slots=True)
+class Compared:
+    """A train's lateness at its last point, by JOP; None if it did not get there."""
+
+    train: str
+    logged_s: float | None
+    today_s: float | None
+
+
+class _LoggedOperator(Operator):
+    """Answers as the operators did and after as long, and repeats their marks and plan changes.
+
+    Level IV, and prompts that they were never asked, are left to `deputy`.
+    """
+
+    def __init__(self, deputy: Operator, logged: LoggedDay) -> None:
+        self.seat, self._deputy = deputy.seat, deputy
+        self._answers: dict[_Question, deque[tuple[float, bool]]] = {}
+        self._acts: deque[tuple[float, Command | Reply]] = deque()
+        self._due: dict[str, tuple[float, bool]] = {}
+        asked: dict[str, tuple[float, _Question]] = {}
+        for event in logged.events(logged.span_s):
+            match message := event.message:
+                case Decided(prompt=str(prompt)):
+                    asked[prompt] = event.time_s, (message.run, message.station, message.rule)
+                case PromptClosed(prompt, "accept" | "reject" as outcome) if prompt in asked:
+                    asked_s, question = asked.pop(prompt)
+                    self._answers.setdefault(question, deque()).append((event.time_s - asked_s, outcome == "accept"))
+                case Command() | Reply() if event.by not in ("", SCRIPT) and _disturbs(message):
+                    self._acts.append((event.time_s, message))
+
+    def next_deadline_s(self) -> float:
+        own_s = min((due_s for due_s, _ in self._due.values()), default=inf)
+        return min(own_s, self._acts[0][0] if self._acts else inf, self._deputy.next_deadline_s())
+
+    def handle(self, now_s: float, messages: Iterable[Indication | Notice]) -> list[Command | Reply]:
+        others = []
+        for message in messages:
+            if (
+                isinstance(message, Decided)
+                and message.prompt
+                and (answers := self._answers.get((message.run, message.station, message.rule)))
+            ):
+                after_s, accepts = answers.popleft()
+                self._due[message.prompt] = now_s + after_s, accepts
+                self.seat.see([message])
+            else:
+                others.append(message)
+        sent = self._deputy.handle(now_s, others)
+        for prompt in [prompt for prompt, (due_s, _) in self._due.items() if due_s <= now_s]:
+            accepts = self._due.pop(prompt)[1]
+            if prompt in self.seat.prompts and accepts:
+                self.seat.accept(prompt, DOCUMENTED_SEQUENCE)
+            elif prompt in self.seat.prompts:
+                self.seat.reject(prompt)
+        while self._acts and self._acts[0][0] <= now_s:
+            self.seat.send(self._acts.popleft()[1])
+        return sent + self.seat.take()
+
+
+def _disturbs(act: Command | Reply) -> bool:
+    if isinstance(act, Reply):
+        return changes_plan(act)
+    return _disturbs(act.command) if isinstance(act, Confirm) else isinstance(act, SetMark | LiftMark)
+
+
+def _announced_delays_s(logged: LoggedDay, traffic: Traffic) -> dict[str, float]:
+    planned_s = {journey.id: journey.visits[0].departure_s for journey in traffic.journeys}
+    offers = (event.message for event in logged.events(logged.span_s) if isinstance(event.message, TrainOffered))
+    return {offer.run: max(0, offer.departure_s - planned_s[offer.run]) for offer in offers if offer.run in planned_s}
+
+
+def resimulate(logged: LoggedDay) -> list[Compared]:
+    area, setup = logged.area, logged.setup
+    traffic = lay_out(area, logged.runs)
+    scenario = Scenario()
+    if setup.scenario:  # its times count from the first date, whose trains it names
+        first = logged_days(logged.store, logged.name, setup.date)
+        runs = next((day.plans[0].runs for day in first if day.setup.session == setup.session), logged.runs)
+        scenario = parse_scenario(setup.scenario, f"the scenario in {logged.store.name}", area, lay_out(area, runs))
+    delays_s = setup.delays_s if setup.operator else _announced_delays_s(logged, traffic)
+    manner = Manner(setup.operator) if setup.operator in list(Manner) else Manner.ACCEPT
+    day = Day(area, traffic, operator=manner, scenario=replace(scenario, delays_s={}), delays_s=delays_s)
+    day.setter = Setter(area, traffic.courses, setup.settings)
+    day.operator = _LoggedOperator(day.operator, logged)
+    with TemporaryDirectory() as folder, Store(str(Path(folder) / "again.db"), write=True) as store:
+        with recording(day, store, logged.name, logged.date, setup.area_text, logged.runs):
+            day.run_until()
+        today_s = {train.run: train.exit_delay_s for train in records_of(logged_days(store)[0]).trains}
+    trains = [train for train in records_of(logged).trains if train.run]
+    return [Compared(train.train, train.exit_delay_s, today_s.get(train.run)) for train in trains]

@@ -1,0 +1,86 @@
+"""Sets up the simulated railway that a configuration describes."""
+
+import datetime
+from collections.abc import Callable
+from hashlib import sha256
+from pathlib import Path
+from secrets import token_hex
+from zoneinfo import ZoneInfo
+
+import structlog
+
+from asvc.area.model import Area
+from asvc.daemon.config import Config
+from asvc.daemon.planning import Timetables
+from asvc.daemon.railway import Disturbances, Railway
+from asvc.files import InputError, read_text
+from asvc.journal.entries import Setup
+from asvc.service.record import Line
+from asvc.service.scenario import Scenario, parse_scenario
+from asvc.setting.settings import Settings
+from asvc.traffic.day import Traffic, lay_out
+from gtn_adapter.clock import TimeAxis, format_clock
+from gtn_adapter.model import TimetableError
+
+_EMBEDDED_BACKLOG = 2000  # batches; they are part of every snapshot
+_TOO_OLD_S = 3600  # a railway that was started on the real clock is not resumed this far behind it
+
+log = structlog.get_logger()
+
+
+class Simulation:
+    def __init__(self, config: Config, area: Area, area_text: str, timetables: Timetables) -> None:
+        self._config, self._area, self._timetables = config, area, timetables
+        self._scenario = read_text(Path(config.scenario)) if config.scenario else ""
+        made_of = (area_text, self._scenario, config.date, config.start, config.delays, config.seed)
+        self._mark = sha256(repr(made_of).encode()).hexdigest()[:12]  # begins every session that is made of these
+
+    def _traffic(self, date: datetime.date) -> Traffic:
+        return lay_out(self._area, self._timetables.runs(date, date))
+
+    def _disturbances(self, date: datetime.date) -> Disturbances:
+        config, scenario = self._config, Scenario()
+        if self._scenario:
+            scenario = parse_scenario(self._scenario, config.scenario, self._area, self._traffic(date))
+        return Disturbances(scenario, self._scenario, config.delays, config.seed)
+
+    def _real_time(self) -> tuple[datetime.date, int]:
+        now = datetime.datetime.now(ZoneInfo(self._area.time_zone))
+        return now.date(), now.hour * 3600 + now.minute * 60 + now.second
+
+    def new(self, backlog: int, write: Callable[[Line], None] | None = None) -> Railway:
+        """With no date, today from now; with one, from an hour before its first train."""
+        config, (today, start_s) = self._config, self._real_time()
+        date = config.date or today
+        traffic = self._traffic(date)
+        if not traffic.courses and config.date:
+            raise InputError(config.timetable, f"nothing in it runs in {self._area.name} on {date}")
+        for warning in traffic.warnings:
+            log.warning(warning)
+        if config.start is not None:
+            start_s = config.start
+        elif config.date:
+            start_s = int((traffic.courses[0].entered[0].planned_s - Settings().horizon_s) // 60 * 60)
+        log.info("a new railway", date=str(date), start=format_clock(start_s), speed=config.speed)
+        session = f"{self._mark}-{token_hex(6)}"
+        return Railway(self._area, session, date, start_s, self._disturbances(date), backlog, write)
+
+    def rebuild(self, setup: Setup) -> Railway | None:
+        """The embedded railway of a journalled shift as it began, if it was made of the same things."""
+        if not setup.session.startswith(self._mark):
+            return None
+        try:
+            disturbances = self._disturbances(setup.date)
+        except (InputError, TimetableError):
+            return None
+        return Railway(self._area, setup.session, setup.date, setup.time_s, disturbances, _EMBEDDED_BACKLOG)
+
+    def go_on_with(self, railway: Railway | None) -> Railway:
+        if railway and self._config.date is None and self._config.start is None:
+            today, now_s = self._real_time()
+            behind_s = TimeAxis(railway.date, self._area.time_zone).start_of(today) + now_s - railway.now_s
+            railway = railway if behind_s < _TOO_OLD_S else None
+        if railway is None or railway.finished:
+            return self.new(_EMBEDDED_BACKLOG)
+        log.info("the railway goes on from the journal", date=str(railway.date), start=format_clock(railway.now_s))
+        return railway

@@ -1,0 +1,103 @@
+"""What a journal holds. A shift is one setter's life: a Setup, and then every Plan and Step in order."""
+
+import datetime
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from asvc.area.model import Area
+from asvc.setting.setter import Setter
+from asvc.setting.settings import Settings
+from asvc.traffic.day import lay_out
+from asvc.traffic.timing import TimedCourse
+from gtn_adapter.model import Run
+from jop_adapter.messages import Command, Indication
+from jop_adapter.prompts import Notice, Reply
+from jop_adapter.wire import Batch, Input, Signed
+
+SCRIPT = "script"  # the name under which a scripted operator and a scenario act
+
+
+def name_of(area: Path) -> str:
+    """What an area is called in topics and journals, after its file."""
+    return re.sub(r"[^\w.@-]+", "-", area.stem).lstrip(".@-")[:64] or "area"
+
+
+class Entry:
+    __slots__ = ()
+    time_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Setup(Entry):
+    """Railway time counts from the start of `date`. The last three describe a simulated railway."""
+
+    time_s: float
+    date: datetime.date
+    area_text: str
+    settings: Settings
+    session: str  # the centre's; shifts that share it saw the same railway
+    simulated: bool = True
+    scenario: str = ""
+    delays_s: Mapping[str, float] = field(default_factory=dict)
+    operator: str = ""  # the scripted one
+
+
+@dataclass(frozen=True, slots=True)
+class Plan(Entry):
+    """The runs of `day`, less the workings in `skip`.
+
+    It adds to the plan in force; or, if `keep` is given, replaces all of that but the workings named there.
+    """
+
+    time_s: float
+    day: datetime.date
+    runs: tuple[Run, ...]
+    skip: tuple[str, ...] = ()
+    keep: tuple[str, ...] | None = None
+    last: bool = False  # no day follows
+    digest: str = ""  # of all the timetable's runs of the day, to tell whether a reload changes it
+
+    def courses(self, area: Area) -> list[TimedCourse]:
+        skip = set(self.skip)
+        return [timed for timed in lay_out(area, self.runs).courses if timed.course.working.id not in skip]
+
+    def give_to(self, setter: Setter, area: Area) -> list[TimedCourse]:
+        courses = self.courses(area)
+        setter.extend(courses, keep_coming=self.keep is None)
+        return courses
+
+
+@dataclass(frozen=True, slots=True)
+class Step(Entry):
+    """One call of the setter. Its commands may act until `life_s` after it. `due_s` is given if it came late."""
+
+    time_s: float
+    inputs: tuple[Input, ...] = ()
+    outputs: tuple[Command | Notice, ...] = ()
+    life_s: float = 0
+    due_s: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Remark(Entry):
+    """Something for the operator log that the setter has no part in, such as a restart or an alarm."""
+
+    time_s: float
+    text: str
+
+
+def take_step(setter: Setter, now_s: float, inputs: tuple[Input, ...], life_s: float = 0) -> Step:
+    due_s = setter.next_deadline_s()
+    outputs = setter.handle(now_s, list(messages_of(inputs)))
+    return Step(now_s, inputs, tuple(outputs), life_s, due_s if due_s < now_s else None)
+
+
+def messages_of(inputs: tuple[Input, ...]) -> Iterator[Indication | Reply]:
+    for received in inputs:
+        if isinstance(received, Batch):
+            yield from received.indications
+            yield from received.replies
+        elif isinstance(received, Signed):
+            yield received.reply

@@ -1,0 +1,175 @@
+"""The traffic records (ELDODO) of a logged day. As in GTN, the times are those at which JOP showed the movements."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from math import inf
+
+from asvc.area.model import SectionKind, StationKind
+from asvc.journal.entries import Remark
+from asvc.journal.reader import Event, LoggedDay
+from asvc.journal.words import in_words
+from gtn_adapter.clock import DAY_S
+from jop_adapter.messages import Confirm, Confirmed, NumberMoved, Refused, Role, RouteShown, RouteState
+from jop_adapter.prompts import Decided, Level, PromptClosed, ReplyRefused
+
+_WINDOW_S = (-3 * 3600, 12 * 3600)  # a movement this far from the plan is still that train's, not another day's
+
+
+@dataclass(slots=True)
+class Passage:
+    """A train at a station. A boundary has only the time that faces the area."""
+
+    station: str
+    planned_arrival_s: float | None = None
+    planned_departure_s: float | None = None
+    planned_track: str | None = None
+    arrival_s: float | None = None
+    departure_s: float | None = None
+    track: str | None = None
+
+
+@dataclass(slots=True)
+class TrainRecord:
+    run: str  # empty for a train that the timetable does not have
+    train: str
+    category: str
+    passages: list[Passage]
+
+    @property
+    def entry_delay_s(self) -> float | None:
+        return late_s(self.passages[0].departure_s, self.passages[0].planned_departure_s)
+
+    @property
+    def exit_delay_s(self) -> float | None:
+        return late_s(self.passages[-1].arrival_s, self.passages[-1].planned_arrival_s)
+
+
+def late_s(actual_s: float | None, planned_s: float | None) -> float | None:
+    return None if actual_s is None or planned_s is None else actual_s - planned_s
+
+
+@dataclass(frozen=True, slots=True)
+class LogLine:
+    time_s: float
+    by: str
+    kind: str
+    text: str
+
+
+@dataclass(slots=True)
+class Records:
+    day: LoggedDay
+    trains: list[TrainRecord] = field(default_factory=list)
+    log: list[LogLine] = field(default_factory=list)
+    levels: Counter[tuple[str, Level, str]] = field(default_factory=Counter)  # by station, level and rule
+
+
+def records_of(day: LoggedDay) -> Records:
+    clerk = _Clerk(day)
+    for event in day.events(day.span_s):
+        clerk.note(event)
+    return clerk.records
+
+
+class _Clerk:
+    def __init__(self, day: LoggedDay) -> None:
+        self.records, self._area = Records(day), day.area
+        self._own_s = (-inf, inf) if day.alone else (day.start_s, day.start_s + DAY_S)
+        self._by_number: dict[str, list[TrainRecord]] = {}
+        self._arriving: dict[str, Passage] = {}  # by the track that it is running into
+        self._confirmed_by = ""
+        for journey in day.journeys:
+            passages = [Passage(v.station.id, v.arrival_s, v.departure_s, v.track) for v in journey.visits]
+            passages[0].planned_arrival_s = passages[-1].planned_departure_s = None
+            record = TrainRecord(journey.id, journey.train, journey.category, passages)
+            self.records.trains.append(record)
+            for number in {visit.number.lstrip("0") for visit in journey.visits}:
+                self._by_number.setdefault(number, []).append(record)
+
+    def note(self, event: Event) -> None:
+        message = event.message
+        if isinstance(message, NumberMoved):
+            self._moved(event.time_s, message)
+        elif isinstance(message, RouteShown):
+            route = self._area.routes.get(message.route)
+            if route and message.state is RouteState.RELEASED and route.target in self._arriving:
+                passage = self._arriving.pop(route.target)  # it has arrived once it is wholly on the track
+                passage.arrival_s = event.time_s if passage.departure_s is None else passage.departure_s
+        elif self._own_s[0] <= event.time_s < self._own_s[1]:
+            self._log(event)
+
+    def _log(self, event: Event) -> None:
+        message, by = event.message, event.by
+        match message:
+            case Confirm():
+                self._confirmed_by = by
+                return
+            case Confirmed():
+                documented = any(caution.documented for caution in message.cautions)
+                kind, by = "documented act" if documented else "confirmation", self._confirmed_by
+            case Decided():
+                self.records.levels[message.station, message.level, message.rule] += 1
+                if message.level is Level.I:
+                    return
+                kind = "prompt" if message.prompt else "handed over"
+            case Refused(sender=Role.OPERATOR) | ReplyRefused():
+                kind = "refused"
+            case PromptClosed(outcome="withdrawn"):
+                kind = "withdrawn"
+            case Remark():
+                kind = "system"
+            case _ if by:
+                kind = "act"
+            case _:
+                return
+        self.records.log.append(LogLine(event.time_s, by, kind, in_words(self._area, message)))
+
+    def _moved(self, time_s: float, moved: NumberMoved) -> None:
+        sections = self._area.sections
+        origin, target = sections.get(moved.origin or ""), sections.get(moved.target or "")
+        if origin and target:
+            routes = self._area.routes_between.get((origin.id, target.id))
+            if not routes or routes[0].shunting:
+                return
+            arrives, departs = origin.kind is SectionKind.BLOCK, target.kind is SectionKind.BLOCK
+            if (passage := self._passage(moved.number, routes[0].station, time_s, arrives)) is None:
+                return
+            if arrives:
+                passage.arrival_s = time_s
+            if departs:
+                passage.departure_s = time_s
+            if track := next((berth for berth in (target, origin) if berth.kind is SectionKind.TRACK), None):
+                passage.track = track.name
+            if not departs:
+                self._arriving[target.id] = passage
+        elif (block := origin or target) and block.line_track:
+            line = self._area.lines[self._area.line_tracks[block.line_track].line]
+            for end in (line.start, line.end):
+                if self._area.stations[end].kind is not StationKind.BOUNDARY:
+                    continue
+                passage = self._passage(moved.number, end, time_s, arrives=origin is not None)
+                if passage and origin:  # a change of number looks the same, but the real exit comes later
+                    passage.arrival_s = time_s
+                elif passage and passage.departure_s is None:
+                    passage.departure_s = time_s
+
+    def _passage(self, number: str, station: str, time_s: float, arrives: bool) -> Passage | None:
+        """The planned one nearest in time; or for a number that the day's plan does not have, a new one."""
+        records = self._by_number.get(number)
+        if records is None:
+            if not self._own_s[0] <= time_s < self._own_s[1]:
+                return None
+            records = self._by_number[number] = [TrainRecord("", number, "", [])]
+            self.records.trains += records
+        if not records[0].run:
+            passages = records[0].passages
+            if not passages or passages[-1].station != station:
+                passages.append(Passage(station))
+            return passages[-1]
+        found = []
+        for passage in (passage for record in records for passage in record.passages if passage.station == station):
+            off_s = late_s(time_s, passage.planned_arrival_s if arrives else passage.planned_departure_s)
+            if off_s is not None and _WINDOW_S[0] <= off_s <= _WINDOW_S[1]:
+                noted = (passage.arrival_s if arrives else passage.departure_s) is not None
+                found.append(((noted, abs(off_s)), passage))
+        return min(found, key=lambda candidate: candidate[0])[1] if found else None

@@ -1,0 +1,78 @@
+"""Feeds what a setter was told through today's setter, and compares the decisions."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from asvc.area.load import parse_area
+from asvc.area.model import Area
+from asvc.journal.entries import Plan, Step, messages_of
+from asvc.journal.reader import setup_of
+from asvc.journal.store import Shift, Store
+from asvc.journal.words import in_words, spelt_out
+from asvc.setting.setter import Setter
+
+MAX_DIFFERENCES = 5  # after the first, the logged railway answers decisions that today's setter never made
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    """What only the journal has at this moment, and what only today's code does."""
+
+    time_s: float
+    logged: tuple[str, ...]
+    today: tuple[str, ...]
+
+
+@dataclass(slots=True)
+class Replayed:
+    area: Area
+    date: str
+    steps: int = 0
+    decisions: int = 0
+    differences: list[Difference] = field(default_factory=list)
+
+
+def replay(store: Store, shift: Shift) -> Replayed:
+    setup = setup_of(store, shift)
+    area = parse_area(setup.area_text, f"the area in {store.name}")
+    setter, result, last_s = Setter(area, (), setup.settings), Replayed(area, str(setup.date)), setup.time_s
+    for _, entry in store.entries(shift):
+        if isinstance(entry, Plan):
+            entry.give_to(setter, area)
+        elif isinstance(entry, Step):
+            result.steps += 1
+            result.decisions += len(entry.outputs)
+            try:
+                result.differences += _differences(area, setter, last_s, entry)
+            except Exception as error:  # likeliest once the two have parted
+                result.differences.append(Difference(entry.time_s, (), (f"the setter fails: {error!r}",)))
+                break
+            last_s = entry.time_s
+        if len(result.differences) >= MAX_DIFFERENCES:
+            break
+    del result.differences[MAX_DIFFERENCES:]
+    return result
+
+
+def _differences(area: Area, setter: Setter, last_s: float, step: Step) -> Iterator[Difference]:
+    woken_s = None  # today's setter may want to act sooner than the logged one did
+    while (due_s := setter.next_deadline_s()) < (step.time_s if step.due_s is None else step.due_s):
+        if due_s == woken_s:
+            break
+        woken_s = due_s
+        if outputs := setter.handle(max(due_s, last_s)):
+            yield _compare(area, max(due_s, last_s), (), outputs)
+    outputs = setter.handle(step.time_s, list(messages_of(step.inputs)))
+    if tuple(outputs) != step.outputs:
+        yield _compare(area, step.time_s, step.outputs, outputs)
+
+
+def _compare(area: Area, time_s: float, logged: Sequence[object], today: Sequence[object]) -> Difference:
+    if Counter(logged) != Counter(today):  # otherwise it is their order that differs
+        logged, today = list(Counter(logged) - Counter(today)), list(Counter(today) - Counter(logged))
+    for tell in (in_words, spelt_out, lambda _, message: repr(message)):
+        was, now = (tuple(tell(area, message) for message in side) for side in (logged, today))
+        if was != now:
+            break
+    return Difference(time_s, was, now)

@@ -1,0 +1,213 @@
+"""Keeps entries in SQLite or PostgreSQL. They are JSON, so reading somebody's journal runs nothing from it."""
+
+import datetime
+import re
+import sqlite3
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from math import inf
+from pathlib import Path
+from typing import Any, Self
+
+import sqlalchemy as sa
+from sqlalchemy.exc import ArgumentError, SQLAlchemyError
+from sqlmodel import col
+
+from asvc.files import InputError
+from asvc.journal.entries import Entry
+from asvc.journal.tables import REVISIONS, EntryRow, FenceRow, ShiftRow
+from jop_adapter.codec import Decoder, MalformedError, encode
+
+_PAGE = 2000
+_MIGRATION_LOCK = 0x61737663
+_ADD_ENTRIES = sa.insert(EntryRow)
+
+
+class JournalError(InputError):
+    """The journal cannot be opened, read or written."""
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    id: int
+    key: str
+    area: str
+
+
+def is_url(place: str) -> bool:
+    return bool(re.match(r"[\w+]+://", place))
+
+
+@cache
+def _decoder() -> Decoder[Entry]:
+    return Decoder(Entry)
+
+
+class Store:
+    """One connection. A lock taken on it is lost with it, so whoever has lost the lock cannot write either."""
+
+    def __init__(self, place: str, *, write: bool = False) -> None:
+        """`place` is a file or a postgresql:// URL. With `write`, the journal is made or brought up to date."""
+        self.path = None if is_url(place) else Path(place)
+        self.name = place if self.path else re.sub(r"//.*@|(?<=[?&])password=[^&]*", _hide, place)
+        self._write = write
+        self._engine = _sqlite(self.path, write) if self.path else self._postgres(place)
+        with self._failing_as("opened"):
+            self.connection = self._engine.connect()
+        try:
+            self._check_version()
+        except BaseException:
+            self.close()
+            raise
+
+    def _postgres(self, place: str) -> sa.Engine:
+        try:
+            url = sa.make_url(place)
+            if url.get_backend_name() not in ("postgresql", "postgres"):
+                raise JournalError(self.name, "a journal is a file, or a postgresql:// URL")
+            options = {"connect_timeout": 5, "tcp_user_timeout": 5000, "client_encoding": "utf8"}
+            url = url.set(drivername="postgresql+psycopg")
+            return sa.create_engine(url, connect_args=options, poolclass=sa.NullPool)
+        except (ArgumentError, ValueError):
+            raise JournalError(self.name, "write it like postgresql://user@host:5432/database") from None
+        except ImportError:
+            raise JournalError(self.name, "PostgreSQL needs the extra: pip install 'asvc[postgres]'") from None
+
+    @contextmanager
+    def _failing_as(self, verb: str) -> Iterator[None]:
+        try:
+            yield
+        except (SQLAlchemyError, sqlite3.Error, OSError) as error:
+            cause = str(getattr(error, "orig", None) or error).strip().partition("\n")[0]
+            raise JournalError(self.name, f"the journal cannot be {verb}: {cause}") from None
+
+    @contextmanager
+    def transaction(self, verb: str = "read") -> Iterator[sa.Connection]:
+        if self.connection.invalidated:  # SQLAlchemy would connect again, without the lock
+            raise JournalError(self.name, f"the journal cannot be {verb}: the connection was lost")
+        with self._failing_as(verb), self.connection.begin():
+            yield self.connection
+
+    def _check_version(self) -> None:
+        with self.transaction("opened") as connection:
+            if self._write and self.path:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")  # the driver would leave new tables outside it
+            elif self._write:
+                connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+            tables = sa.inspect(connection).get_table_names()
+            if "asvc_version" in tables:
+                found = connection.scalar(sa.text("SELECT version_num FROM asvc_version"))
+                if found not in REVISIONS:
+                    raise JournalError(self.name, f"journal version {found} is from a later ASVC; upgrade to read it")
+            elif not self._write or (self.path and tables):
+                raise JournalError(self.name, "not an ASVC journal")
+            else:
+                found = None
+            if self._write and found != REVISIONS[-1]:
+                _migrate(connection)
+
+    def make_durable(self) -> None:
+        """For the daemon: a commit is on the disk when it returns, and readers do not hold it up."""
+        settings = ["SET synchronous_commit = on", "SET statement_timeout = '5s'"]
+        with self.transaction("opened") as connection:
+            for setting in ["PRAGMA journal_mode = WAL", "PRAGMA synchronous = FULL"] if self.path else settings:
+                connection.exec_driver_sql(setting)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.connection.invalidate()
+        self._engine.dispose()
+
+    def shifts(self, area: str | None = None) -> list[Shift]:
+        """Oldest first."""
+        query = sa.select(col(ShiftRow.id), col(ShiftRow.key), col(ShiftRow.area)).order_by(col(ShiftRow.id))
+        with self.transaction() as connection:
+            rows = connection.execute(query.where(col(ShiftRow.area) == area) if area else query)
+            return [Shift(int(number or 0), str(key), str(name)) for number, key, name in rows]
+
+    def begin_shift(self, area: str, entries: Sequence[Entry]) -> Shift:
+        key, started = uuid.uuid4().hex, datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+        row = sa.insert(ShiftRow).values(key=key, area=area, started=started, release=version("asvc"))
+        with self.transaction("written") as connection:
+            shift = Shift(connection.execute(row.returning(col(ShiftRow.id))).scalar_one() or 0, key, area)
+            connection.execute(_ADD_ENTRIES, _rows(shift, 1, entries))
+        return shift
+
+    def append(self, shift: Shift, first: int, entries: Sequence[Entry]) -> None:
+        """All or none, numbered from `first`."""
+        with self.transaction("written") as connection:
+            connection.execute(_ADD_ENTRIES, _rows(shift, first, entries))
+
+    def entries(
+        self, shift: Shift, after: int = 0, kind: type[Entry] | None = None, span_s: tuple[float, float] = (-inf, inf)
+    ) -> Iterator[tuple[int, Entry]]:
+        """In order, each with its number. Without `kind` and `span_s`, a missing entry is an error."""
+        number, time_s = col(EntryRow.number), col(EntryRow.time_s)
+        wanted = [col(EntryRow.shift) == shift.id]
+        wanted += [col(EntryRow.kind) == kind.__name__] if kind else []
+        wanted += [time_s.between(*span_s)] if span_s != (-inf, inf) else []
+        query = sa.select(number, col(EntryRow.body)).where(*wanted).order_by(number).limit(_PAGE)
+        while True:
+            with self.transaction() as connection:
+                rows = connection.execute(query.where(number > after)).all()
+            for found, body in rows:
+                if len(wanted) == 1 and found != after + 1:
+                    raise JournalError(f"{self.name}, shift {shift.id}", f"entry {after + 1} is missing")
+                after = found
+                try:
+                    yield found, _decoder()(body)
+                except MalformedError as error:
+                    raise JournalError(f"{self.name}, shift {shift.id}, entry {found}", str(error)) from None
+            if len(rows) < _PAGE:
+                return
+
+    def raise_fence(self, area: str, above: int) -> int:
+        """The area's next fencing number. Only the holder of its lock calls this."""
+        mine = col(FenceRow.area) == area
+        with self.transaction("written") as connection:
+            number = max(above, connection.scalar(sa.select(col(FenceRow.number)).where(mine)) or 0) + 1
+            connection.execute(sa.delete(FenceRow).where(mine))
+            connection.execute(sa.insert(FenceRow).values(area=area, number=number))
+        return number
+
+
+def _hide(secret: re.Match[str]) -> str:
+    return "//" if secret[0].startswith("//") else "password=***"
+
+
+def _rows(shift: Shift, first: int, entries: Sequence[Entry]) -> list[dict[str, Any]]:
+    return [
+        {"shift": shift.id, "number": n, "kind": type(entry).__name__, "time_s": entry.time_s, "body": encode(entry)}
+        for n, entry in enumerate(entries, first)
+    ]
+
+
+def _sqlite(path: Path, write: bool) -> sa.Engine:
+    def connect() -> sqlite3.Connection:
+        if not write and not path.is_file():
+            raise sqlite3.OperationalError("no such file")
+        uri = f"{path.absolute().as_uri()}?mode={'rwc' if write else 'rw'}"
+        connection = sqlite3.connect(uri, timeout=2, uri=True, check_same_thread=False)
+        connection.execute("PRAGMA trusted_schema = OFF")
+        connection.execute(f"PRAGMA query_only = {not write}")  # mode=ro would leave the log's two files behind
+        return connection
+
+    return sa.create_engine("sqlite://", creator=connect, poolclass=sa.NullPool)
+
+
+def _migrate(connection: sa.Connection) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(Path(__file__).parent / "migrations").replace("%", "%%"))
+    command.upgrade(config, "head")

@@ -1,0 +1,104 @@
+"""A port on an MQTT 5 broker, which reconnects by itself."""
+
+import asyncio
+import logging
+import random
+import socket
+import ssl
+from dataclasses import dataclass, field
+
+import aiomqtt
+import structlog
+from paho.mqtt.subscribeoptions import SubscribeOptions
+
+from jop_adapter.bus import Delivery, Port
+
+_BACK_OFF_S = (0.1, 2.0)
+_OUTBOX = 20_000
+
+log = structlog.get_logger()
+_library_log = logging.Logger("aiomqtt", logging.CRITICAL)  # its faults all come here as exceptions too
+
+
+@dataclass(frozen=True, slots=True)
+class Broker:
+    host: str
+    port: int
+    username: str | None = None
+    password: str | None = field(default=None, repr=False)
+    tls: ssl.SSLContext | None = None
+
+
+class MqttPort(Port):
+    """Quality of service is 0 and sessions are clean, so the broker never holds a command back for later."""
+
+    def __init__(self, broker: Broker) -> None:
+        super().__init__()
+        self._broker = broker
+        self._outbox: asyncio.Queue[tuple[str, bytes]] | None = None
+        self.trouble = "connecting to the broker"
+
+    def publish(self, topic: str, payload: bytes) -> None:
+        if self._outbox is not None and not self._outbox.full():
+            self._outbox.put_nowait((topic, payload))
+
+    async def drain(self) -> None:
+        for _ in range(50):
+            await asyncio.sleep(0.01)
+            if self._outbox is None or self._outbox.empty():
+                return
+
+    async def run(self) -> None:
+        broker, wait_s = self._broker, _BACK_OFF_S[0]
+        while True:
+            client = aiomqtt.Client(
+                broker.host,
+                broker.port,
+                username=broker.username,
+                password=broker.password,
+                tls_context=broker.tls,
+                protocol=aiomqtt.ProtocolVersion.V5,
+                keepalive=5,
+                timeout=5,
+                logger=_library_log,
+                socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+            )
+            try:
+                async with client:
+                    # Without this option the broker hides that a message was published as retained.
+                    options = SubscribeOptions(qos=0, retainAsPublished=True)
+                    await client.subscribe([(pattern, options) for pattern in self.patterns])
+                    log.info("broker connected", host=broker.host, port=broker.port)
+                    self.trouble, wait_s = "", _BACK_OFF_S[0]
+                    await self._carry(client)
+            except (aiomqtt.MqttError, OSError) as error:
+                trouble = f"broker {broker.host}:{broker.port}: {error}"
+                if trouble != self.trouble:
+                    log.warning("no broker; trying again", cause=trouble)
+                self.trouble = trouble
+            if (task := asyncio.current_task()) and task.cancelling():  # a fault on the way out can hide this
+                raise asyncio.CancelledError
+            await asyncio.sleep(wait_s * random.uniform(0.5, 1))
+            wait_s = min(2 * wait_s, _BACK_OFF_S[1])
+
+    async def _carry(self, client: aiomqtt.Client) -> None:
+        outbox: asyncio.Queue[tuple[str, bytes]] = asyncio.Queue(_OUTBOX)
+
+        async def send() -> None:
+            while True:
+                await client.publish(*await outbox.get())
+
+        async def receive() -> None:
+            async for message in client.messages:
+                self.deliver(Delivery(message.topic.value, bytes(message.payload), message.retain))
+
+        self._outbox = outbox
+        tasks = [asyncio.create_task(send()), asyncio.create_task(receive())]
+        try:
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            done.pop().result()
+        finally:
+            self._outbox = None
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
