@@ -1,0 +1,201 @@
+"""A centre and its daemons as real processes over a broker, an operator who watches, and the checks of a rough day."""
+
+import asyncio
+import json
+import os
+import subprocess
+import sys
+import time
+from collections import Counter
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+
+from asvc.daemon.client import OperatorClient
+from asvc.daemon.seat import Seat
+from asvc.journal.entries import Step
+from asvc.journal.reader import logged_days
+from asvc.journal.replay import replay
+from asvc.journal.store import Store
+from asvc.service.operators import ScriptedOperator
+from jop_adapter.messages import SetRoute
+from jop_adapter.mqtt import Broker, MqttPort
+from jop_adapter.prompts import PromptClosed, Reply
+from jop_adapter.wire import Outcome
+from tests.servers import password_of
+
+
+async def until(condition, within_s=30):
+    limit = time.monotonic() + within_s
+    while not (value := condition()):
+        assert time.monotonic() < limit, "it did not happen in time"
+        await asyncio.sleep(0.01)
+    return value
+
+
+@asynccontextmanager
+async def running(*coroutines):
+    tasks = [asyncio.create_task(coroutine) for coroutine in coroutines]
+    try:
+        yield tasks
+    finally:
+        for task in tasks:
+            task.cancel()
+        for result in await asyncio.gather(*tasks, return_exceptions=True):
+            if isinstance(result, Exception):
+                raise result
+
+
+def port_of(broker, user):
+    return MqttPort(Broker("127.0.0.1", broker.port, user, password_of(user)))
+
+
+class Deployment:
+    def __init__(self, folder, broker, area, timetable, journal=None, name="test"):
+        self.folder, self.broker, self.name = folder, broker, name
+        self.journal = journal or str(folder / f"{name}.db")
+        self._arguments = [str(area), str(timetable), "--name", name, "--broker", broker.url]
+        self._processes = []
+
+    def _start(self, command, user, options):
+        login = {
+            "ASVC_USERNAME": user,
+            "ASVC_PASSWORD": password_of(user),
+            "ASVC_STATE_DIR": str(self.folder / "state"),
+        }
+        with (self.folder / f"{self.name}-{command}.log").open("a") as log:
+            arguments = [sys.executable, "-m", "asvc", command, *self._arguments, *map(str, options)]
+            process = subprocess.Popen(
+                arguments, cwd=self.folder, env=os.environ | login, stdout=subprocess.PIPE, stderr=log, text=True
+            )
+        self._processes.append(process)
+        return process
+
+    def centre(self, *options):
+        return self._start("centre", "centre", ["--date", "2026-03-11", "--trace", f"{self.name}.trace", *options])
+
+    def daemon(self, *options):
+        return self._start("run", "setter", ["--journal", self.journal, *options])
+
+    def log(self, command="run"):
+        return (self.folder / f"{self.name}-{command}.log").read_text()
+
+    def trace(self):
+        return [json.loads(line) for line in (self.folder / f"{self.name}.trace").read_text().splitlines()]
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for process in self._processes:
+            process.kill()
+            process.communicate()
+
+
+class Dispatcher(ScriptedOperator):
+    """Accepts everything over the broker, unless told to wait, and keeps each reply that was acknowledged."""
+
+    def __init__(self, deployment):
+        super().__init__(True, lambda _: False)
+        self.client = OperatorClient(port_of(deployment.broker, "dispatcher"), deployment.name, "dispatcher")
+        self.place = Seat(self.client, self, lambda *_: None, self._settled)
+        self.waits, self.acknowledged = False, Counter()
+
+    def work(self):
+        return self.client.run(), self.place.watch()
+
+    def handle(self, now_s, messages):
+        if self.waits:
+            self._due_s = dict.fromkeys(self._due_s, now_s + 10)
+        return super().handle(now_s, messages)
+
+    def _settled(self, message, outcome):
+        if isinstance(message, Reply) and outcome is Outcome.TAKEN:
+            self.acknowledged[message] += 1
+
+    @property
+    def fence(self):
+        return self.client.setter.fence if self.client.setter and self.client.setter.setting else 0
+
+    async def new_daemon_sets(self, above_fence, within_s=30):
+        """Returns how long that took. By then what it has open has been shown afresh."""
+        started = time.monotonic()
+        self.place.ready.clear()
+        await until(lambda: self.fence > above_fence, within_s)
+        took_s = time.monotonic() - started
+        await until(self.place.ready.is_set, within_s)
+        return took_s
+
+
+@dataclass
+class RoughDay:
+    starts_s: list = field(default_factory=list)
+    prompts_open_at_kills: int = 0
+    prompts_back: int = 0
+    gone: set = field(default_factory=set)  # open at a kill and not after it, so the journal must say how they closed
+    broker_restarts: int = 0
+    summary: dict = field(default_factory=dict)
+    answers: int = 0
+    faults: list = field(default_factory=list)
+
+
+async def rough_day(site, centre_options, blows, pause_s, within_s):
+    """`blows` is a sequence of "kill" and "broker"; `pause_s()` says how long to let things run before each."""
+    result, centre, daemon = RoughDay(), site.centre(*centre_options), site.daemon("--days", 1)
+    operator = Dispatcher(site)
+    async with running(*operator.work()):
+        await operator.new_daemon_sets(0)
+        for blow in blows:
+            await until(lambda: operator.fence and not operator.client.trouble)
+            await pause_s(operator)
+            assert not operator.client.centre.beat.finished, "the day was over before the last blow; slow it down"
+            if blow == "broker":
+                site.broker.kill()
+                await asyncio.sleep(0.3)
+                site.broker.start()
+                result.broker_restarts += 1
+            else:
+                fence, before = operator.fence, dict(operator.seat.prompts)
+                daemon.kill()
+                daemon.wait()
+                daemon = site.daemon("--days", 1)
+                result.starts_s.append(await operator.new_daemon_sets(fence))
+                back = {key for key, asked in before.items() if operator.seat.prompts.get(key) == asked}
+                result.prompts_open_at_kills += len(before)
+                result.prompts_back += len(back)
+                result.gone |= before.keys() - back
+            operator.waits = False
+        await until(lambda: centre.poll() is not None and daemon.poll() is not None, within_s)
+    result.summary, result.answers = json.loads(centre.stdout.read()), operator.acknowledged.total()
+    if (centre.returncode, daemon.returncode) != (0, 0):
+        result.faults.append(f"the centre ended with {centre.returncode} and the daemon with {daemon.returncode}")
+    result.faults += audit(site, operator.acknowledged, result.gone)
+    return result
+
+
+def audit(site, acknowledged=(), closed_prompts=()):
+    """What is wrong with a finished day, by the centre's own trace and the journal."""
+    with Store(site.journal) as store:
+        shifts = store.shifts(site.name)
+        events = list(logged_days(store, site.name)[0].events())
+        differences = [difference for shift in shifts for difference in replay(store, shift).differences]
+        steps = [entry for shift in shifts for _, entry in store.entries(shift, kind=Step)]
+    faults = [f"replay differs: {difference}" for difference in differences]
+    faults += [f"the setter lost its memory: {len(shifts)} shifts"] if len(shifts) != 1 else []
+    journalled = Counter(event.message for event in events if event.by == "dispatcher")
+    faults += [f"an acknowledged reply is lost: {reply}" for reply in Counter(acknowledged) - journalled]
+    closed = {event.message.prompt for event in events if isinstance(event.message, PromptClosed)}
+    faults += [f"prompt {prompt} vanished" for prompt in set(closed_prompts) - closed]
+
+    decided = Counter((out.train, out.route) for step in steps for out in step.outputs if isinstance(out, SetRoute))
+    trace = site.trace()
+    reached = Counter((l["train"], l["route"]) for l in trace if l["event"] == "requested" and l["by"] == "asvc")  # noqa: E741
+    faults += [f"route {route} reached JOP more often than it was journalled" for route in reached - decided]
+    # A route may be requested again only after JOP has refused it.
+    requested, last = Counter(), None
+    for line in trace:
+        if line["event"] == "requested":
+            requested[last := (line["train"], line["route"])] += 1
+        elif line["event"] == "refused" and line["command"] == "SetRoute" and last:
+            requested[last] -= 1
+            last = None
+    return faults + [f"route {route} was requested twice" for route, times in requested.items() if times > 1]

@@ -1,0 +1,83 @@
+import dataclasses
+import datetime
+import json
+from collections.abc import Mapping
+from enum import Enum
+from math import inf
+from types import NoneType, UnionType
+from typing import Literal, Union, get_args, get_origin, get_type_hints
+
+import pytest
+
+from asvc.daemon.protocol import TOPICS, wire_schema
+from asvc.journal.entries import Entry
+from jop_adapter.codec import Decoder, MalformedError, encode, kinds_of
+from jop_adapter.messages import Allocate, Command, Confirm, Indication, SetRoute
+from jop_adapter.prompts import Notice, Reply
+
+BASES = (Command, Indication, Notice, Reply, Entry)
+SCALARS = {str: 'Smržovka "1"\n', int: 7, float: 0.1 + 0.2, bool: True, datetime.date: datetime.date(2026, 3, 11)}
+
+
+def example(hint, exactly=False):
+    """A value with every field filled."""
+    origin, args = get_origin(hint), get_args(hint)
+    if hint in SCALARS:
+        return SCALARS[hint]
+    if origin in (Union, UnionType):
+        return example(next(arg for arg in args if arg is not NoneType))
+    if origin is Literal:
+        return args[0]
+    if origin in (dict, Mapping):
+        return {example(args[0]): example(args[1])}
+    if origin:
+        return (origin if origin in (list, frozenset) else tuple)(example(arg) for arg in args if arg is not ...)
+    if issubclass(hint, Enum):
+        return list(hint)[-1]
+    kind = hint if exactly else kinds_of(hint)[0]
+    hints = get_type_hints(kind)
+    return kind(**{field.name: example(hints[field.name]) for field in dataclasses.fields(kind)})
+
+
+@pytest.mark.parametrize("base", [*BASES, *dict.fromkeys(TOPICS.values())], ids=lambda base: base.__name__)
+def test_every_kind_comes_back_as_it_went(base):
+    decode = Decoder(base)
+    for kind in kinds_of(base):
+        message = example(kind, exactly=True)
+        assert repr(decode(encode(message))) == repr(message)
+
+
+def test_the_schema_defines_every_kind_and_every_topic():
+    schema = wire_schema()
+    for kind in (kind for base in BASES[:4] for kind in kinds_of(base)):
+        properties = schema["$defs"][kind.__name__]["properties"]
+        assert properties["type"]["const"] == kind.__name__
+        assert set(properties) == {"type", *(field.name for field in dataclasses.fields(kind))}
+    assert all(ref.rpartition("/")[2] in schema["$defs"] for ref in schema["topics"].values())
+
+
+def test_the_form_is_plain_json_that_later_fields_do_not_break():
+    assert json.loads(encode(SetRoute("A L>1"))) == {"type": "SetRoute", "route": "A L>1"}
+    assert Decoder(Command)('{"type": "SetRoute", "route": "A L>1", "later": 1}') == SetRoute("A L>1")
+    endless = Allocate("r", "1", "A", None, inf)
+    assert json.loads(encode(endless))["due_s"] == "Infinity" and Decoder(Command)(encode(endless)) == endless
+    with pytest.raises(MalformedError, match="due_s"):
+        Decoder(Command, finite=True)(encode(endless))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        b"\xff",
+        "[]",
+        '{"type": "Answer", "prompt": "P1", "accept": true}',
+        '{"type": "SetRoute"}',
+        '{"type": "SetRoute", "route": "A", "calling_on": "yes"}',
+        '{"type": "Allocate", "run": "", "train": "", "station": "", "track": null, "due_s": NaN}',
+        f'{{"type": "{Confirm.__name__}", "cautions": [], "command":' * 5000,
+    ],
+    ids=range(7),
+)
+def test_anything_else_is_malformed(text):
+    with pytest.raises(MalformedError):
+        Decoder(Command)(text)
