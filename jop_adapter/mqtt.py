@@ -29,6 +29,12 @@ class Broker:
     tls: ssl.SSLContext | None = None
 
 
+def _heed_cancellation() -> None:
+    """The client waits with `asyncio.wait_for`, which in Python 3.11 can lose a cancellation."""
+    if (task := asyncio.current_task()) and task.cancelling():
+        raise asyncio.CancelledError
+
+
 class MqttPort(Port):
     """Quality of service is 0 and sessions are clean, so the broker never holds a command back for later."""
 
@@ -68,6 +74,7 @@ class MqttPort(Port):
                     # Without this option the broker hides that a message was published as retained.
                     options = SubscribeOptions(qos=0, retainAsPublished=True)
                     await client.subscribe([(pattern, options) for pattern in self.patterns])
+                    _heed_cancellation()
                     log.info("broker connected", host=broker.host, port=broker.port)
                     self.trouble, wait_s = "", _BACK_OFF_S[0]
                     await self._carry(client)
@@ -76,8 +83,7 @@ class MqttPort(Port):
                 if trouble != self.trouble:
                     log.warning("no broker; trying again", cause=trouble)
                 self.trouble = trouble
-            if (task := asyncio.current_task()) and task.cancelling():  # a fault on the way out can hide this
-                raise asyncio.CancelledError
+            _heed_cancellation()
             await asyncio.sleep(wait_s * random.uniform(0.5, 1))
             wait_s = min(2 * wait_s, _BACK_OFF_S[1])
 
@@ -87,6 +93,7 @@ class MqttPort(Port):
         async def send() -> None:
             while True:
                 await client.publish(*await outbox.get())
+                _heed_cancellation()
 
         async def receive() -> None:
             async for message in client.messages:

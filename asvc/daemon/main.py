@@ -15,6 +15,7 @@ from asvc.daemon.config import Config
 from asvc.daemon.daemon import Daemon
 from asvc.daemon.monitoring import Monitor, start_logging
 from asvc.daemon.planning import Timetables
+from asvc.daemon.railway import Railway
 from asvc.daemon.setter_service import SupersededError
 from asvc.daemon.simulation import Simulation
 from asvc.files import InputError, read_text
@@ -40,8 +41,8 @@ def until_signalled(work: Callable[[], Coroutine[Any, Any, None]]) -> bool:
     return asyncio.run(main())
 
 
-def went_well(summary: dict[str, int], ended: bool) -> bool:
-    return not summary["safety_violations"] and (not ended or summary["completed"] == summary["trains"])
+def went_well(railway: Railway, ended: bool) -> bool:
+    return not railway.record.violations and (not ended or railway.centre.railway.empty)
 
 
 def run_daemon(config: Config) -> bool:
@@ -56,7 +57,7 @@ def run_daemon(config: Config) -> bool:
             return False
     summary = daemon.railway.summary() if daemon.railway else None
     log.info("stopped", **(summary or {}))
-    return summary is None or went_well(summary, ended)
+    return daemon.railway is None or went_well(daemon.railway, ended)
 
 
 def run_centre(config: Config, write: Callable[[Line], None] | None) -> tuple[dict[str, int], bool]:
@@ -70,4 +71,4 @@ def run_centre(config: Config, write: Callable[[Line], None] | None) -> tuple[di
     railway = Simulation(config, area, area_text, Timetables(area, Path(config.timetable))).new(CENTRE_BACKLOG, write)
     with monitor.serving(config.http_host, config.http_port):
         ended = until_signalled(CentreService(MqttPort(broker), config.area_name, railway, config.speed, monitor).run)
-    return railway.summary(), went_well(railway.summary(), ended)
+    return railway.summary(), went_well(railway, ended)

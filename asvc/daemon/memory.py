@@ -4,7 +4,7 @@ import datetime
 from dataclasses import replace
 
 from asvc.area.load import parse_area
-from asvc.daemon.protocol import GtnItem, changes_plan
+from asvc.daemon.protocol import GtnItem
 from asvc.journal.entries import Entry, Plan, Setup, Step, take_step
 from asvc.journal.store import Shift
 from asvc.service.workstation import Workstation
@@ -22,12 +22,12 @@ from jop_adapter.messages import (
     Role,
     Why,
 )
-from jop_adapter.prompts import Notice, ReplyRefused
+from jop_adapter.prompts import Notice, PassOnChange, Warned
 from jop_adapter.wire import Batch, Input, Order, Outcome, Signed
 
 _REMEMBERED_REPLIES = 4096
 # These move nothing, and are as true late as on time. Any other expired command goes back to the setter as refused.
-_RENEWABLE = (Allocate, OfferTrain, ReportDeparture, EnterNumber)
+_RENEWABLE = (Allocate, OfferTrain, ReportDeparture, EnterNumber, PassOnChange)
 
 
 class Memory:
@@ -44,6 +44,7 @@ class Memory:
         self.runs: dict[datetime.date, dict[str, Run]] = {}
         self.plans = 0
         self._desk = Workstation()
+        self._warnings: dict[tuple[str, str], Warned] = {}
         self._workings: dict[str, tuple[float, tuple[str, ...]]] = {}  # when the setter takes each up; its journeys
         self._stepped_s = float("-inf")
 
@@ -52,7 +53,7 @@ class Memory:
         return TimeAxis(self.setup.date, self.area.time_zone)
 
     def open_notices(self) -> tuple[Notice, ...]:
-        return (*self._desk.prompts.values(), *self._desk.tasks.values())
+        return (*self._desk.prompts.values(), *self._desk.tasks.values(), *self._warnings.values())
 
     def taken_up(self) -> dict[str, tuple[str, ...]]:
         """The workings that have joined the working plan, which a reload must leave alone, with their journeys."""
@@ -61,7 +62,7 @@ class Memory:
     def redo(self, entry: Entry) -> bool:
         """Take in a logged entry. False if the setter now decides otherwise, which spoils this memory."""
         if isinstance(entry, Step):
-            return self.step(entry.time_s, entry.inputs, entry.life_s).outputs == entry.outputs
+            return self.step(entry.time_s, entry.inputs, entry.life_s).for_journal().outputs == entry.outputs
         self.note(entry)
         return True
 
@@ -72,7 +73,7 @@ class Memory:
             return
         self.plans += 1
         if entry.keep is not None:
-            self._workings = self._taken_up_only()
+            self._workings = {key: self._workings[key] for key in self.taken_up()}
             kept = {journey for _, journeys in self._workings.values() for journey in journeys}
             self.runs = {day: {k: run for k, run in runs.items() if k in kept} for day, runs in self.runs.items()}
         for timed in entry.give_to(self.setter, self.area):
@@ -80,13 +81,11 @@ class Memory:
             self._workings[working.id] = from_s, tuple(journey.id for journey in working.journeys)
         self.days[entry.day] = replace(entry, runs=())
         self.runs[entry.day] = {run.id: run for run in entry.runs} | self.runs.get(entry.day, {})
-        self._tell_gtn(GtnItem(self._id(0), entry))
+        if self.setup.simulated:
+            self.gtn[self._id(0)] = GtnItem(self._id(0), entry)
         for day in [day for day in self.days if (entry.day - day).days > 2]:
             del self.days[day], self.runs[day]
         self._workings = {key: held for key, held in self._workings.items() if held[0] > entry.time_s - 3 * DAY_S}
-
-    def _taken_up_only(self) -> dict[str, tuple[float, tuple[str, ...]]]:
-        return {key: self._workings[key] for key in self.taken_up()}
 
     def refusals(self, now_s: float, inputs: list[Input]) -> list[Input]:
         """What the setter must be told of its commands that, by these inputs, never reached JOP."""
@@ -109,21 +108,14 @@ class Memory:
             self.orders[self._id(index)] = Order(self._id(index), now_s + life_s, command)
         notices = [output for output in step.outputs if isinstance(output, Notice)]
         self._desk.see(notices)
-        refused = [notice.reply for notice in notices if isinstance(notice, ReplyRefused)]
-        for received in inputs:
-            if isinstance(received, Signed):
-                self.replies[received.by, received.id] = None
-                if len(self.replies) > _REMEMBERED_REPLIES:
-                    del self.replies[next(iter(self.replies))]
-            said = [received.reply] if isinstance(received, Signed) else getattr(received, "replies", ())
-            for reply in said:
-                if changes_plan(reply) and not any(reply is other for other in refused):
-                    self._tell_gtn(GtnItem(self._id(len(commands) + len(self.gtn)), reply))
+        for warned in (notice for notice in notices if isinstance(notice, Warned)):
+            self._warnings.pop((warned.cause.rule, warned.cause.element), None)
+            if warned.open:
+                self._warnings[warned.cause.rule, warned.cause.element] = warned
+        self.replies |= {(signed.by, signed.id): None for signed in inputs if isinstance(signed, Signed)}
+        while len(self.replies) > _REMEMBERED_REPLIES:
+            del self.replies[next(iter(self.replies))]
         return step
-
-    def _tell_gtn(self, item: GtnItem) -> None:
-        if self.setup.simulated:
-            self.gtn[item.id] = item
 
     def _settle(self, batch: Batch) -> list[Command]:
         """Returns the commands to send afresh."""

@@ -12,7 +12,7 @@ from gtn_adapter.model import Run
 from jop_adapter import wire
 from jop_adapter.bus import Delivery, Port, matches
 from jop_adapter.codec import Decoder, MalformedError, encode, json_schema
-from jop_adapter.prompts import Notice, Reply
+from jop_adapter.prompts import Answer, AskForecast, HandBack, Notice, Reply
 
 log = structlog.get_logger()
 
@@ -20,12 +20,12 @@ log = structlog.get_logger()
 @dataclass(frozen=True, slots=True)
 class GtnItem:
     id: str
-    change: Plan | Reply
+    plan: Plan
 
 
 @dataclass(frozen=True, slots=True)
 class Gtn:
-    """The plans and plan changes that a simulated centre has yet to acknowledge, oldest first. They do not expire."""
+    """The plans that a simulated centre has yet to acknowledge, oldest first. They do not expire."""
 
     session: str
     fence: int
@@ -73,7 +73,8 @@ _MAX_TIME_S = 1e10
 
 
 def changes_plan(reply: Reply) -> bool:
-    return any(base.__name__ == "PlanChange" for base in type(reply).__mro__)
+    """Holds, waits and switching automation count too."""
+    return not isinstance(reply, Answer | HandBack | AskForecast)
 
 
 def topic_of(reply: Reply) -> str:

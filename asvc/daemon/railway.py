@@ -27,7 +27,7 @@ _REMEMBERED_IDS = 20_000  # and beyond that, every id that has yet to expire
 
 log = structlog.get_logger()
 
-Item = Command | Plan | Reply
+Item = Command | Plan
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,19 +75,16 @@ class Railway(Day):
         return self.centre.railway.empty or self.now_s > news_s + STALLED_AFTER_S
 
     def summary(self) -> dict[str, int]:
+        """`trains` leaves out none that was planned or added, so with cancellations `completed` stays below it."""
         return {
-            "trains": self._forgotten + len(self._names),
+            "trains": self._forgotten + len(self._names.keys() | self.record.late_s.keys()),
             "completed": self._forgotten + len(self.record.late_s),
             "routes": self.record.routes,
             "safety_violations": len(self.record.violations),
         }
 
     def present(self) -> tuple[Indication, ...]:
-        return tuple(
-            self.centre.show_all()
-            if hasattr(self.centre, "show_all")
-            else [i for b in self.backlog for i in b.indications]
-        )  # TEMP
+        return tuple(self.centre.show_all())
 
     def missed(self, after: int) -> tuple[Batch, ...] | None:
         count = self.number - after
@@ -114,7 +111,7 @@ class Railway(Day):
             if (role, by, item.id) in self._seen or item.id in fresh:
                 continue
             if isinstance(item, GtnItem):
-                fresh[item.id] = Ack(item.id, Outcome.TAKEN, role), item.change, -inf
+                fresh[item.id] = Ack(item.id, Outcome.TAKEN, role), item.plan, -inf
             else:
                 outcome = Outcome.EXPIRED if item.expires_s < self.now_s else Outcome.TAKEN
                 ack = Ack(item.id, outcome, role, by, item.command if role is Role.OPERATOR else None)
@@ -130,7 +127,7 @@ class Railway(Day):
             for ack in batch.acks:
                 sent = Order(ack.id, -inf, ack.command) if ack.command else find(ack.id)
                 if sent is not None:
-                    work.append((ack, sent.command if isinstance(sent, Order) else sent.change, -inf))
+                    work.append((ack, sent.command if isinstance(sent, Order) else sent.plan, -inf))
             self._carry_out(work)
         back = self.number - batch.number
         return 0 <= back < len(self.backlog) and self.backlog[-1 - back] == batch
@@ -156,8 +153,6 @@ class Railway(Day):
         commands = [(role, item)] if isinstance(item, Command) else []
         if isinstance(item, Plan):
             self._adopt(item)
-        elif isinstance(item, Reply):
-            self.centre.change_plan(self.now_s, item)  # type: ignore[attr-defined]
         indications, truths = self.centre.handle(self.now_s, commands)
         self.record.exchange(self.now_s, commands, indications, truths)
         return indications

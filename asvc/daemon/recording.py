@@ -52,7 +52,7 @@ class _SetterTap:
         except Exception:
             self._entries.append(Step(now_s, tuple(inputs)))  # so that replay can bring the fault back
             raise
-        self._entries.append(step)
+        self._entries.append(step.for_journal())
         return list(step.outputs)
 
 

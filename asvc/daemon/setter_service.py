@@ -266,7 +266,7 @@ class SetterService:
             step = memory.step(now_s, inputs, COMMAND_LIFE_S * max(1, self.centre.beat.speed))
         except Exception as error:
             raise SetterFaultError(replies) from error
-        self._keeper.add(step)
+        self._keeper.add(step.for_journal())
         self._keeper.spent(time.thread_time() - started_s, 1)
         if memory.orders.keys() - orders:
             self._orders_s = -inf

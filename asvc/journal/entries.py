@@ -2,8 +2,8 @@
 
 import datetime
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from asvc.area.model import Area
@@ -13,7 +13,7 @@ from asvc.traffic.day import lay_out
 from asvc.traffic.timing import TimedCourse
 from gtn_adapter.model import Run
 from jop_adapter.messages import Command, Indication
-from jop_adapter.prompts import Notice, Reply
+from jop_adapter.prompts import ForecastShown, Notice, Reply
 from jop_adapter.wire import Batch, Input, Signed
 
 SCRIPT = "script"  # the name under which a scripted operator and a scenario act
@@ -78,6 +78,14 @@ class Step(Entry):
     outputs: tuple[Command | Notice, ...] = ()
     life_s: float = 0
     due_s: float | None = None
+
+    def for_journal(self) -> "Step":
+        return replace(self, outputs=decisions_in(self.outputs))
+
+
+def decisions_in(outputs: Iterable[Command | Notice]) -> tuple[Command | Notice, ...]:
+    """A forecast decides nothing, and a console asks for a large one every few seconds."""
+    return tuple(output for output in outputs if not isinstance(output, ForecastShown))
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from asvc.journal.reader import Event, LoggedDay
 from asvc.journal.words import in_words
 from gtn_adapter.clock import DAY_S
 from jop_adapter.messages import Confirm, Confirmed, NumberMoved, Refused, Role, RouteShown, RouteState
-from jop_adapter.prompts import Decided, Level, PromptClosed, ReplyRefused
+from jop_adapter.prompts import AskForecast, Decided, Level, PromptClosed, ReplyRefused, Warned
 
 _WINDOW_S = (-3 * 3600, 12 * 3600)  # a movement this far from the plan is still that train's, not another day's
 
@@ -118,7 +118,9 @@ class _Clerk:
                 kind = "withdrawn"
             case Remark():
                 kind = "system"
-            case _ if by:
+            case Warned():
+                kind = "alarm"
+            case _ if by and not isinstance(message, AskForecast):
                 kind = "act"
             case _:
                 return

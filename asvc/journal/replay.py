@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from asvc.area.load import parse_area
 from asvc.area.model import Area
-from asvc.journal.entries import Plan, Step, messages_of
+from asvc.journal.entries import Plan, Step, decisions_in, messages_of
 from asvc.journal.reader import setup_of
 from asvc.journal.store import Shift, Store
 from asvc.journal.words import in_words, spelt_out
@@ -61,10 +61,10 @@ def _differences(area: Area, setter: Setter, last_s: float, step: Step) -> Itera
         if due_s == woken_s:
             break
         woken_s = due_s
-        if outputs := setter.handle(max(due_s, last_s)):
+        if outputs := decisions_in(setter.handle(max(due_s, last_s))):
             yield _compare(area, max(due_s, last_s), (), outputs)
-    outputs = setter.handle(step.time_s, list(messages_of(step.inputs)))
-    if tuple(outputs) != step.outputs:
+    outputs = decisions_in(setter.handle(step.time_s, list(messages_of(step.inputs))))
+    if outputs != step.outputs:
         yield _compare(area, step.time_s, step.outputs, outputs)
 
 

@@ -8,7 +8,7 @@ from asvc.area.model import Area
 from asvc.journal.entries import Remark
 from gtn_adapter.clock import format_clock
 from jop_adapter.messages import AcceptTrain, Allocate, Confirm, Confirmed, Refused, SetRoute
-from jop_adapter.prompts import Answer, Decided, PromptClosed
+from jop_adapter.prompts import Answer, Decided, PromptClosed, ReplyRefused, Warned
 
 
 def station_name(area: Area, station: str) -> str:
@@ -39,7 +39,12 @@ def in_words(area: Area, message: object) -> str:
         case PromptClosed():
             return f"prompt {message.prompt} closed: {message.outcome}"
         case Answer():
-            return f"{'accept' if message.accept else 'reject'} prompt {message.prompt}"
+            chosen = f" with route {message.route}" if message.route else ""
+            return f"{'accept' if message.accept else 'reject'} prompt {message.prompt}{chosen}"
+        case Warned():
+            return f"{message.cause.rule}: {message.cause.text}" + ("" if message.open else " (over)")
+        case ReplyRefused():
+            return f"ASVC would not {in_words(area, message.reply)}: {message.reason}"
         case Confirm() | Confirmed():
             verb = "confirm" if isinstance(message, Confirm) else "confirmed"
             return f"{verb} {'; '.join(map(str, message.cautions))}, to {in_words(area, message.command)}"

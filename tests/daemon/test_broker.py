@@ -29,9 +29,9 @@ from jop_adapter.messages import Mark, Role, SetMark, SetRoute
 from jop_adapter.mqtt import MqttPort
 from jop_adapter.wire import Order, Orders, Outcome, root
 from tests.daemon.deployment import Deployment, Dispatcher, audit, port_of, rough_day, running, until
-from tests.journal.small import AREA, MEET, train, write_files
+from tests.journal.small import AREA, MEET, labels, train, write_files
 from tests.servers import Mosquitto, Postgres, free_port, password_of, program
-from tests.support import WEDNESDAY, event
+from tests.support import WEDNESDAY
 
 ROUTE = next(route.id for route in parse_area(AREA).routes.values() if not route.line_track and not route.shunting)
 
@@ -151,7 +151,7 @@ async def test_tls_and_passwords_are_checked(broker, certificate):
 
 async def test_f19_a_day_survives_kills_of_the_daemon_and_of_the_broker(broker, tmp_path):
     """`benchmarks/daemon.py kills` does this 25 times, on a whole day."""
-    (tmp_path / "label.toml").write_text(event("label-track", at="5:00", station="A", track="1"))
+    (tmp_path / "label.toml").write_text(labels("A"))
 
     async def pause(operator):  # the first kill finds a prompt open, and the others trains on the move
         operator.waits = not operator.acknowledged and operator.fence == 1

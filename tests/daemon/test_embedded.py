@@ -29,10 +29,10 @@ from jop_adapter.messages import Mark, MarkShown, SetMark, SetRoute
 from jop_adapter.prompts import HandBack
 from jop_adapter.wire import Outcome
 from tests.daemon.deployment import running, until
-from tests.journal.small import MEET, train, write_files, write_timetable
-from tests.support import at, event
+from tests.journal.small import MEET, labels, train, write_files, write_timetable
+from tests.support import at
 
-LABEL = event("label-track", at="5:00", station="A", track="1")
+LABEL = labels("A")
 
 
 @pytest.fixture(autouse=True)

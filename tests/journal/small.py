@@ -9,7 +9,7 @@ from asvc.area.load import parse_area
 from asvc.daemon.recording import recording
 from asvc.journal.store import Store
 from asvc.traffic.day import lay_out
-from tests.support import HEADER, TWO_TRACKS, WEDNESDAY, boundary, line, prepare, station, timetable_of
+from tests.support import HEADER, TWO_TRACKS, WEDNESDAY, boundary, event, line, prepare, station, timetable_of
 
 _KEYS = TWO_TRACKS + '\nsidings = [{name = "4"}]'
 AREA = "".join(
@@ -34,6 +34,11 @@ def train(number, start, way="WABE", track=1):
 
 
 MEET = train(101, "6:00") + train(102, "6:07", "EBAW", track=2)
+
+
+def labels(at_station):
+    """On both tracks, so that every train must be asked about."""
+    return "".join(event("label-track", at="5:00", station=at_station, track=track) for track in "12")
 
 
 def write_files(folder, rows=MEET):

@@ -7,10 +7,10 @@ import pytest
 from asvc.service.operators import ScriptedOperator
 from asvc.setting.dispatch import Dispatcher
 from tests.journal.renew import DAYS, FOLDER
-from tests.journal.small import log_day, write_files
+from tests.journal.small import labels, log_day, write_files
 from tests.support import event
 
-LABEL = event("label-track", at="5:00", station="A", track="1")
+LABEL = labels("A")
 
 
 def change_lead(monkeypatch, by_s):

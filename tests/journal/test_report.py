@@ -7,7 +7,7 @@ from asvc.journal.report import _as_text
 from asvc.journal.store import Store
 from jop_adapter.messages import Indication
 from jop_adapter.prompts import Answer, Decided
-from tests.journal.small import AREA, MEET, log_day
+from tests.journal.small import AREA, MEET, labels, log_day
 from tests.support import event
 
 TURNS = "201,W,,7:00,,Os, 201,A,7:06,,1,Os, 202,A,,7:20,1,Os, 202,W,7:26,,,Os,"
@@ -59,7 +59,7 @@ def test_the_report_has_the_four_records_and_a_page_that_stands_alone(asvc, tmp_
 
 
 def test_the_reader_gives_the_area_the_runs_and_the_events_in_time_order(tmp_path):
-    log_day(tmp_path / "day.db", scenario=event("label-track", at="5:00", station="A", track="1"))
+    log_day(tmp_path / "day.db", scenario=labels("A"))
     with Store(str(tmp_path / "day.db")) as store:
         (day,) = logged_days(store)
         events = list(day.events())
