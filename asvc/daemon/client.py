@@ -153,7 +153,7 @@ class OperatorClient:
     def _is_in_charge(self, fence: int) -> bool:
         """A daemon that has stopped on an alarm has no fence, and is heard only if no other is."""
         if fence == 0:
-            return not (self.setter and self.setter.fence) or time.monotonic() - self._setter_heard_s > 1
+            return not (self.setter and self.setter.setting) or time.monotonic() - self._setter_heard_s > 1
         return fence >= (self.centre.beat.fence if self.centre.beat else 0)
 
     def _show(self, batches: list[wire.Batch]) -> None:

@@ -18,7 +18,7 @@ from asvc.daemon.monitoring import Monitor
 from asvc.daemon.planning import Timetables
 from asvc.daemon.protocol import Line
 from asvc.daemon.railway import Railway
-from asvc.daemon.setter_service import Post, SetterFaultError, SetterService
+from asvc.daemon.setter_service import STOPPED, Post, SetterFaultError, SetterService
 from asvc.daemon.simulation import Simulation
 from asvc.daemon.snapshots import Snapshots, private_folder
 from asvc.files import read_text
@@ -48,6 +48,12 @@ async def first_of(*work: Coroutine[Any, Any, None]) -> None:
         await asyncio.gather(*tasks, return_exceptions=True)
     for task in done:
         task.result()
+
+
+async def _stop(task: asyncio.Task[None]) -> None:
+    task.cancel()
+    with suppress(asyncio.CancelledError):
+        await task
 
 
 class Daemon:
@@ -88,10 +94,10 @@ class Daemon:
         try:
             await asyncio.wait([background, serving], return_when=asyncio.FIRST_COMPLETED)
         finally:
-            for task in (serving, background):  # in this order, so that the last heartbeat goes out
-                task.cancel()
-                with suppress(asyncio.CancelledError):
-                    await task
+            try:
+                await _stop(serving)  # first, so that its last heartbeat goes out
+            finally:
+                await _stop(background)
 
     async def _embed(self) -> None:
         await self._railway_ready.wait()
@@ -127,7 +133,9 @@ class Daemon:
                 alarm = f"routes are not being set: the setter failed with {fault.__cause__!r}"
                 self._post.poisoned.update(fault.replies)
                 self._forget = not fault.replies  # the same inputs would only bring the same fault
-            log.error("alarm", cause=alarm)
+            if self._post.alarms.get(STOPPED) != alarm:
+                log.error("alarm", cause=alarm)
+            self._post.alarms[STOPPED] = alarm
             remark = f"ASVC went on after an alarm: {alarm}"
             await self._sound(alarm)
 

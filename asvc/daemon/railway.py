@@ -23,6 +23,7 @@ from jop_adapter.messages import Command, Indication, Role
 from jop_adapter.prompts import Reply
 from jop_adapter.wire import Ack, Batch, Order, Outcome
 
+SETTLES_WITHIN_S = 30  # from the last movement until JOP has shown all of it
 _REMEMBERED_IDS = 20_000  # and beyond that, every id that has yet to expire
 
 log = structlog.get_logger()
@@ -72,7 +73,8 @@ class Railway(Day):
         if not self._last_planned:
             return False
         news_s = max([self.record.last_movement_s, *(end_s for end_s, _ in self._workings.values())])
-        return self.centre.railway.empty or self.now_s > news_s + STALLED_AFTER_S
+        settled = self.centre.railway.empty and self.centre.next_deadline_s() > self.now_s + SETTLES_WITHIN_S
+        return settled or self.now_s > news_s + STALLED_AFTER_S
 
     def summary(self) -> dict[str, int]:
         """`trains` leaves out none that was planned or added, so with cancellations `completed` stays below it."""

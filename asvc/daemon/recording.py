@@ -9,6 +9,7 @@ from typing import Any, cast
 
 from asvc.centre.centre import Centre
 from asvc.daemon.planning import runs_through
+from asvc.daemon.railway import SETTLES_WITHIN_S
 from asvc.journal.entries import SCRIPT, Entry, Plan, Setup, Step, take_step
 from asvc.journal.store import Store
 from asvc.service.day import Day
@@ -78,6 +79,9 @@ def recording(
     day.centre, day.setter = cast(Centre, tap), cast(Setter, _SetterTap(setter, tap, entries))
     try:
         yield
+        # The day ends as the last train leaves, a moment before JOP shows that.
+        while centre.railway.empty and (due_s := centre.next_deadline_s()) <= day.now_s + SETTLES_WITHIN_S:
+            day.setter.handle(due_s, centre.handle(due_s)[0])
     finally:
         day.centre, day.setter = centre, setter
         store.begin_shift(name, entries)

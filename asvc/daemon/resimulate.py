@@ -19,8 +19,9 @@ from asvc.service.scenario import Scenario, parse_scenario
 from asvc.setting.setter import Setter
 from asvc.traffic.day import Traffic, lay_out
 from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Confirm, Indication, LiftMark, SetMark, TrainOffered
-from jop_adapter.prompts import Decided, Notice, PromptClosed, Reply
+from jop_adapter.prompts import Answer, Decided, Notice, PromptClosed, Reply
 
+_CONFIRMING_S = 0.001  # so that JOP has a confirmation before the setter has the answer
 _Question = tuple[str, str, str]  # run, station and rule
 
 
@@ -41,17 +42,20 @@ class _LoggedOperator(Operator):
 
     def __init__(self, deputy: Operator, logged: LoggedDay) -> None:
         self.seat, self._deputy = deputy.seat, deputy
-        self._answers: dict[_Question, deque[tuple[float, bool]]] = {}
+        self._answers: dict[_Question, deque[tuple[float, Answer]]] = {}
         self._acts: deque[tuple[float, Command | Reply]] = deque()
-        self._due: dict[str, tuple[float, bool]] = {}
+        self._due: dict[str, tuple[float, deque[tuple[float, Answer]]]] = {}
         asked: dict[str, tuple[float, _Question]] = {}
+        given: dict[str, Answer] = {}
         for event in logged.events(logged.span_s):
             match message := event.message:
                 case Decided(prompt=str(prompt)):
                     asked[prompt] = event.time_s, (message.run, message.station, message.rule)
-                case PromptClosed(prompt, "accept" | "reject" as outcome) if prompt in asked:
+                case Answer():
+                    given[message.prompt] = message
+                case PromptClosed(prompt, "accept" | "reject") if prompt in asked and prompt in given:
                     asked_s, question = asked.pop(prompt)
-                    self._answers.setdefault(question, deque()).append((event.time_s - asked_s, outcome == "accept"))
+                    self._answers.setdefault(question, deque()).append((event.time_s - asked_s, given.pop(prompt)))
                 case Command() | Reply() if event.by not in ("", SCRIPT) and _disturbs(message):
                     self._acts.append((event.time_s, message))
 
@@ -67,21 +71,30 @@ class _LoggedOperator(Operator):
                 and message.prompt
                 and (answers := self._answers.get((message.run, message.station, message.rule)))
             ):
-                after_s, accepts = answers.popleft()
-                self._due[message.prompt] = now_s + after_s, accepts
+                self._due[message.prompt] = now_s + answers[0][0], answers
                 self.seat.see([message])
             else:
                 others.append(message)
         sent = self._deputy.handle(now_s, others)
         for prompt in [prompt for prompt, (due_s, _) in self._due.items() if due_s <= now_s]:
-            accepts = self._due.pop(prompt)[1]
-            if prompt in self.seat.prompts and accepts:
-                self.seat.accept(prompt, DOCUMENTED_SEQUENCE)
-            elif prompt in self.seat.prompts:
-                self.seat.reject(prompt)
+            answers = self._due.pop(prompt)[1]
+            if prompt in self.seat.prompts:  # one that was withdrawn leaves its answer for when it is asked again
+                self._answer(now_s, prompt, answers.popleft()[1] if answers else Answer(prompt, True))
         while self._acts and self._acts[0][0] <= now_s:
             self.seat.send(self._acts.popleft()[1])
         return sent + self.seat.take()
+
+    def _answer(self, now_s: float, prompt: str, logged: Answer) -> None:
+        asked = self.seat.prompts[prompt]
+        chosen = next((variant for variant in asked.variants if variant.command.route == logged.route), None)
+        if not logged.accept:
+            self.seat.reject(prompt)
+        elif chosen is None:
+            self.seat.accept(prompt, DOCUMENTED_SEQUENCE)
+        else:
+            confirmation = [Confirm(chosen.command, chosen.cautions, DOCUMENTED_SEQUENCE)] if chosen.cautions else []
+            self.seat.send(*confirmation)
+            self._acts.appendleft((now_s + _CONFIRMING_S, Answer(prompt, True, logged.route)))
 
 
 def _disturbs(act: Command | Reply) -> bool:

@@ -25,6 +25,7 @@ from jop_adapter.prompts import Decided, Notice
 from jop_adapter.wire import Ack, Batch, Input, Outcome, Signed
 
 COMMAND_LIFE_S = 5.0  # by the wall clock
+STOPPED = "stopped"  # the subject of the alarm that stands until the journal has been written again
 
 log = structlog.get_logger()
 
@@ -51,7 +52,7 @@ class Post:
     days: int | None
     line: Line
     monitor: Monitor
-    alarms: dict[str, str] = field(default_factory=dict)  # those that do not stop the setting of routes, by subject
+    alarms: dict[str, str] = field(default_factory=dict)  # by subject
     poisoned: set[tuple[str, str]] = field(default_factory=set)  # replies that made the setter fail
 
 
@@ -118,7 +119,7 @@ class SetterService:
         self._keeper.lock.renew()
         beat = self._beat()
         self._line.send("setter/heartbeat", beat)
-        trouble = "" if beat.setting else self._line.port.trouble or "no data from the centre"
+        trouble = "" if beat.setting else beat.alarm or self._line.port.trouble or "no data from the centre"
         state = "setting" if beat.setting else "waiting"
         if state != self._state:
             self._state = state
@@ -139,6 +140,8 @@ class SetterService:
                     self._begin_shift(message)
                 elif self._remark:
                     self.note(Remark(self.now_s, self._remark))
+                self._keeper.flush()
+                self._post.alarms.pop(STOPPED, None)
                 self._inputs += batches
                 self._remark, self._beat_s = "", -inf
             case wire.Said() if self.memory:

@@ -24,7 +24,7 @@ from jop_adapter.wire import Outcome
 from tests.servers import password_of
 
 
-async def until(condition, within_s=30):
+async def until(condition, within_s=15):
     limit = time.monotonic() + within_s
     while not (value := condition()):
         assert time.monotonic() < limit, "it did not happen in time"

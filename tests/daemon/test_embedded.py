@@ -38,8 +38,11 @@ LABEL = labels("A")
 @pytest.fixture(autouse=True)
 def brisk(monkeypatch):
     monkeypatch.setattr("jop_adapter.wire.HEARTBEAT_S", 0.04)
+    monkeypatch.setattr("jop_adapter.wire.RESEND_AFTER_S", 0.05)
     monkeypatch.setattr("asvc.daemon.jobs._LOOK_EVERY_S", 0.04)
     monkeypatch.setattr("asvc.daemon.daemon._AGAIN_AFTER_S", 0.1)
+    with capture_logs():
+        yield
 
 
 def configure(folder, rows=MEET, scenario="", **settings):
@@ -75,7 +78,7 @@ async def serving(config, operator=None):
 
 
 async def finish(daemon, trains=2):
-    await asyncio.wait_for(asyncio.shield(daemon.task), 60)
+    await asyncio.wait_for(asyncio.shield(daemon.task), 15)
     summary = daemon.railway.summary()
     assert (summary["trains"], summary["completed"], summary["safety_violations"]) == (trains, trains, 0)
     return summary
@@ -173,9 +176,11 @@ async def test_a_reply_that_makes_the_setter_fail_costs_only_that_reply(tmp_path
         return handle(self, now_s, inputs)
 
     monkeypatch.setattr(Setter, "handle", fragile)
-    config = configure(tmp_path)
+    config, idle = configure(tmp_path, scenario=LABEL), Operator()
+    async with serving(config, idle) as daemon:
+        await until(lambda: idle.seat.prompts)
+        assert await asyncio.wait_for(daemon.client.send(HandBack("poison")), 5) is Outcome.FAILED
     async with serving(config) as daemon:
-        assert await daemon.client.send(HandBack("poison")) is Outcome.FAILED
         await finish(daemon)
     journal_of(config)
 

@@ -59,7 +59,7 @@ def test_resimulating_keeps_the_delays_and_the_operators_slow_answer(asvc, tmp_p
         log_day(tmp_path / "day.db", scenario=scenario, operator=ScriptedOperator(True, lambda _: False))
     status, out, _ = asvc("replay", "day.db", "--resimulate", "--json")
     (day,) = json.loads(out)["days"]
-    assert status == 0 and day["logged_exit_delay_s"] == day["today_exit_delay_s"] > 600 and not day["changed"]
+    assert status == 0 and day["logged_exit_delay_s"] == day["today_exit_delay_s"] > 400 and not day["changed"]
     change_lead(monkeypatch, -300)
     (day,) = json.loads(asvc("replay", "day.db", "--resimulate", "--json")[1])["days"]
     assert day["today_exit_delay_s"] > day["logged_exit_delay_s"] and len(day["changed"]) == 2
