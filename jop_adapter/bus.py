@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+_GATHER = 200
 _INBOX = 20_000  # past this, messages are dropped, and the numbering makes that good
 
 
@@ -23,6 +24,8 @@ def matches(pattern: str, topic: str) -> bool:
 
 class Port:
     """One party's end. Delivery is in order and at most once. Subscribe, and then keep `run` running."""
+
+    turns_to_read = 0  # of the event loop, for a message that is waiting to reach the inbox
 
     def __init__(self) -> None:
         self.patterns: Sequence[str] = ()
@@ -60,6 +63,12 @@ class Port:
                 await self._news.wait()
             finally:
                 timer.cancel()
+        for _ in range(_GATHER):  # a backlog is best taken whole
+            count = len(self._inbox)
+            for _ in range(self.turns_to_read):
+                await asyncio.sleep(0)
+            if len(self._inbox) == count:
+                break
         self._news.clear()
         taken, self._inbox = self._inbox, []
         return taken

@@ -38,6 +38,8 @@ def _heed_cancellation() -> None:
 class MqttPort(Port):
     """Quality of service is 0 and sessions are clean, so the broker never holds a command back for later."""
 
+    turns_to_read = 4
+
     def __init__(self, broker: Broker) -> None:
         super().__init__()
         self._broker = broker

@@ -24,7 +24,7 @@ class CentreService:
         listens = (*_LISTENS, "operator/+/commands", "operator/+/resync")
         self._line = Line(port, area, *listens, on_drop=monitor.dropped.inc)
         self._railway, self._speed, self._monitor = railway, speed, monitor
-        self._running = railway.number > 1 and bool(railway.summary()["trains"])  # it waits for its first plan
+        self._running = railway.planned  # the clock waits for its first plan
         self._fence = 0
         self._finished = self._dismissed = False
         self._violations = 0

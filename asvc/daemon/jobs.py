@@ -35,7 +35,7 @@ class Jobs:
     def __init__(self, post: Post, service: SetterService, journal: str, archive: Path) -> None:
         self._post, self._service, self._journal, self._archive = post, service, journal, archive
         self._stamp: object = None  # of the timetable file at the last look
-        self._checked = False  # the journal's plans against the file, which may have changed while we were down
+        self._checked = not service.resumed  # the plans in force, against the file
         self._unarchived: set[datetime.date] = set()
 
     async def run(self) -> None:

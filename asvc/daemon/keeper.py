@@ -70,8 +70,9 @@ class Keeper:
 
     def _redo(self, memory: Memory, entry: Entry) -> bool:
         try:
+            # A shift's first batch is the state as it stood, and nothing that the railway did.
             for batch in entry.inputs if self.railway and isinstance(entry, Step) else ():
-                if self.railway and isinstance(batch, Batch) and batch.number and memory.batch:
+                if self.railway and isinstance(batch, Batch) and batch.number and (memory.batch or batch.acks):
                     same = self.railway.redo(batch, lambda key: memory.orders.get(key) or memory.gtn.get(key))
                     self.railway = self.railway if same else None
             return memory.redo(entry)
@@ -101,5 +102,5 @@ class Keeper:
         """If one is due."""
         if self.memory and (now or self._since_snapshot_s > _SNAPSHOT_AFTER_S):
             self.flush()
-            self._snapshots.save(self.memory, self.railway)
+            self._snapshots.save(self.memory, self.railway, wait=now)
             self._since_snapshot_s = 0

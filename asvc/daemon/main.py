@@ -2,6 +2,7 @@
 
 import asyncio
 import signal
+import sys
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from pathlib import Path
@@ -48,6 +49,7 @@ def went_well(railway: Railway, ended: bool) -> bool:
 def run_daemon(config: Config) -> bool:
     """False after a failure."""
     start_logging(config.log_level, config.area_name)
+    sys.setswitchinterval(0.0005)  # a thread that reads a timetable must give way at once
     daemon = Daemon(config)
     with daemon.monitor.serving(config.http_host, config.http_port):
         try:

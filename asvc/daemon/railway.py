@@ -61,7 +61,7 @@ class Railway(Day):
         self.backlog: deque[Batch] = deque(maxlen=backlog)
         self._seen: dict[tuple[Role, str, str], float] = {}  # with when each expires
         self._workings: dict[str, tuple[float, tuple[str, ...]]] = {}  # when each is due to end, and its journeys
-        self._last_planned = False
+        self.planned = self._last_planned = False
         self._forgotten = 0  # journeys of past days, all finished
         self.advance(start_s)
 
@@ -77,7 +77,7 @@ class Railway(Day):
         return settled or self.now_s > news_s + STALLED_AFTER_S
 
     def summary(self) -> dict[str, int]:
-        """`trains` leaves out none that was planned or added, so with cancellations `completed` stays below it."""
+        """A cancelled train stays among `trains`."""
         return {
             "trains": self._forgotten + len(self._names.keys() | self.record.late_s.keys()),
             "completed": self._forgotten + len(self.record.late_s),
@@ -178,7 +178,7 @@ class Railway(Day):
             self._workings[working.id] = end_s, tuple(journey.id for journey in working.journeys)
         self._names |= {journey.id: journey.train for journey in added}
         self.centre.extend(courses, delays_s)
-        self._last_planned = plan.last
+        self.planned, self._last_planned = True, plan.last
 
     def _batch(self, shown: Sequence[Indication], acks: Sequence[Ack], replies: Sequence[Reply] = ()) -> list[Batch]:
         if not (shown or acks or replies):

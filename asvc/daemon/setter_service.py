@@ -1,6 +1,7 @@
 """The setter's end of the wire, for as long as this daemon holds the area's lock and can write its journal."""
 
 import datetime
+import gc
 import time
 import tomllib
 from collections.abc import Iterable
@@ -28,6 +29,13 @@ COMMAND_LIFE_S = 5.0  # by the wall clock
 STOPPED = "stopped"  # the subject of the alarm that stands until the journal has been written again
 
 log = structlog.get_logger()
+
+
+def _settle_heap() -> None:
+    """A full collection would stop everything for a tenth of a second. What is here now need not be looked at again."""
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
 
 
 class SupersededError(Exception):
@@ -72,6 +80,8 @@ class SetterService:
         self._acks: list[Ack] = []
         self._beat_s = self._orders_s = self._gtn_s = -inf
         self._state = ""
+        self.resumed = memory is not None  # its plans come from the journal, and the timetable may have changed since
+        _settle_heap()
 
     @property
     def memory(self) -> Memory | None:
@@ -215,6 +225,7 @@ class SetterService:
             self.note(replace(plan, last=days is not None and (plan.day - first).days + 1 >= days))
             log.info("plan adopted", day=str(plan.day), runs=len(plan.runs))
         self._keeper.flush()
+        _settle_heap()
         self._gtn_s = -inf
         self._line.port.wake()
 

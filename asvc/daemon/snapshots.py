@@ -4,10 +4,13 @@ A snapshot is a pickle, and loading one runs code. So it is never kept in or bes
 this user can write to, and only the very code that wrote it reads it. Losing it costs time and nothing else.
 """
 
+import gc
 import hashlib
 import os
 import pickle
+import signal
 import sys
+import warnings
 from pathlib import Path
 
 import structlog
@@ -18,6 +21,10 @@ import jop_adapter
 from asvc.daemon.memory import Memory
 from asvc.daemon.railway import Railway
 from asvc.journal.store import Shift
+
+_NOT_WRITTEN = "no snapshot was written, so a restart will take longer"
+_WRITE_WITHIN_S = 20
+_OPEN_FILES = 4096
 
 log = structlog.get_logger()
 
@@ -42,19 +49,44 @@ class Snapshots:
     def __init__(self, folder: Path, journal: str, area: str) -> None:
         self._path = folder / f"{area}-{hashlib.sha256(journal.encode(errors='replace')).hexdigest()[:12]}.snapshot"
         self._code = _code_digest()
+        self._writer = 0  # its process id
 
     def _heading(self, shift: Shift) -> bytes:
         return f"{self._code} {shift.key!a}\n".encode()
 
-    def save(self, memory: Memory, railway: Railway | None) -> None:
-        draft = self._path.with_suffix(f".{memory.shift.id}.draft")
+    def save(self, memory: Memory, railway: Railway | None, *, wait: bool) -> None:
+        """A forked copy of the process writes it, as that takes longer than a route may be kept waiting."""
+        if not self._reaped(wait):
+            return
         try:
             private_folder(self._path.parent)
-            body = pickle.dumps((memory, railway), pickle.HIGHEST_PROTOCOL)
-            draft.write_bytes(self._heading(memory.shift) + hashlib.sha256(body).digest() + body)
-            draft.replace(self._path)
-        except Exception as error:
-            log.warning("no snapshot written; a restart will take longer", cause=repr(error))
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # the copy takes no lock
+                self._writer = os.fork()
+        except OSError as error:
+            log.warning(_NOT_WRITTEN, cause=str(error))
+            return
+        if self._writer == 0:
+            status = 1
+            try:
+                gc.disable()  # lest it close somebody's connection in earnest
+                os.closerange(0, _OPEN_FILES)  # above all the area's lock, which must die with the daemon
+                signal.signal(signal.SIGALRM, signal.SIG_DFL)
+                signal.alarm(_WRITE_WITHIN_S)
+                body, draft = pickle.dumps((memory, railway), pickle.HIGHEST_PROTOCOL), self._path.with_suffix(".draft")
+                draft.write_bytes(self._heading(memory.shift) + hashlib.sha256(body).digest() + body)
+                draft.replace(self._path)
+                status = 0
+            finally:
+                os._exit(status)
+        self._reaped(wait)
+
+    def _reaped(self, wait: bool) -> bool:
+        if self._writer:
+            ended, status = os.waitpid(self._writer, 0 if wait else os.WNOHANG)
+            if status:
+                log.warning(_NOT_WRITTEN, folder=str(self._path.parent))
+            self._writer = 0 if ended else self._writer
+        return not self._writer
 
     def load(self, shift: Shift) -> tuple[Memory, Railway | None] | None:
         try:
