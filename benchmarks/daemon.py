@@ -24,6 +24,7 @@ from asvc.cli.common import locate, open_area
 from asvc.daemon.monitoring import start_logging
 from asvc.journal.entries import Step
 from asvc.journal.store import Store
+from gtn_adapter.clock import format_clock
 from jop_adapter.wire import Batch, root
 from tests.daemon.deployment import Deployment, Dispatcher, audit, port_of, rough_day, running, until
 from tests.servers import Mosquitto, Postgres
@@ -117,6 +118,8 @@ async def timed_day(options, sites):
                 ends = [(one.name, "batch", batches[0].number), (one.name, "entry", number)] if batches else []
                 if ends and all(end in first_s for end in ends):
                     delays_ms.append(1000 * (first_s[ends[1]] - first_s[ends[0]]))
+                    if delays_ms[-1] > 50:
+                        print(f"{delays_ms[-1]:.0f} ms at entry {number} of {one.name}, {format_clock(step.time_s)}")
     cuts = statistics.quantiles(delays_ms, n=100)
     print(f"{len(sites)} area(s): {dict(totals)}")
     print(f"indication to command, {len(delays_ms)} times: {spread(delays_ms, 'ms')}, p99 {cuts[98]:.1f} ms")

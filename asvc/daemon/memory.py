@@ -25,6 +25,7 @@ from jop_adapter.messages import (
 from jop_adapter.prompts import Notice, PassOnChange, Warned
 from jop_adapter.wire import Batch, Input, Order, Outcome, Signed
 
+_OVERDUE_S = 5.0
 _REMEMBERED_REPLIES = 4096
 # These move nothing, and are as true late as on time. Any other expired command goes back to the setter as refused.
 _RENEWABLE = (Allocate, OfferTrain, ReportDeparture, EnterNumber, PassOnChange)
@@ -45,8 +46,8 @@ class Memory:
         self.plans = 0
         self._desk = Workstation()
         self._warnings: dict[tuple[str, str], Warned] = {}
-        self._workings: dict[str, tuple[float, tuple[str, ...]]] = {}  # when the setter takes each up; its journeys
-        self._stepped_s = float("-inf")
+        self._workings: dict[str, tuple[float, tuple[str, ...]]] = {}  # when each is due in, and its journeys
+        self._issued_s: dict[str, float] = {}  # of each order
 
     @property
     def axis(self) -> TimeAxis:
@@ -57,7 +58,13 @@ class Memory:
 
     def taken_up(self) -> dict[str, tuple[str, ...]]:
         """The workings that have joined the working plan, which a reload must leave alone, with their journeys."""
-        return {key: journeys for key, (from_s, journeys) in self._workings.items() if from_s <= self._stepped_s}
+        coming, planned = self.setter._instructions.coming, self.setter._c.trains
+        known = {key: journeys for key, (_, journeys) in self._workings.items() if key not in coming}
+        return known | {key: tuple(j.id for j in train.course.working.journeys) for key, train in planned.items()}
+
+    def overdue(self, now_s: float) -> set[str]:
+        """The commands that have waited so long for their acknowledgement that the setter might take them for lost."""
+        return {key for key, from_s in self._issued_s.items() if now_s - from_s > _OVERDUE_S}
 
     def redo(self, entry: Entry) -> bool:
         """Take in a logged entry. False if the setter now decides otherwise, which spoils this memory."""
@@ -73,11 +80,11 @@ class Memory:
             return
         self.plans += 1
         if entry.keep is not None:
-            self._workings = {key: self._workings[key] for key in self.taken_up()}
+            self._workings = {key: held for key, held in self._workings.items() if key in entry.keep}
             kept = {journey for _, journeys in self._workings.values() for journey in journeys}
             self.runs = {day: {k: run for k, run in runs.items() if k in kept} for day, runs in self.runs.items()}
         for timed in entry.give_to(self.setter, self.area):
-            from_s, working = timed.entered[0].planned_s - self.setup.settings.horizon_s, timed.course.working
+            from_s, working = timed.entered[0].planned_s, timed.course.working
             self._workings[working.id] = from_s, tuple(journey.id for journey in working.journeys)
         self.days[entry.day] = replace(entry, runs=())
         self.runs[entry.day] = {run.id: run for run in entry.runs} | self.runs.get(entry.day, {})
@@ -101,11 +108,12 @@ class Memory:
     def step(self, now_s: float, inputs: tuple[Input, ...], life_s: float) -> Step:
         step = take_step(self.setter, now_s, inputs, life_s)
         self.entry += 1
-        self.time_s = self._stepped_s = now_s
+        self.time_s = now_s
         commands = [command for batch in inputs if isinstance(batch, Batch) for command in self._settle(batch)]
         commands += (output for output in step.outputs if isinstance(output, Command))
         for index, command in enumerate(commands):
             self.orders[self._id(index)] = Order(self._id(index), now_s + life_s, command)
+            self._issued_s[self._id(index)] = now_s
         notices = [output for output in step.outputs if isinstance(output, Notice)]
         self._desk.see(notices)
         for warned in (notice for notice in notices if isinstance(notice, Warned)):
@@ -124,6 +132,7 @@ class Memory:
         for ack in batch.acks:
             if ack.role is Role.SETTER:
                 self.gtn.pop(ack.id, None)
+                self._issued_s.pop(ack.id, None)
                 order = self.orders.pop(ack.id, None)
                 if order and ack.outcome is Outcome.EXPIRED and isinstance(order.command, _RENEWABLE):
                     renewed.append(order.command)

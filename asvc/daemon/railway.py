@@ -20,7 +20,7 @@ from asvc.service.scenario import Scenario
 from asvc.traffic.day import Traffic
 from gtn_adapter.clock import DAY_S
 from jop_adapter.messages import Command, Indication, Role
-from jop_adapter.prompts import Reply
+from jop_adapter.prompts import AddTrain, Reply
 from jop_adapter.wire import Ack, Batch, Order, Outcome
 
 SETTLES_WITHIN_S = 30  # from the last movement until JOP has shown all of it
@@ -56,8 +56,7 @@ class Railway(Day):
         self.session, self.date, self.disturbances = session, date, disturbances
         self.now_s, self.number = start_s, 0
         self.centre = Centre(area, (), {}, start_s)
-        self._names: dict[str, str] = {}
-        self.record = Record(area, self._names, write)
+        self.record = Record(area, {}, write)
         self.backlog: deque[Batch] = deque(maxlen=backlog)
         self._seen: dict[tuple[Role, str, str], float] = {}  # with when each expires
         self._workings: dict[str, tuple[float, tuple[str, ...]]] = {}  # when each is due to end, and its journeys
@@ -66,20 +65,20 @@ class Railway(Day):
         self.advance(start_s)
 
     def next_deadline_s(self) -> float:
-        return max(self.now_s, min(self.centre.next_deadline_s(), self._acts[0][0] if self._acts else inf))
+        act_s = self._acts[0][0] if self._acts and self.planned else inf  # a scenario names trains
+        return max(self.now_s, min(self.centre.next_deadline_s(), act_s))
 
     @property
     def finished(self) -> bool:
-        if not self._last_planned:
+        if not self._last_planned or any(isinstance(act, AddTrain) for _, act in self._acts):
             return False
-        news_s = max([self.record.last_movement_s, *(end_s for end_s, _ in self._workings.values())])
+        news_s = max([self.record.last_news_s, *(end_s for end_s, _ in self._workings.values())])
         settled = self.centre.railway.empty and self.centre.next_deadline_s() > self.now_s + SETTLES_WITHIN_S
         return settled or self.now_s > news_s + STALLED_AFTER_S
 
     def summary(self) -> dict[str, int]:
-        """A cancelled train stays among `trains`."""
         return {
-            "trains": self._forgotten + len(self._names.keys() | self.record.late_s.keys()),
+            "trains": self._forgotten + len(self.record.trains),
             "completed": self._forgotten + len(self.record.late_s),
             "routes": self.record.routes,
             "safety_violations": len(self.record.violations),
@@ -96,13 +95,12 @@ class Railway(Day):
         batches = []
         while (due_s := self.next_deadline_s()) <= until_s:
             self.now_s = due_s
-            faults = self._play_scenario(due_s)
+            faults = self._play_scenario(due_s) if self.planned else []
             commands = self._link.to_centre.take()
             indications, truths = self.centre.handle(due_s, commands, faults)
             self.record.exchange(due_s, commands, indications, truths)
-            replies = [reply for reply in self._link.to_setter.take() if isinstance(reply, Reply)]
             acks = [Ack("", Outcome.TAKEN, role, SCRIPT, command) for role, command in commands]
-            batches += self._batch(indications, acks, replies)
+            batches += self._batch(indications, acks)
         self.now_s = max(self.now_s, until_s)
         return batches
 
@@ -161,28 +159,38 @@ class Railway(Day):
 
     def _adopt(self, plan: Plan) -> None:
         courses, finished = plan.courses(self.area), self.record.late_s
+        for key, course in self.centre.railway.courses().items():  # operators may have added or changed some
+            journeys = tuple(journey.id for journey in course.working.journeys)
+            self._workings[key] = self._workings.get(key, (self.now_s,))[0], journeys
         for key, (end_s, journeys) in list(self._workings.items()):
             withdrawn = plan.keep is not None and key not in plan.keep and self.centre.withdraw(key)
-            over = end_s < self.now_s - DAY_S and all(journey in finished for journey in journeys)
+            over = end_s < self.now_s - DAY_S and all(j in finished or j not in self.record.trains for j in journeys)
             if withdrawn or over:
                 del self._workings[key]
                 for journey in journeys:
-                    self._names.pop(journey, None)
+                    self.record.trains.pop(journey, None)
                     self._forgotten += finished.pop(journey, None) is not None
-        courses = [timed for timed in courses if not any(j.id in self._names for j in timed.course.working.journeys)]
+        courses = [
+            timed for timed in courses if not any(j.id in self.record.trains for j in timed.course.working.journeys)
+        ]
         added = [journey for timed in courses for journey in timed.course.working.journeys]
         drawn_s = draw_delays(added, self.disturbances.mean_delay_min, self.disturbances.seed)
         delays_s = {j.id: drawn_s.get(j.id, 0) + self.disturbances.scenario.delays_s.get(j.id, 0) for j in added}
         for working in (timed.course.working for timed in courses):
             end_s = max(journey.visits[-1].arrival_s + delays_s[journey.id] for journey in working.journeys)
             self._workings[working.id] = end_s, tuple(journey.id for journey in working.journeys)
-        self._names |= {journey.id: journey.train for journey in added}
+        self.record.trains |= {journey.id: journey.train for journey in added}
         self.centre.extend(courses, delays_s)
         self.planned, self._last_planned = True, plan.last
 
-    def _batch(self, shown: Sequence[Indication], acks: Sequence[Ack], replies: Sequence[Reply] = ()) -> list[Batch]:
-        if not (shown or acks or replies):
+    def _batch(self, indications: list[Indication], acks: Sequence[Ack]) -> list[Batch]:
+        self._indicate(indications)  # a scenario's outage holds them back
+        self._link.to_operator.take()
+        passed = self._link.to_setter.take()
+        if not (passed or acks):
             return []
+        shown = tuple(message for message in passed if isinstance(message, Indication))
+        replies = tuple(message for message in passed if isinstance(message, Reply))
         self.number += 1
-        self.backlog.append(Batch(self.number, self.now_s, tuple(shown), tuple(acks), tuple(replies)))
+        self.backlog.append(Batch(self.number, self.now_s, shown, tuple(acks), replies))
         return [self.backlog[-1]]

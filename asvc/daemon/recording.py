@@ -29,7 +29,7 @@ class _CentreTap:
         return getattr(self._centre, name)
 
     def handle(self, now_s: float, commands: Sequence[tuple[Role, Command]] = (), *more: Any) -> Any:
-        self.acts += [Ack("", Outcome.TAKEN, role, SCRIPT, act) for role, act in commands if role is Role.OPERATOR]
+        self.acts += [Ack("", Outcome.TAKEN, role, SCRIPT, act) for role, act in commands if role is not Role.SETTER]
         return self._centre.handle(now_s, commands, *more)
 
 
@@ -72,7 +72,7 @@ def recording(
     delays_s = {run: delay_s for run, delay_s in day.delays_s.items() if delay_s}
     setter, centre = day.setter, day.centre
     entries: list[Entry] = [
-        Setup(day.now_s, date, area_text, setter._settings, token_hex(8), True, scenario, delays_s, operator),
+        Setup(day.now_s, date, area_text, setter.settings, token_hex(8), True, scenario, delays_s, operator),
         Plan(day.now_s, date, runs_through(day.area, runs), last=True),
     ]
     tap = _CentreTap(centre)

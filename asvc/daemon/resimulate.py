@@ -17,11 +17,11 @@ from asvc.service.day import Day
 from asvc.service.operators import Manner, Operator
 from asvc.service.scenario import Scenario, parse_scenario
 from asvc.setting.setter import Setter
+from asvc.simulator.events import DelayTrain
 from asvc.traffic.day import Traffic, lay_out
 from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Confirm, Indication, LiftMark, SetMark, TrainOffered
 from jop_adapter.prompts import Answer, Decided, Notice, PromptClosed, Reply
 
-_CONFIRMING_S = 0.001  # so that JOP has a confirmation before the setter has the answer
 _Question = tuple[str, str, str]  # run, station and rule
 
 
@@ -79,22 +79,17 @@ class _LoggedOperator(Operator):
         for prompt in [prompt for prompt, (due_s, _) in self._due.items() if due_s <= now_s]:
             answers = self._due.pop(prompt)[1]
             if prompt in self.seat.prompts:  # one that was withdrawn leaves its answer for when it is asked again
-                self._answer(now_s, prompt, answers.popleft()[1] if answers else Answer(prompt, True))
+                logged = answers.popleft()[1] if answers else Answer(prompt, True)
+                offered = [
+                    variant.command.route for variant in self.seat.prompts[prompt].variants if not variant.dropped
+                ]
+                if logged.accept:
+                    self.seat.accept(prompt, DOCUMENTED_SEQUENCE, logged.route if logged.route in offered else None)
+                else:
+                    self.seat.reject(prompt)
         while self._acts and self._acts[0][0] <= now_s:
             self.seat.send(self._acts.popleft()[1])
         return sent + self.seat.take()
-
-    def _answer(self, now_s: float, prompt: str, logged: Answer) -> None:
-        asked = self.seat.prompts[prompt]
-        chosen = next((variant for variant in asked.variants if variant.command.route == logged.route), None)
-        if not logged.accept:
-            self.seat.reject(prompt)
-        elif chosen is None:
-            self.seat.accept(prompt, DOCUMENTED_SEQUENCE)
-        else:
-            confirmation = [Confirm(chosen.command, chosen.cautions, DOCUMENTED_SEQUENCE)] if chosen.cautions else []
-            self.seat.send(*confirmation)
-            self._acts.appendleft((now_s + _CONFIRMING_S, Answer(prompt, True, logged.route)))
 
 
 def _disturbs(act: Command | Reply) -> bool:
@@ -103,8 +98,12 @@ def _disturbs(act: Command | Reply) -> bool:
     return _disturbs(act.command) if isinstance(act, Confirm) else isinstance(act, SetMark | LiftMark)
 
 
-def _announced_delays_s(logged: LoggedDay, traffic: Traffic) -> dict[str, float]:
+def _announced_delays_s(logged: LoggedDay, traffic: Traffic, scenario: Scenario) -> dict[str, float]:
+    """Less those that the scenario will add again."""
     planned_s = {journey.id: journey.visits[0].departure_s for journey in traffic.journeys}
+    for _, act in scenario.acts:
+        if isinstance(act, DelayTrain) and act.announced and act.run in planned_s:
+            planned_s[act.run] += act.by_s
     offers = (event.message for event in logged.events(logged.span_s) if isinstance(event.message, TrainOffered))
     return {offer.run: max(0, offer.departure_s - planned_s[offer.run]) for offer in offers if offer.run in planned_s}
 
@@ -117,7 +116,7 @@ def resimulate(logged: LoggedDay) -> list[Compared]:
         first = logged_days(logged.store, logged.name, setup.date)
         runs = next((day.plans[0].runs for day in first if day.setup.session == setup.session), logged.runs)
         scenario = parse_scenario(setup.scenario, f"the scenario in {logged.store.name}", area, lay_out(area, runs))
-    delays_s = setup.delays_s if setup.operator else _announced_delays_s(logged, traffic)
+    delays_s = setup.delays_s if setup.operator else _announced_delays_s(logged, traffic, scenario)
     manner = Manner(setup.operator) if setup.operator in list(Manner) else Manner.ACCEPT
     day = Day(area, traffic, operator=manner, scenario=replace(scenario, delays_s={}), delays_s=delays_s)
     day.setter = Setter(area, traffic.courses, setup.settings)

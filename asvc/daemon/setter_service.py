@@ -79,7 +79,7 @@ class SetterService:
         self._inputs: list[Input] = []
         self._acks: list[Ack] = []
         self._beat_s = self._orders_s = self._gtn_s = -inf
-        self._state = ""
+        self._state, self._answered_s = "", time.monotonic()
         self.resumed = memory is not None  # its plans come from the journal, and the timetable may have changed since
         _settle_heap()
 
@@ -127,6 +127,11 @@ class SetterService:
         self._beat_s = time.monotonic()
         self._keeper.flush()
         self._keeper.lock.renew()
+        if not (self.memory and self._awaits_verdict(self.memory)):
+            self._answered_s = self._beat_s
+            self._post.alarms.pop("commands", None)
+        elif self._beat_s - self._answered_s > wire.SILENT_AFTER_S:
+            self.raise_alarm("commands", "the centre acknowledges no command; see the broker's access list")
         beat = self._beat()
         self._line.send("setter/heartbeat", beat)
         trouble = "" if beat.setting else beat.alarm or self._line.port.trouble or "no data from the centre"
@@ -243,10 +248,10 @@ class SetterService:
             self._keeper.spent(time.thread_time() - started_s, 1)
 
     def _awaits_verdict(self, memory: Memory) -> bool:
-        """After an outage, the centre first says which commands expired, so that none is renewed out of order."""
-        expired = {key for key, order in memory.orders.items() if order.expires_s < self.centre.now_s}
-        batches = (batch for batch in (self._inputs if expired else ()) if isinstance(batch, Batch))
-        return bool(expired - {ack.id for batch in batches for ack in batch.acks})
+        """Nothing more is decided until the centre has said what became of overdue commands, so none is sent twice."""
+        overdue = memory.overdue(self.now_s)
+        batches = (batch for batch in (self._inputs if overdue else ()) if isinstance(batch, Batch))
+        return bool(overdue - {ack.id for batch in batches for ack in batch.acks})
 
     def _work(self, memory: Memory) -> None:
         started_s, now_s = time.monotonic(), self.now_s

@@ -43,7 +43,7 @@ def events_of(entry: Entry) -> Iterator[Event]:
     for received in entry.inputs:
         if isinstance(received, Batch):
             for ack in received.acks:
-                if ack.command and ack.role is Role.OPERATOR and ack.outcome is Outcome.TAKEN:
+                if ack.command and ack.role is not Role.SETTER and ack.outcome is Outcome.TAKEN:
                     yield Event(received.time_s, ack.command, ack.by)
             yield from (Event(received.time_s, shown) for shown in received.indications)
             yield from (Event(received.time_s, reply, SCRIPT) for reply in received.replies)

@@ -31,7 +31,7 @@ from jop_adapter.wire import Order, Orders, Outcome, root
 from tests.daemon.deployment import Deployment, Dispatcher, audit, port_of, rough_day, running, until
 from tests.journal.small import AREA, MEET, labels, train, write_files
 from tests.servers import Mosquitto, Postgres, free_port, password_of, program
-from tests.support import WEDNESDAY
+from tests.support import WEDNESDAY, at
 
 ROUTE = next(route.id for route in parse_area(AREA).routes.values() if not route.line_track and not route.shunting)
 
@@ -158,7 +158,7 @@ async def test_f19_a_day_survives_kills_of_the_daemon_and_of_the_broker(broker, 
         await until(lambda: operator.seat.prompts if operator.waits else operator.acknowledged)
 
     with Deployment(tmp_path, broker, *write_files(tmp_path, MEET + train(103, "6:40"))) as site:
-        options = ["--speed", 600, "--start", "5:50", "--scenario", "label.toml"]
+        options = ["--speed", 800, "--start", "5:50", "--scenario", "label.toml"]
         day = await rough_day(site, options, ["kill", "broker", "kill"], pause, 60)
     assert day.faults == [] and day.summary["completed"] == 3
     assert day.answers and day.prompts_back >= 1
@@ -172,7 +172,7 @@ async def test_a_standby_takes_over_through_postgresql_and_sigterm_stops_it_clea
 
     http_port, rows = free_port(), MEET + train(103, "23:00")
     with Deployment(tmp_path, broker, *write_files(tmp_path, rows), postgres.new_database(), "spare") as site:
-        centre, first, operator = site.centre("--speed", 400, "--start", "5:50"), site.daemon(), Dispatcher(site)
+        centre, first, operator = site.centre("--speed", 800, "--start", "5:50"), site.daemon(), Dispatcher(site)
         async with running(*operator.work()):
             await operator.new_daemon_sets(0)
             second = site.daemon("--http-port", http_port)
@@ -182,7 +182,8 @@ async def test_a_standby_takes_over_through_postgresql_and_sigterm_stops_it_clea
             await operator.new_daemon_sets(1)
             await until(lambda: operator.client.centre.beat.fence == 2)
             assert json.loads(get("/health"))["fence"] == 2 and "asvc_setting 1.0" in get("/metrics")
-            await until(lambda: operator.client.centre.now_s > 6.8 * 3600)
+            settled_s = max(operator.client.centre.now_s, at("6:00")) + 40 * 60
+            await until(lambda: operator.client.centre.now_s > settled_s)
             for process in (second, centre):
                 process.send_signal(signal.SIGTERM)
                 assert await asyncio.to_thread(process.wait, 30) == 0

@@ -50,7 +50,7 @@ def configure(folder, rows=MEET, scenario="", **settings):
     (folder / "scenario.toml").write_text(scenario)
     files = {"area": area, "timetable": timetable, "scenario": folder / "scenario.toml", "journal": folder / "j.db"}
     files |= {"state_dir": folder / "s", "archive": folder / "archive"}
-    defaults = {"date": "2026-03-11", "start": "5:50", "speed": 2000, "days": 1}
+    defaults = {"date": "2026-03-11", "start": "5:50", "speed": 3000, "days": 1}
     return Config(**{key: str(path) for key, path in files.items()}, **defaults | settings)
 
 
@@ -144,7 +144,7 @@ async def test_a_release_that_decides_otherwise_begins_a_new_shift(tmp_path, mon
 
 
 async def test_nothing_is_sent_while_the_journal_cannot_be_written_and_the_alarm_says_why(tmp_path):
-    config = configure(tmp_path, speed=1000)
+    config = configure(tmp_path, speed=2000)
     async with serving(config) as daemon:
         with closing(sqlite3.connect(config.journal, isolation_level=None)) as other:
             other.execute(
