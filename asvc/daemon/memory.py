@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from asvc.area.load import parse_area
 from asvc.daemon.protocol import GtnItem
-from asvc.journal.entries import Entry, Plan, Setup, Step, take_step
+from asvc.journal.entries import Entry, Plan, Setup, Step, are_same, take_step
 from asvc.journal.store import Shift
 from asvc.service.workstation import Workstation
 from asvc.setting.setter import Setter
@@ -69,7 +69,7 @@ class Memory:
     def redo(self, entry: Entry) -> bool:
         """Take in a logged entry. False if the setter now decides otherwise, which spoils this memory."""
         if isinstance(entry, Step):
-            return self.step(entry.time_s, entry.inputs, entry.life_s).for_journal().outputs == entry.outputs
+            return are_same(entry.outputs, self.step(entry.time_s, entry.inputs, entry.life_s).for_journal().outputs)
         self.note(entry)
         return True
 

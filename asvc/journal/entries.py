@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
 
 from asvc.area.model import Area
@@ -13,7 +13,7 @@ from asvc.traffic.day import lay_out
 from asvc.traffic.timing import TimedCourse
 from gtn_adapter.model import Run
 from jop_adapter.messages import Command, Indication
-from jop_adapter.prompts import ForecastShown, Notice, Reply
+from jop_adapter.prompts import ForecastShown, Notice, Reply, Words
 from jop_adapter.wire import Batch, Input, Signed
 
 SCRIPT = "script"  # the name under which a scripted operator and a scenario act
@@ -94,6 +94,20 @@ class Remark(Entry):
 
     time_s: float
     text: str
+
+
+def substance(value: object) -> object:
+    """A message without its wording, which a release may change without deciding anything otherwise."""
+    if isinstance(value, tuple):
+        return tuple(map(substance, value))
+    if is_dataclass(value):
+        held = () if isinstance(value, Words) else (getattr(value, part.name) for part in fields(value))
+        return type(value), *map(substance, held)
+    return value
+
+
+def are_same(logged: tuple[Command | Notice, ...], today: tuple[Command | Notice, ...]) -> bool:
+    return logged == today or substance(logged) == substance(today)
 
 
 def take_step(setter: Setter, now_s: float, inputs: tuple[Input, ...], life_s: float = 0) -> Step:

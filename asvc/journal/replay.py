@@ -1,12 +1,11 @@
 """Feeds what a setter was told through today's setter, and compares the decisions."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from asvc.area.load import parse_area
 from asvc.area.model import Area
-from asvc.journal.entries import Plan, Step, decisions_in, messages_of
+from asvc.journal.entries import Plan, Step, are_same, decisions_in, messages_of, substance
 from asvc.journal.reader import setup_of
 from asvc.journal.store import Shift, Store
 from asvc.journal.words import in_words, spelt_out
@@ -64,13 +63,15 @@ def _differences(area: Area, setter: Setter, last_s: float, step: Step) -> Itera
         if outputs := decisions_in(setter.handle(max(due_s, last_s))):
             yield _compare(area, max(due_s, last_s), (), outputs)
     outputs = decisions_in(setter.handle(step.time_s, list(messages_of(step.inputs))))
-    if outputs != step.outputs:
+    if not are_same(step.outputs, outputs):
         yield _compare(area, step.time_s, step.outputs, outputs)
 
 
 def _compare(area: Area, time_s: float, logged: Sequence[object], today: Sequence[object]) -> Difference:
-    if Counter(logged) != Counter(today):  # otherwise it is their order that differs
-        logged, today = list(Counter(logged) - Counter(today)), list(Counter(today) - Counter(logged))
+    shared = set(map(substance, logged)) & set(map(substance, today))
+    apart = [[message for message in side if substance(message) not in shared] for side in (logged, today)]
+    if any(apart):  # otherwise it is their order or their count that differs
+        logged, today = apart
     for tell in (in_words, spelt_out, lambda _, message: repr(message)):
         was, now = (tuple(tell(area, message) for message in side) for side in (logged, today))
         if was != now:

@@ -8,7 +8,7 @@ from asvc.area.model import Area
 from asvc.journal.entries import Remark
 from gtn_adapter.clock import format_clock
 from jop_adapter.messages import AcceptTrain, Allocate, Confirm, Confirmed, Refused, SetRoute
-from jop_adapter.prompts import Answer, Decided, PromptClosed, ReplyRefused, Warned
+from jop_adapter.prompts import Answer, Decided, PromptClosed, ReplyRefused, Warned, Words
 
 
 def station_name(area: Area, station: str) -> str:
@@ -56,6 +56,8 @@ def in_words(area: Area, message: object) -> str:
 
 def spelt_out(area: Area, message: object) -> str:
     """Any message, with every field that is not empty."""
+    if isinstance(message, Words):
+        return message.en
     if not dataclasses.is_dataclass(message):
         return str(message)
     name = re.sub(r"(?<!^)(?=[A-Z])", " ", type(message).__name__).lower()

@@ -26,7 +26,7 @@ DAYS = {
 def is_current(path):
     try:
         with Store(str(path)) as store:
-            return not replay(store, store.shifts()[0]).differences
+            return [replay(store, shift).differences for shift in store.shifts()] == [[]]
     except JournalError:
         return False
 

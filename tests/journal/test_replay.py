@@ -52,6 +52,14 @@ def test_a_changed_rule_is_reported_in_railway_terms(asvc, tmp_path, monkeypatch
     assert f"logged: {first}" in difference and f"today:  {second}" in difference
 
 
+def test_new_wording_is_no_difference(asvc, tmp_path):
+    log_day(tmp_path / "day.db", scenario=LABEL)
+    with closing(sqlite3.connect(tmp_path / "day.db")) as connection, connection:
+        reworded = """UPDATE asvc_entries SET body = replace(body, '"en":"', '"en":"so ') WHERE body LIKE '%"en":"%'"""
+        assert connection.execute(reworded).rowcount
+    assert asvc("replay", "day.db")[0] == 0
+
+
 def test_resimulating_keeps_the_delays_and_the_operators_slow_answer(asvc, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("asvc.service.operators.ANSWERS_AFTER_S", 600)
