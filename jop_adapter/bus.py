@@ -25,6 +25,7 @@ def matches(pattern: str, topic: str) -> bool:
 class Port:
     """One party's end. Delivery is in order and at most once. Subscribe, and then keep `run` running."""
 
+    shares_centres_fate = False  # if the connection breaks, the centre has died, and may resume a little behind
     turns_to_read = 0  # of the event loop, for a message that is waiting to reach the inbox
 
     def __init__(self) -> None:

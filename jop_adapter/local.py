@@ -66,6 +66,8 @@ async def serve_hub(hub: Hub, path: Path, may_publish: Callable[[str], bool]) ->
 
 
 class SocketPort(Port):
+    shares_centres_fate = True
+
     def __init__(self, path: Path) -> None:
         super().__init__()
         self._path = path

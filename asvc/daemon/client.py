@@ -173,6 +173,8 @@ class OperatorClient:
 
     def _keep_up(self) -> None:
         now_s = time.monotonic()
+        if self._line.port.trouble and self._line.port.shares_centres_fate:
+            self.centre = Follower(time.monotonic)
         if request := self.centre.request():
             self._line.send(f"operator/{self.name}/resync", request)
         if self._told is None and self.setter and self.setter.fence and now_s - self._recalled_s > 1:
