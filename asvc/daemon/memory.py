@@ -15,20 +15,23 @@ from jop_adapter.messages import (
     Allocate,
     Command,
     EnterNumber,
+    EraseNumber,
     OfferTrain,
-    Reason,
-    Refused,
     ReportDeparture,
     Role,
-    Why,
 )
 from jop_adapter.prompts import Notice, PassOnChange, Warned
 from jop_adapter.wire import Batch, Input, Order, Outcome, Signed
 
 _OVERDUE_S = 5.0
 _REMEMBERED_REPLIES = 4096
-# These move nothing, and are as true late as on time. Any other expired command goes back to the setter as refused.
-_RENEWABLE = (Allocate, OfferTrain, ReportDeparture, EnterNumber, PassOnChange)
+
+
+def _is_renewed(command: Command) -> bool:
+    """These move nothing, and the setter says them only once. Any other that expires, it decides afresh."""
+    if isinstance(command, EnterNumber):
+        return command.replaces is not None
+    return isinstance(command, Allocate | OfferTrain | ReportDeparture | EraseNumber | PassOnChange)
 
 
 class Memory:
@@ -94,17 +97,6 @@ class Memory:
             del self.days[day], self.runs[day]
         self._workings = {key: held for key, held in self._workings.items() if held[0] > entry.time_s - 3 * DAY_S}
 
-    def refusals(self, now_s: float, inputs: list[Input]) -> list[Input]:
-        """What the setter must be told of its commands that, by these inputs, never reached JOP."""
-        acks = (ack for batch in inputs if isinstance(batch, Batch) for ack in batch.acks)
-        refused = tuple(
-            Refused(Role.SETTER, order.command, (Reason(Why.WRONG_STATE, f"the command {ack.outcome}"),))
-            for ack in acks
-            if ack.role is Role.SETTER and (order := self.orders.get(ack.id)) and ack.outcome is not Outcome.TAKEN
-            if not (ack.outcome is Outcome.EXPIRED and isinstance(order.command, _RENEWABLE))
-        )
-        return [Batch(0, now_s, refused)] if refused else []
-
     def step(self, now_s: float, inputs: tuple[Input, ...], life_s: float) -> Step:
         step = take_step(self.setter, now_s, inputs, life_s)
         self.entry += 1
@@ -134,7 +126,7 @@ class Memory:
                 self.gtn.pop(ack.id, None)
                 self._issued_s.pop(ack.id, None)
                 order = self.orders.pop(ack.id, None)
-                if order and ack.outcome is Outcome.EXPIRED and isinstance(order.command, _RENEWABLE):
+                if order and ack.outcome is Outcome.EXPIRED and _is_renewed(order.command):
                     renewed.append(order.command)
         return renewed
 

@@ -279,7 +279,7 @@ class SetterService:
 
     def _step(self, memory: Memory, now_s: float, replies: tuple[Signed, ...]) -> tuple[Notice, ...]:
         assert self.centre.beat is not None
-        inputs, self._inputs = (*self._inputs, *memory.refusals(now_s, self._inputs)), []
+        inputs, self._inputs = tuple(self._inputs), []
         orders, gtn, started_s = set(memory.orders), set(memory.gtn), time.thread_time()
         try:
             step = memory.step(now_s, inputs, COMMAND_LIFE_S * max(1, self.centre.beat.speed))
