@@ -102,6 +102,7 @@ class MqttPort(Port):
                 self.deliver(Delivery(message.topic.value, bytes(message.payload), message.retain))
 
         self._outbox = outbox
+        self.wake()
         tasks = [asyncio.create_task(send()), asyncio.create_task(receive())]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)

@@ -75,6 +75,8 @@ class CentreService:
     def _take(self, name: str, message: object) -> None:
         railway = self._railway
         match message:
+            case wire.SetterBeat(fence=0):  # it has just started, and should not wait for the next heartbeat
+                self._line.send("centre/heartbeat", self._beat())
             case wire.SetterBeat() if message.fence >= self._fence:
                 self._fence = message.fence
                 self._dismissed = self._finished and message.leaving

@@ -76,6 +76,7 @@ class SetterService:
         memory = keeper.memory
         self.centre = Follower(time.monotonic, *((memory.setup.session, memory.batch) if memory else ("", 0)))
         self._fence = self._told = 0
+        self._greeted = False
         self._inputs: list[Input] = []
         self._acks: list[Ack] = []
         self._beat_s = self._orders_s = self._gtn_s = -inf
@@ -97,6 +98,8 @@ class SetterService:
         while not (self.memory and self.centre.beat and self.centre.beat.finished and not self._inputs):
             for name, message in await self._line.receive(self._wait_s()):
                 self._take(name, message)
+            if not self._fence and not self._greeted and not self._line.port.trouble:
+                self._greeted, self._beat_s = True, -inf  # the centre answers at once
             if self._fence and (request := self.centre.request()):
                 self._line.send("setter/resync", request)
             if memory := self.memory:
