@@ -262,6 +262,7 @@ class SetterService:
         replies: tuple[Signed, ...] = ()
         stepped = (self._inputs or memory.setter.next_deadline_s() <= now_s) and not self._awaits_verdict(memory)
         if stepped:
+            self._answered_s = started_s
             replies = tuple(signed for signed in self._inputs if isinstance(signed, Signed))
             notices = self._step(memory, now_s, replies)
         # Whatever is in `memory.gtn` and `memory.orders` is by now in the journal.
