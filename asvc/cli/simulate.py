@@ -14,11 +14,12 @@ import typer
 from asvc.area.model import Area
 from asvc.cli.common import FAILURE, AreaName, AsJson, Date, TimetableName, locate, open_area, open_traffic
 from asvc.files import InputError, read_text
+from asvc.service.chance import random_scenario
 from asvc.service.day import Day
 from asvc.service.delays import draw_delays
 from asvc.service.operators import Manner
 from asvc.service.record import Line
-from asvc.service.scenario import load_scenario
+from asvc.service.scenario import parse_scenario
 from asvc.service.summary import ON_TIME_S, summarise
 from gtn_adapter.clock import format_clock
 from gtn_adapter.load import load_timetable
@@ -30,8 +31,10 @@ def simulate(
     date: Date,
     as_json: AsJson = False,
     trace: Annotated[Path | None, typer.Option(metavar="FILE", help="Write every event as JSON Lines.")] = None,
-    scenario: Annotated[str | None, typer.Option(metavar="FILE", help="Labels, closures, faults and delays.")] = None,
+    scenario: Annotated[str | None, typer.Option(metavar="FILE", help="Faults, delays and operator's acts.")] = None,
     delays: Annotated[float, typer.Option(metavar="MINUTES", min=0, max=1440, help="Mean random entry delay.")] = 0,
+    faults: Annotated[int, typer.Option(metavar="N", min=0, max=1000, help="Random marks and faults.")] = 0,
+    meddling: Annotated[int, typer.Option(metavar="N", min=0, max=1000, help="Random acts of an operator.")] = 0,
     seed: Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")] = 0,
     operator: Annotated[Manner, typer.Option(help="How the scripted operator answers.")] = Manner.ACCEPT,
     journal: Annotated[str | None, typer.Option(metavar="FILE", help="Add the day to a journal, for replay.")] = None,
@@ -42,16 +45,15 @@ def simulate(
     area = open_area(area_name)
     traffic = open_traffic(area, timetable, date)
     inputs = [locate("area", area_name), locate("timetable", timetable)]
-    events = None
-    if scenario is not None:
-        inputs.append(locate("scenario", scenario))
-        events = load_scenario(inputs[-1], area, traffic)
+    inputs += [] if scenario is None else [locate("scenario", scenario)]
+    text = "".join(map(read_text, inputs[2:])) + random_scenario(area, traffic, faults, meddling, seed)
+    events = parse_scenario(text, str(inputs[-1]), area, traffic)
     if journal and trace and os.path.realpath(journal) == os.path.realpath(trace):
         raise InputError(str(trace), "the trace would overwrite the journal")
     with trace_writer(trace, inputs) as write:
         delays_s = draw_delays(traffic.journeys, delays, seed)
         day = Day(area, traffic, operator=operator, scenario=events, delays_s=delays_s, write=write)
-        with _journalled(journal, day, date, operator, *inputs):
+        with _journalled(journal, day, date, operator, inputs[0], inputs[1], text):
             day.run_until()
     summary = summarise(day)
     print(json.dumps(summary) if as_json else describe(area, str(date), summary))
@@ -61,7 +63,7 @@ def simulate(
 
 @contextmanager
 def _journalled(
-    place: str | None, day: Day, date: datetime.date, operator: Manner, area: Path, timetable: Path, *scenario: Path
+    place: str | None, day: Day, date: datetime.date, operator: Manner, area: Path, timetable: Path, scenario: str
 ) -> Iterator[None]:
     if place is None:
         yield
@@ -70,10 +72,10 @@ def _journalled(
     from asvc.journal.entries import name_of
     from asvc.journal.store import Store
 
-    runs, events = load_timetable(timetable).runs_on(date), "".join(map(read_text, scenario))
+    runs = load_timetable(timetable).runs_on(date)
     with (
         Store(place, write=True) as store,
-        recording(day, store, name_of(area), date, read_text(area), runs, events, operator),
+        recording(day, store, name_of(area), date, read_text(area), runs, scenario, operator),
     ):
         yield
 
@@ -106,6 +108,8 @@ def describe(area: Area, date: str, summary: dict[str, Any]) -> str:
         "Exit delay": f"{minutes('exit_delay_s', completed)}, {summary['worst_exit_delay_s'] / 60:.0f} min at worst",
         "Safety": f"{summary['safety_violations']} violations, {summary['deadlocks']} deadlocks",
     }
+    if summary["locked_in"]:
+        rows["Locked in"] = ", ".join(summary["locked_in"])
     lines = [f"{area.name}, {date}" + (" (the layout is an approximation)" if area.approximate else "")]
     lines += (f"  {name:<12} {text}" for name, text in rows.items())
     lines += (

@@ -31,7 +31,21 @@ def test_one_seed_gives_one_trace_under_any_hash_seed_and_json_stands_alone(asvc
     traces = []
     for seed, hash_seed in (("7", "1"), ("7", "2"), ("8", "1")):
         done = asvc(
-            *DAY, "--json", "--delays", "8", "--seed", seed, "--scenario", "demo", "--trace", "t", hash_seed=hash_seed
+            *DAY,
+            "--json",
+            "--delays",
+            "8",
+            "--seed",
+            seed,
+            "--scenario",
+            "demo",
+            "--faults",
+            "3",
+            "--meddling",
+            "3",
+            "--trace",
+            "t",
+            hash_seed=hash_seed,
         )
         summary = json.loads(done.stdout)
         assert summary["completed"] == summary["trains"] and summary["entry_delay_s"] > 0
