@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from asvc.cli.common import FAILURE, locate
+from asvc.cli.console import Host, Port, Users, announce
 from asvc.files import InputError
 
 if TYPE_CHECKING:
@@ -62,12 +63,23 @@ def run(
     scenario: Scenario = None,
     delays: Delays = None,
     seed: Seed = None,
+    console: Annotated[bool, typer.Option("--console", help="Serve the JOP panel and the train graph.")] = False,
+    host: Host = None,
+    port: Port = None,
+    users: Users = None,
 ) -> None:
     """Set routes as a daemon. With no broker it runs the simulated centre too; a second one for an area stands by."""
-    flags = {key: value for key, value in locals().items() if key != "config"}
+    flags = {key: value for key, value in locals().items() if key not in ("config", "console", "host", "port", "users")}
     from asvc.daemon.main import run_daemon
 
-    if not run_daemon(settings_of(config, flags)):
+    settings = settings_of(config, flags)
+    if console or host or users or port is not None:
+        from asvc.console.main import open_door, run_with_console
+
+        went_well = run_with_console(settings, open_door(host, port, users, settings), announce)
+    else:
+        went_well = run_daemon(settings)
+    if not went_well:
         raise typer.Exit(FAILURE)
 
 

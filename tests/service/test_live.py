@@ -1,7 +1,10 @@
 import asyncio
 
-from asvc.service.live import run_live
+from asvc.daemon.daemon import first_of
+from asvc.service import live as live_module
+from asvc.service.live import Crew, Live, Pace
 from asvc.service.terminal import TerminalOperator
+from jop_adapter.prompts import Decided, Level
 from tests.support import event, loop_area, prepare
 
 ROWS = "9,E,,5:30,,Mn ,A,5:38,,2 1,W,,6:00 ,A,6:05,6:06,1 ,E,6:11"
@@ -17,9 +20,10 @@ async def operate(scenario, *script):
         if pending and pending[0][0] in text:
             lines.put_nowait(pending.pop(0)[1])
 
-    person = TerminalOperator(area, say)
-    result = prepare(area, ROWS, scenario, person)
-    await asyncio.wait_for(run_live(result.day, person, lines, say, speed=1e6), 30)
+    crew = Crew(TerminalOperator(area, say))
+    result = prepare(area, ROWS, scenario, crew)
+    live = Live(result.day, crew, say, speed=1e6)
+    await asyncio.wait_for(first_of(live.run(), live.listen(lines)), 30)
     assert pending == []
     return result, "\n".join(said)
 
@@ -51,3 +55,15 @@ async def test_when_the_input_ends_the_scripted_operator_takes_over_what_is_open
 async def test_nonsense_gets_help_and_quit_stops():
     result, _ = await operate(LABEL, ("Enter accepts", "what"), ("not a command", "speed x"), ("whole number", "quit"))
     assert result.summary["completed"] == 1
+
+
+def test_the_clock_slows_for_a_question_but_not_for_ever(monkeypatch):
+    pace = Pace(30)
+    pace.see([Decided("run", "1", "A", Level.I, "R1", ())])
+    assert pace.rate(wanted=True) == 30
+    pace.see([Decided("run", "1", "A", Level.II, "R17", ())])
+    assert (pace.rate(wanted=True), pace.rate(wanted=False)) == (1, 30)
+    monkeypatch.setattr(live_module, "SLOW_FOR_S", 0)
+    assert pace.rate(wanted=True) == 30
+    pace.paused = True
+    assert pace.rate(wanted=False) == 0

@@ -1,0 +1,107 @@
+"""Who may look, who may act, and under which host names the console answers."""
+
+import getpass
+import ipaddress
+import os
+import re
+import secrets
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+from urllib.parse import urlsplit
+
+from pydantic import Field, SecretStr
+
+from asvc.files import InputError, Table, parse_toml, read_text
+from jop_adapter.wire import NAME
+
+FORMAT = 1
+OWN_NAME = "console"  # under which the console itself watches, and asks for menus and forecasts
+_TOKEN = re.compile(r"[A-Za-z0-9_.~-]{16,200}")
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
+
+
+class User(Table):
+    name: str
+    role: Literal["operator", "viewer"]
+    token: SecretStr
+    broker_password: SecretStr | None = None
+
+
+class _File(Table):
+    hosts: list[str] = []
+    cert_file: Path | None = None
+    key_file: Path | None = None
+    user: Annotated[list[User], Field(min_length=1)]
+
+
+@dataclass(frozen=True, slots=True)
+class Access:
+    users: tuple[User, ...]
+    named: bool = False  # by configuration; otherwise there is one operator, whose token is in the printed address
+    hosts: tuple[str, ...] = ()
+    cert_file: Path | None = None
+    key_file: Path | None = None
+
+    @property
+    def operators(self) -> list[User]:
+        return [user for user in self.users if user.role == "operator"]
+
+    def user_with(self, token: str) -> User | None:
+        given = token.encode(errors="replace")
+        found = [user for user in self.users if secrets.compare_digest(user.token.get_secret_value().encode(), given)]
+        return found[0] if found else None
+
+    def answers_to(self, host_header: str, own_address: str) -> bool:
+        """A page from elsewhere can point a name of its own at this machine, so only known names will do."""
+        try:
+            host = urlsplit(f"//{host_header}").hostname
+        except ValueError:
+            return False
+        return host in (*_LOOPBACK, *self.hosts, own_address)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def load_users(path: Path) -> Access:
+    file = parse_toml(read_text(path), str(path), _File, FORMAT)
+    for index, user in enumerate(file.user):
+        place, earlier = f"{path}, user {index + 1} ({user.name})", file.user[:index]
+        if not NAME.fullmatch(user.name):
+            raise InputError(f"{place}, name", "use up to 64 letters, digits, . @ _ and -")
+        if user.name in (OWN_NAME, "script", *(other.name for other in earlier)):
+            raise InputError(f"{place}, name", "this name is already in use")
+        if not _TOKEN.fullmatch(user.token.get_secret_value()):
+            raise InputError(f"{place}, token", "use 16 to 200 letters, digits, . _ ~ and -")
+        if any(user.token == other.token for other in earlier):
+            raise InputError(f"{place}, token", "an earlier user has the same token")
+    if file.key_file and not file.cert_file:
+        raise InputError(f"{path}, key_file", "it needs cert_file")
+    cert_file, key_file = (
+        path.parent / name.expanduser() if name else None for name in (file.cert_file, file.key_file)
+    )
+    return Access(tuple(file.user), True, tuple(host.lower() for host in file.hosts), cert_file, key_file)
+
+
+def sole_operator(state_folder: Path, name: str | None = None) -> Access:
+    """By default, whoever started the console. The token is kept, so that an open page outlives a restart."""
+    path, token = state_folder / "console.token", secrets.token_urlsafe(18)
+    with suppress(OSError):
+        state_folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
+            file.write(token)
+    with suppress(OSError, ValueError):
+        status = path.stat()
+        private = status.st_uid == os.getuid() and not status.st_mode & 0o077
+        if private and _TOKEN.fullmatch(kept := path.read_text().strip()):
+            token = kept
+    with suppress(OSError, KeyError):
+        name = name or getpass.getuser()
+    name = name if name and NAME.fullmatch(name) else "operator"
+    return Access((User(name=name, role="operator", token=SecretStr(token)),))

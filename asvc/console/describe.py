@@ -1,0 +1,50 @@
+"""The area and the timetable as the API gives them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from asvc.area.model import Area
+from asvc.console.diagram import chains, pieces
+from asvc.traffic.journeys import Journey
+
+
+def _fields(items: Iterable[Any], *names: str) -> dict[str, dict[str, Any]]:
+    return {item.id: {name: getattr(item, name) for name in names} for item in items}
+
+
+def describe_area(area: Area) -> dict[str, Any]:
+    route_fields = ("station", "signal", "origin", "target", "path", "points", "shunting", "via", "line_track")
+    return {
+        "name": area.name,
+        "approximate": area.approximate,
+        "stations": {
+            key: {"name": station.name, "kind": station.kind, "km": station.km, "tracks": list(station.tracks.values())}
+            for key, station in area.stations.items()
+        },
+        "lines": _fields(area.lines.values(), "start", "end", "length_m"),
+        "line_tracks": _fields(area.line_tracks.values(), "line", "blocks", "has_block"),
+        "sections": _fields(area.sections.values(), "name", "kind", "station", "line_track", "platform_m", "counted"),
+        "signals": _fields(area.signals.values(), "name", "kind", "direction", "station", "rear"),
+        "overlays": _fields(area.overlays.values(), "symbol", "sections", "counter", "coded"),
+        "crossings": _fields(area.crossings.values(), "name", "sections"),
+        "zones": _fields(area.zones.values(), "name", "station", "sections"),
+        "routes": _fields(area.routes.values(), *route_fields),
+        "chains": chains(area),
+        "pieces": pieces(area),
+    }
+
+
+def describe_timetable(journeys: Iterable[Journey]) -> list[dict[str, Any]]:
+    return [
+        {
+            "run": journey.id,
+            "train": journey.train.lstrip("0"),
+            "category": journey.category,
+            "numbers": sorted({visit.number.lstrip("0") for visit in journey.visits}),
+            "calls": [
+                {"station": v.station.id, "track": v.track, "arrival_s": v.arrival_s, "departure_s": v.departure_s}
+                for v in journey.visits
+            ],
+        }
+        for journey in journeys
+    ]

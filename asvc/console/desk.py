@@ -1,0 +1,113 @@
+"""An operator's acts, each carried through to its answer: done, or refused and why."""
+
+import asyncio
+from dataclasses import dataclass
+
+from asvc.console.access import OWN_NAME
+from asvc.console.source import Heard, Source
+from jop_adapter.messages import AskMenu, Caution, Command, Confirm, MenuShown, Reason, Refused, Role
+from jop_adapter.prompts import Answer, AskForecast, ForecastShown, PromptClosed, Reply, ReplyRefused, Words
+from jop_adapter.wire import Outcome
+
+_NO_WORD = Words("No acknowledgement came; see whether it acted", "Potvrzení nepřišlo; ověřte, zda se úkon provedl")
+_NOT_DONE = Words(
+    "It did not arrive in time, or failed, and did nothing", "Úkon nedošel včas nebo selhal; neprovedl se"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Refusal:
+    """With `cautions` and no `reasons`, JOP would do it once they are confirmed."""
+
+    error: Words
+    reasons: tuple[Reason, ...] = ()
+    cautions: tuple[Caution, ...] = ()
+    by: str = ""  # who answered first
+
+
+class RefusedError(Exception):
+    def __init__(self, status: int, refusal: Refusal) -> None:
+        self.status, self.refusal = status, refusal
+
+
+def refused(status: int, en: str, cs: str) -> RefusedError:
+    return RefusedError(status, Refusal(Words(en, cs)))
+
+
+class Desk:
+    def __init__(self, source: Source) -> None:
+        self._source, self._board = source, source.board
+        self._answering = asyncio.Lock()
+        self._answered_by: dict[str, str] = {}  # here; the board hears of it a moment later
+
+    async def _exchange(self, by: str, message: Command | Reply) -> Heard:
+        if self._source.status().stale:
+            raise refused(503, "There is no data from the centre", "Z centra nepřicházejí data")
+        heard = await self._source.exchange(by, message)
+        if heard.outcome is not Outcome.TAKEN:
+            raise RefusedError(503, Refusal(_NOT_DONE if heard.outcome else _NO_WORD))
+        return heard
+
+    async def _to_jop(self, by: str, command: Command) -> None:
+        for said in (await self._exchange(by, command)).messages:
+            if isinstance(said, Refused) and (said.sender, said.command) == (Role.OPERATOR, command):
+                words = Words("JOP refuses", "JOP odmítá") if said.reasons else Words("Confirm it", "Potvrďte úkon")
+                raise RefusedError(409, Refusal(words, said.reasons, said.cautions))
+
+    async def command(self, by: str, command: Command, cautions: tuple[Caution, ...], sequence: str) -> None:
+        if cautions:
+            await self._to_jop(by, Confirm(command, cautions, sequence))
+        await self._to_jop(by, command)
+
+    async def instruct(self, by: str, reply: Reply) -> None:
+        _mind_refusal(await self._exchange(by, reply), reply)
+
+    async def answer(self, by: str, answer: Answer, sequence: str) -> None:
+        """The first answer counts. Cautions are confirmed at JOP, so the sequence never passes through the setter."""
+        async with self._answering:
+            self._answered_by = {key: who for key, who in self._answered_by.items() if key in self._board.prompts}
+            asked = self._board.prompts.get(answer.prompt)
+            if asked is None or answer.prompt in self._answered_by:
+                raise self._too_late(answer.prompt)
+            ways = {variant.command.route: (variant.command, variant.cautions) for variant in asked.variants}
+            command, cautions = ways.get(answer.route or "", (asked.command, asked.cautions))
+            if answer.accept and command and cautions and answer.route in (None, command.route):
+                await self._to_jop(by, Confirm(command, cautions, sequence))
+            heard = await self._exchange(by, answer)
+            await asyncio.sleep(0)
+            if self._board.answered_by.get(answer.prompt, by) != by:
+                raise self._too_late(answer.prompt)
+            outcome = "accept" if answer.accept else "reject"
+            if PromptClosed(answer.prompt, outcome) not in heard.messages:  # else a refusal was of a later answer
+                try:
+                    _mind_refusal(heard, answer)
+                except RefusedError:
+                    self._board.answered_by.pop(answer.prompt, None)
+                    raise
+            self._answered_by[answer.prompt] = by
+
+    def _too_late(self, prompt: str) -> RefusedError:
+        if first := self._answered_by.get(prompt) or self._board.answered_by.get(prompt):
+            words = Words(f"{first} has already answered {prompt}", f"Na výzvu {prompt} již odpověděl(a) {first}")
+            return RefusedError(409, Refusal(words, by=first))
+        return refused(409, f"Prompt {prompt} is not open", f"Výzva {prompt} není otevřená")
+
+    async def menu(self, element: str) -> MenuShown:
+        for said in (await self._exchange(OWN_NAME, AskMenu(element))).messages:
+            if isinstance(said, MenuShown) and said.element == element:
+                return said
+        raise refused(404, "JOP has no such element", "JOP takový prvek nezná")
+
+    async def forecast(self, preview: Reply | None = None) -> ForecastShown:
+        heard = await self._exchange(OWN_NAME, AskForecast(preview))
+        for said in heard.messages:
+            if isinstance(said, ForecastShown) and said.preview == preview:
+                return said
+        _mind_refusal(heard, AskForecast(preview), preview)
+        raise refused(503, "The route setter gave no forecast", "Stavěč cest nedal výhled")
+
+
+def _mind_refusal(heard: Heard, *replies: Reply | None) -> None:
+    for said in heard.messages:
+        if isinstance(said, ReplyRefused) and said.reply in replies:
+            raise RefusedError(409, Refusal(said.words))

@@ -1,0 +1,68 @@
+"""Where a console's picture comes from, and where its acts go."""
+
+import asyncio
+import datetime
+from dataclasses import dataclass
+
+from asvc.console.board import Board
+from asvc.service.live import Pace
+from asvc.simulator.events import Request
+from gtn_adapter.clock import DAY_S, TimeAxis
+from jop_adapter.messages import Command, Indication
+from jop_adapter.prompts import Notice, Reply
+from jop_adapter.wire import Outcome
+
+
+@dataclass(frozen=True, slots=True)
+class Heard:
+    """What came of a message, and all that JOP and the setter said meanwhile. No outcome: it may have acted, or not."""
+
+    outcome: Outcome | None
+    messages: tuple[Indication | Notice, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    """Railway time counts from the start of `date`. `stale` says that the picture is not the railway as it is."""
+
+    time_s: float
+    rate: float
+    date: datetime.date | None
+    stale: bool = False
+    trouble: str = ""
+    span_s: tuple[float, float] | None = None  # of a logged day
+
+    def today(self, time_zone: str) -> tuple[datetime.date | None, int]:
+        """The date now, and the railway time at which its clock reads midnight."""
+        if self.date is None:
+            return None, 0
+        axis, day = TimeAxis(self.date, time_zone), self.date + datetime.timedelta(int(self.time_s // DAY_S) + 1)
+        while axis.start_of(day) > self.time_s:
+            day -= datetime.timedelta(1)
+        return day, axis.start_of(day)
+
+
+class Trainer:
+    """The hand on a simulated centre."""
+
+    pace: Pace
+
+    def pace_changed(self) -> None:
+        raise NotImplementedError
+
+    def inject(self, by: str, request: Request) -> None:
+        raise NotImplementedError
+
+
+class Source:
+    board: Board
+    trainer: Trainer | None = None
+
+    def status(self) -> Status:
+        raise NotImplementedError
+
+    async def exchange(self, by: str, message: Command | Reply) -> Heard:
+        return Heard(Outcome.FAILED)
+
+    async def run(self) -> None:
+        await asyncio.Future()

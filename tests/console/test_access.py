@@ -1,0 +1,69 @@
+import re
+import socket
+from pathlib import Path
+
+import pytest
+
+from asvc.console.access import load_users, sole_operator
+from asvc.console.server import Door
+from asvc.files import InputError
+from asvc.simulator.events import FaultKind
+from jop_adapter.messages import CautionKind, ControlState, Mark, Why
+from tests.console.rig import token_of, users_file
+
+STATIC = Path(__file__).parents[2] / "asvc" / "console" / "static"
+USER = '[[user]]\nname = "{}"\nrole = "{}"\ntoken = "{}"\n'
+NOVAK = USER.format("novak", "operator", "a" * 16)
+
+
+def test_the_token_is_private_and_outlives_a_restart(tmp_path):
+    first, second = (sole_operator(tmp_path / "state").users[0].token for _ in range(2))
+    kept = tmp_path / "state" / "console.token"
+    assert first == second and kept.stat().st_mode & 0o777 == 0o600
+    kept.chmod(0o644)
+    assert sole_operator(tmp_path / "state").users[0].token != first
+
+
+def test_listening_beyond_loopback_needs_named_users(tmp_path):
+    with pytest.raises(InputError, match=r"--host: 0\.0\.0\.0 is not a loopback address"):
+        Door(sole_operator(tmp_path), "0.0.0.0", 0)
+
+
+def test_only_a_sole_operators_token_is_printed(tmp_path):
+    doors = [Door(access, "127.0.0.1", 0) for access in (sole_operator(tmp_path), load_users(users_file(tmp_path)))]
+    assert re.fullmatch(r"http://127\.0\.0\.1:\d+/#token=[\w-]{24}", doors[0].address)
+    assert re.fullmatch(r"http://127\.0\.0\.1:\d+/", doors[1].address)
+    assert doors[1].access.user_with(token_of("guest")).role == "viewer"
+    for door in doors:
+        door.socket.close()
+
+
+def test_a_port_that_is_taken_is_named(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(InputError, match="cannot listen here"):
+        Door(sole_operator(tmp_path), "127.0.0.1", taken.getsockname()[1])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "user: this key is required"),
+        (USER.format("a b", "viewer", "a" * 16), r"user 1 \(a b\), name: use up to 64"),
+        (USER.format("novak", "boss", "a" * 16), r"user 1 \(novak\), role"),
+        (USER.format("novak", "viewer", "short"), "token: use 16 to 200"),
+        (NOVAK + USER.format("guest", "viewer", "a" * 16), r"user 2 \(guest\), token: an earlier user has the same"),
+        (NOVAK + USER.format("novak", "viewer", "b" * 16), "name: this name is already in use"),
+        ('cert_file = "none.pem"\n' + NOVAK, "none.pem: cannot be used for TLS"),
+    ],
+)
+def test_a_bad_users_file_is_explained(tmp_path, text, message):
+    (tmp_path / "users.toml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        Door(load_users(tmp_path / "users.toml"), "127.0.0.1", 0)
+
+
+def test_every_text_has_its_czech():
+    czech = (STATIC / "czech.js").read_text(encoding="utf-8")
+    known = {quoted or bare for quoted, bare in re.findall(r'(?:"([^"\n]+)"|(\w+)):\s+"', czech)}
+    scripts = "".join(path.read_text(encoding="utf-8") for path in STATIC.glob("*.js"))
+    wanted = {*re.findall(r'\bt\("([^"]+)"', scripts), *Why, *CautionKind, *Mark, *ControlState, *FaultKind}
+    assert len(wanted) > 100 and wanted - known == set()

@@ -1,0 +1,235 @@
+"""The screens, worked as a person would work them."""
+
+import re
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect
+
+from asvc.bundled import bundled
+from tests.console.areas import tracks
+from tests.console.processes import daemon_files, started
+from tests.console.rig import LABEL_FAULTS, Rig, Site, chromium
+from tests.servers import free_port
+from tests.support import area_of, boundary, bundled_day, event, line, loop_area, station
+
+ROWS = "1,W,,6:00 ,A,6:05,6:06,1 ,E,6:11 2,E,,7:00 ,A,7:05,7:06,2 ,W,7:11"
+LABEL = event("label-track", at="5:50", station="A", track="1", text="<img src=x> mind")
+SETTLED_MS = 600  # a prompt that has only just come takes no key
+
+expect.set_options(timeout=10_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@contextmanager
+def opened(site, browser, *arguments, **options):
+    page = site.open(browser, *arguments, **options)
+    page.set_default_timeout(10_000)
+    try:
+        page.wait_for_selector("#panel .section", state="attached")
+        yield page
+        assert page.faults == []
+    finally:
+        page.close()
+
+
+def element(page, key):
+    return page.locator(f'#panel [role=button][data-element="{key}"]')
+
+
+def click(page, key, button="left"):
+    """Near its end, where no train number lies over it."""
+    box = element(page, key).locator(".hit, .hit-box").first.evaluate("part => part.getBoundingClientRect().toJSON()")
+    page.mouse.click(box["x"] + min(box["width"] / 2, 20), box["y"] + box["height"] / 2, button=button)
+
+
+def shows(page, key, state):
+    expect(element(page, key)).to_have_class(re.compile(rf"(^| ){state}( |$)"))
+
+
+def test_enter_confirms_a_level_ii_whose_route_is_lit_and_whose_label_stays_text(browser):
+    with Rig(loop_area(), ROWS, LABEL) as rig, opened(rig, browser) as page:
+        rig.run_until_asked()
+        expect(page.locator(".card.level-2")).to_contain_text("<img src=x> mind")
+        shows(page, "A:1", "is-lit")
+        page.wait_for_timeout(SETTLED_MS)
+        page.keyboard.press("Enter")
+        expect(page.locator("#prompts .card")).to_have_count(0)
+        rig.run_to("6:04")
+        shows(page, "A L", "proceed")
+        shows(page, "A:1", "train")
+        expect(page.locator("#log")).to_contain_text("novakaccepted P1")
+        assert page.locator("aside img").count() == 0
+
+
+def test_a_level_iii_takes_the_right_sequence_after_a_wrong_one(browser):
+    scenario = event("mark-non-shunting", at="5:00", station="A")
+    with Rig(loop_area(), "9,E,,5:30,,Mn ,A,5:38,,2 " + ROWS, scenario) as rig, opened(rig, browser) as page:
+        rig.run_until_asked()
+        page.locator(".card.level-3").get_by_role("button", name="Accept").click()
+        expect(page.locator("dialog .cautions")).to_contain_text("flank points move in a non-shunting section")
+        page.keyboard.type("asdg\n")
+        expect(page.locator("dialog .problem")).to_contain_text("a documented act takes ASDF")
+        assert (rig.result.find("confirmed"), rig.result.find("answered")) == ([], [])
+        page.keyboard.type("asdf\n")
+        expect(page.locator("dialog, #prompts .card")).to_have_count(0)
+        assert [line["answer"] for line in rig.result.find("answered")] == ["accept"]
+
+
+def test_a_level_iv_is_taken_over_with_the_mouse_and_handed_back(browser):
+    marks = [event("close-track", at="5:50", station="A", track=track) for track in "12"]
+    with Rig(loop_area(), ROWS, "".join(marks)) as rig, opened(rig, browser) as page:
+        rig.run_until_asked()
+        expect(page.locator(".card.level-4")).to_contain_text("The train is yours")
+        click(page, "A:2", "right")
+        page.get_by_role("menuitem", name="Lift closure").click()
+        expect(page.locator("dialog.documented")).to_be_visible()
+        page.keyboard.type("ASDF\n")
+        expect(page.locator("dialog")).to_have_count(0)
+        rig.run_to("6:04")
+        click(page, "A L")
+        shows(page, "A:2", "target")
+        click(page, "A:2")
+        shows(page, "A:2", "train")
+        rig.run_to("6:04:30")
+        page.get_by_role("button", name="Hand back").click()
+        expect(page.locator("#prompts .card")).to_have_count(0)
+        rig.run_unattended_to("6:30")
+        requests = [(line["route"], line["by"]) for line in rig.result.find("requested", train="1")]
+        assert requests == [("A L>2", "operator"), ("A L2>E", "asvc")]
+
+
+def test_a_track_is_changed_in_the_graph_only_once_its_preview_is_committed(browser):
+    with Rig(loop_area(), ROWS) as rig:
+        rig.run_to("5:57")
+        with opened(rig, browser) as page:
+            expect(page.locator('#graph [data-train="1"]:not(.only-planned)')).to_be_attached()
+            page.locator('#graph [data-train="1"] text').click()
+            handle = page.locator('.handle[data-station="A"]')
+            handle.hover()
+            box = handle.bounding_box()
+            page.mouse.down()
+            page.mouse.move(box["x"] + 5, box["y"] + 20, steps=3)
+            page.mouse.up()
+            expect(page.locator(".preview-card")).to_contain_text("1: track 2 at A")
+            expect(page.locator("#graph .preview")).to_have_count(1)
+            assert rig.call("forecast").json()["runs"][0]["calls"][1]["track"] == "1"
+            page.get_by_role("button", name="Commit").click()
+            expect(page.locator("#train select")).to_have_value("2")
+        rig.run_to("6:30")
+        assert [line["track"] for line in rig.result.find("arrived", train="1", station="A")] == ["2"]
+
+
+def test_the_keyboard_alone_sets_a_route_and_a_choice_lapses(browser):
+    with Rig(loop_area(), ROWS) as rig, opened(rig, browser) as page:
+        page.clock.install()
+        page.keyboard.press("j")
+        expect(page.locator("#stav")).to_have_text("Signal L, A: stop")
+        page.keyboard.press("Enter")
+        shows(page, "A L", "chosen")
+        page.keyboard.press("Escape")
+        expect(page.locator("#panel .chosen")).to_have_count(0)
+        page.keyboard.press("Enter")
+        for _ in range(10):
+            if "Track 1, A" not in page.inner_text("#stav"):
+                page.keyboard.press("ArrowRight")
+        page.keyboard.press("Enter")
+        shows(page, "A:1", "train")
+        click(page, "A S1", "middle")
+        expect(page.locator("#stav")).to_contain_text("Shunting route from Signal S1")
+        page.clock.fast_forward(15_000)
+        expect(page.locator("#toasts")).to_contain_text("The choice has lapsed")
+
+
+def test_an_alarm_is_acknowledged_in_czech(browser):
+    with Rig(loop_area(), ROWS) as rig, opened(rig, browser, locale="cs-CZ") as page:
+        rig.run_to("6:05:40")
+        click(page, "A:1", "right")
+        expect(page.locator("dialog.menu")).to_contain_text("STAVobsazeno")
+        page.get_by_role("menuitem", name="Porucha: hlásí volnost").click()
+        expect(page.locator("#alarms")).to_contain_text("Ztráta vlaku")
+        page.get_by_role("button", name="English").click()
+        expect(page.locator("#alarms")).to_contain_text("Track 1, A: train lost")
+        page.get_by_role("button", name="Acknowledge").click()
+        expect(page.locator("#alarms")).not_to_contain_text("train lost")
+
+
+def test_a_viewer_is_offered_nothing_and_a_stranger_sees_nothing(browser):
+    name = "<b>Horní</b> & Dolní"
+    places = (boundary("W", 0), station("A", 5).replace('name = "A"', f'name = "{name}"'), boundary("E", 10))
+    with Rig(area_of(*places, line("W", "A"), line("A", "E")), ROWS, LABEL) as rig:
+        rig.run_until_asked()
+        with opened(rig, browser, "guest") as page:
+            expect(element(page, "A")).to_have_text(name)
+            expect(page.locator(".card.level-2 .place")).to_have_text(name)
+            page.wait_for_timeout(SETTLED_MS)
+            page.keyboard.press("Enter")
+            click(page, "A:2")
+            expect(page.locator("dialog.menu")).to_contain_text("free")
+            assert page.locator("dialog button, #prompts button, #training button:enabled").count() == 0
+        page = rig.open(browser, "stranger")
+        expect(page.locator("#stale")).to_contain_text("enter your token")
+        assert page.locator("#panel *").count() == 0
+        page.get_by_label("Token").fill("the-token-of-guest")
+        page.keyboard.press("Enter")
+        expect(page.locator(".card.level-2")).to_be_visible()
+        page.close()
+        assert rig.result.find("answered") == []
+
+
+def test_the_picture_says_when_the_server_has_gone_and_recovers_with_it(browser, tmp_path):
+    site = Site(free_port())
+    run = ["run", *daemon_files(tmp_path), "--console", "--port", site.port, "--users", "users.toml"]
+    with started(tmp_path, *run) as first, opened(site, browser) as page:
+        expect(page.locator("#stale")).to_be_hidden()
+        assert site.call("commands", {"command": {"type": "SetMark", "section": "A:2", "mark": "closure"}}).is_success
+        site.call("forecast")  # by now the setter has journalled it
+        first.kill()
+        expect(page.locator("#stale")).to_contain_text("THE PICTURE IS NOT LIVE")
+        first.wait()
+        with started(tmp_path, *run) as second:
+            expect(page.locator("#stale")).to_be_hidden()
+            shows(page, "A:2", "mark-closure")
+            second.terminate()  # with the page's stream still open
+            assert second.wait(10) == 0
+    with (
+        started(tmp_path, "play", "area.db", "--port", site.port, "--users", "users.toml"),
+        opened(site, browser) as page,
+    ):
+        shows(page, "A:1", "free")
+        expect(element(page, "A:2")).not_to_have_class(re.compile("mark-closure"))
+        page.get_by_role("slider").press("End")
+        shows(page, "A:2", "mark-closure")
+        expect(page.locator("#log")).to_contain_text("novakSet closure on A:2")
+
+
+@pytest.mark.parametrize("name", bundled("area"))
+def test_no_label_overlaps_or_is_cut_off(browser, name):
+    with Rig(*bundled_day(name)) as rig:
+        rig.run_unattended_to("5:15")
+        with opened(rig, browser, locale="cs-CZ") as page:
+            for width, height in ((1366, 768), (1920, 1080)):
+                page.set_viewport_size({"width": width, "height": height})
+                for view in ("panel", "graph"):
+                    page.click(f"#views [data-key={view}]")
+                    page.wait_for_timeout(150)
+                    assert page.locator(f"#{view} text").count() > 20
+                    assert page.evaluate(LABEL_FAULTS) == []
+
+
+def test_a_variant_is_lit_and_taken_in_place_of_the_proposal(browser):
+    with Rig(loop_area(tracks("1", "2", "3")), ROWS, event("close-track", at="5:50", station="A", track="1")) as rig:
+        rig.run_until_asked()
+        with opened(rig, browser) as page:
+            shows(page, "A:3", "is-lit")
+            page.get_by_role("radio", name="track 2").check()
+            shows(page, "A:2", "is-lit")
+            page.get_by_role("button", name="Accept").click()
+            expect(page.locator("#prompts .card")).to_have_count(0)
+        rig.run_to("6:05:50")
+        assert [line["track"] for line in rig.result.find("arrived", station="A")] == ["2"]
