@@ -1,7 +1,6 @@
 """The ways in which a console is started: in a daemon, beside one, or on a journal."""
 
 import asyncio
-import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -15,10 +14,8 @@ from asvc.console.training import TrainingDaemon
 from asvc.console.wired import WiredSource
 from asvc.daemon.config import Config
 from asvc.daemon.daemon import first_of
-from asvc.daemon.main import until_signalled, went_well
-from asvc.daemon.monitoring import start_logging
+from asvc.daemon.main import run_daemon
 from asvc.daemon.seat import operator_port
-from asvc.daemon.setter_service import SupersededError
 from jop_adapter.bus import Port
 from jop_adapter.wire import NAME
 
@@ -79,15 +76,4 @@ class DaemonWithConsole(TrainingDaemon):
 
 def run_with_console(config: Config, door: Door, announce: Callable[[str], None]) -> bool:
     """False after a failure."""
-    start_logging(config.log_level, config.area_name)
-    sys.setswitchinterval(0.0005)  # a thread that reads a timetable or the journal must give way at once
-    daemon = DaemonWithConsole(config, door)
-    with daemon.monitor.serving(config.http_host, config.http_port):
-        announce(door.address)
-        try:
-            ended = until_signalled(daemon.run)
-        except SupersededError:
-            log.error("stopped: a daemon with another journal has taken the area over")
-            return False
-    log.info("stopped", **(daemon.railway.summary() if daemon.railway else {}))
-    return daemon.railway is None or went_well(daemon.railway, ended)
+    return run_daemon(config, lambda config: DaemonWithConsole(config, door), lambda: announce(door.address))

@@ -47,6 +47,6 @@ class SimulatedSource(Source, Trainer):
 
     def inject(self, by: str, request: Request) -> None:
         self._live.catch_up()
-        self._live.day._acts.appendleft((self._live.day.now_s, request))
+        self._live.day.inject(request)
         self._live.day.step(self._live.day.now_s)
         self._live.catch_up()

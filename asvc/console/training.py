@@ -1,27 +1,20 @@
 """A daemon whose embedded centre an instructor can pause, hurry and break."""
 
-import asyncio
-
-import structlog
-
 from asvc.console.board import Board
 from asvc.console.source import Trainer
 from asvc.daemon.centre_service import CentreService
 from asvc.daemon.client import Update
 from asvc.daemon.config import Config
-from asvc.daemon.daemon import Daemon, first_of
+from asvc.daemon.daemon import Daemon
+from asvc.daemon.railway import Railway
 from asvc.daemon.setter_service import SetterService
-from asvc.daemon.snapshots import private_folder
 from asvc.journal.entries import Remark
 from asvc.journal.words import spelt_out
 from asvc.service.live import Pace
 from asvc.simulator.events import Request
 from jop_adapter import wire
-from jop_adapter.local import serve_hub
 
 _STANDSTILL = 1e-9  # as a speed; none at all would say that the centre has not begun
-
-log = structlog.get_logger()
 
 
 class _PacedCentre(CentreService):
@@ -64,7 +57,7 @@ class TrainingDaemon(Daemon, Trainer):
         if self.railway and self._centre:
             if self._service:
                 self._service.note(Remark(self._service.now_s, f"{by} injected: {spelt_out(self.area, request)}"))
-            self.railway._acts.appendleft((self.railway.now_s, request))
+            self.railway.inject(request)
             self._centre.wake()
 
     async def _take_charge(self, service: SetterService) -> None:
@@ -74,23 +67,6 @@ class TrainingDaemon(Daemon, Trainer):
         finally:
             self._service = None
 
-    async def _embed(self) -> None:
-        await self._railway_ready.wait()
-        assert self.railway is not None
-        name = self.config.area_name
-        self._centre = centre = _PacedCentre(self._hub.port(), name, self.railway, self.config.speed, self.monitor)
-
-        async def let_operators_in() -> None:
-            try:
-                private_folder(self.config.state_folder)
-                operators = wire.root(name) + "operator/"
-                await serve_hub(self._hub, self.config.socket, lambda topic: topic.startswith(operators))
-            except OSError as error:
-                log.warning("`asvc operator` cannot attach", socket=str(self.config.socket), cause=str(error))
-            await asyncio.Future()
-
-        async def run_centre() -> None:
-            await centre.run()
-            await asyncio.Future()
-
-        await first_of(run_centre(), let_operators_in())
+    def _make_centre(self, railway: Railway) -> CentreService:
+        self._centre = _PacedCentre(self._hub.port(), self._post.name, railway, self.config.speed, self.monitor)
+        return self._centre

@@ -1,6 +1,6 @@
 """An operator's end of the wire, for a terminal, a console or a script.
 
-    client = OperatorClient(port, "liberec-tanvald", "novak")  # hub.port(), MqttPort(...) or SocketPort(...)
+    client = OperatorClient(port, "liberec-tanvald", "dispatcher")  # hub.port(), MqttPort(...) or SocketPort(...)
     task = asyncio.create_task(client.run())
     async for update in client.updates():
         ...

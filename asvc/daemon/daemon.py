@@ -99,6 +99,9 @@ class Daemon:
             finally:
                 await _stop(background)
 
+    def _make_centre(self, railway: Railway) -> CentreService:
+        return CentreService(self._hub.port(), self._post.name, railway, self.config.speed, self.monitor)
+
     async def _embed(self) -> None:
         await self._railway_ready.wait()
         assert self.railway is not None
@@ -113,7 +116,7 @@ class Daemon:
             await asyncio.Future()
 
         async def centre(railway: Railway) -> None:
-            await CentreService(self._hub.port(), self._post.name, railway, self.config.speed, self.monitor).run()
+            await self._make_centre(railway).run()
             await asyncio.Future()
 
         await first_of(centre(self.railway), let_operators_in())

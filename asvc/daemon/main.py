@@ -46,12 +46,15 @@ def went_well(railway: Railway, ended: bool) -> bool:
     return not railway.record.violations and (not ended or railway.centre.railway.empty)
 
 
-def run_daemon(config: Config) -> bool:
+def run_daemon(
+    config: Config, make: Callable[[Config], Daemon] = Daemon, started: Callable[[], None] = lambda: None
+) -> bool:
     """False after a failure."""
     start_logging(config.log_level, config.area_name)
     sys.setswitchinterval(0.0005)  # a thread that reads a timetable must give way at once
-    daemon = Daemon(config)
+    daemon = make(config)
     with daemon.monitor.serving(config.http_host, config.http_port):
+        started()
         try:
             ended = until_signalled(daemon.run)
         except SupersededError:

@@ -9,7 +9,7 @@ from asvc.journal.entries import Remark
 from asvc.journal.reader import Event, LoggedDay
 from asvc.journal.words import in_words
 from gtn_adapter.clock import DAY_S
-from jop_adapter.messages import Confirm, Confirmed, NumberMoved, Refused, Role, RouteShown, RouteState
+from jop_adapter.messages import AskMenu, Confirm, Confirmed, NumberMoved, Refused, Role, RouteShown, RouteState
 from jop_adapter.prompts import AskForecast, Decided, Level, PromptClosed, ReplyRefused, Warned
 
 _WINDOW_S = (-3 * 3600, 12 * 3600)  # a movement this far from the plan is still that train's, not another day's
@@ -120,7 +120,7 @@ class _Clerk:
                 kind = "system"
             case Warned():
                 kind = "alarm"
-            case _ if by and not isinstance(message, AskForecast):
+            case _ if by and not isinstance(message, AskForecast | AskMenu):
                 kind = "act"
             case _:
                 return

@@ -6,7 +6,7 @@ from math import inf
 
 from asvc.area.model import Area
 from asvc.centre.centre import Centre
-from asvc.service.acts import Locally, Outage
+from asvc.service.acts import Act, Locally, Outage
 from asvc.service.operators import Manner, Operator, ScriptedOperator
 from asvc.service.record import Line, Record
 from asvc.service.scenario import Scenario
@@ -59,6 +59,10 @@ class Day:
 
     def is_really_free(self, section: str) -> bool:
         return not self.centre.railway.trackside.vehicles[section]
+
+    def inject(self, act: Act) -> None:
+        """Have it happen at the next step, as if the scenario had it."""
+        self._acts.appendleft((self.now_s, act))
 
     def next_deadline_s(self) -> float:
         """Infinite once the day is over."""

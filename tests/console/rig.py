@@ -19,7 +19,7 @@ from asvc.service.live import Crew, Live
 from asvc.service.terminal import TerminalOperator
 from tests.support import WEDNESDAY, at, prepare
 
-ROLES = {"novak": "operator", "svoboda": "operator", "guest": "viewer"}
+ROLES = {"daytime": "operator", "relief": "operator", "guest": "viewer"}
 _HTTP = httpx.Client(trust_env=False, timeout=30, limits=httpx.Limits(max_keepalive_connections=0))
 LABEL_FAULTS = (Path(__file__).parent / "labels.js").read_text(encoding="utf-8")
 
@@ -42,7 +42,7 @@ class Site:
     def __init__(self, port):
         self.port, self.url = port, f"http://127.0.0.1:{port}/"
 
-    def call(self, route, body=None, by="novak", **headers):
+    def call(self, route, body=None, by="daytime", **headers):
         headers |= {"Authorization": f"Bearer {token_of(by)}"} if by else {}
         method = "GET" if body is None else "POST"
         url = f"{self.url}api/v1/{route}"
@@ -52,7 +52,7 @@ class Site:
         values = self.call("state").json()["values"]
         return {key.partition("/")[2]: values[key] for key in values if key.startswith(f"{kind}/")} if kind else values
 
-    def open(self, browser, by="novak", size=(1366, 768), **options):
+    def open(self, browser, by="daytime", size=(1366, 768), **options):
         page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
         page.faults = []
         page.on("pageerror", lambda error: page.faults.append(error.stack))

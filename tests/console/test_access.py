@@ -13,7 +13,7 @@ from tests.console.rig import token_of, users_file
 
 STATIC = Path(__file__).parents[2] / "asvc" / "console" / "static"
 USER = '[[user]]\nname = "{}"\nrole = "{}"\ntoken = "{}"\n'
-NOVAK = USER.format("novak", "operator", "a" * 16)
+DAYTIME = USER.format("daytime", "operator", "a" * 16)
 
 
 def test_the_token_is_private_and_outlives_a_restart(tmp_path):
@@ -48,11 +48,11 @@ def test_a_port_that_is_taken_is_named(tmp_path):
     [
         ("", "user: this key is required"),
         (USER.format("a b", "viewer", "a" * 16), r"user 1 \(a b\), name: use up to 64"),
-        (USER.format("novak", "boss", "a" * 16), r"user 1 \(novak\), role"),
-        (USER.format("novak", "viewer", "short"), "token: use 16 to 200"),
-        (NOVAK + USER.format("guest", "viewer", "a" * 16), r"user 2 \(guest\), token: an earlier user has the same"),
-        (NOVAK + USER.format("novak", "viewer", "b" * 16), "name: this name is already in use"),
-        ('cert_file = "none.pem"\n' + NOVAK, "none.pem: cannot be used for TLS"),
+        (USER.format("daytime", "boss", "a" * 16), r"user 1 \(daytime\), role"),
+        (USER.format("daytime", "viewer", "short"), "token: use 16 to 200"),
+        (DAYTIME + USER.format("guest", "viewer", "a" * 16), r"user 2 \(guest\), token: an earlier user has the same"),
+        (DAYTIME + USER.format("daytime", "viewer", "b" * 16), "name: this name is already in use"),
+        ('cert_file = "none.pem"\n' + DAYTIME, "none.pem: cannot be used for TLS"),
     ],
 )
 def test_a_bad_users_file_is_explained(tmp_path, text, message):

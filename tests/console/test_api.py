@@ -60,7 +60,7 @@ def test_the_page_needs_no_token_and_may_load_only_its_own_files(rig):
 
 
 def test_of_two_answers_at_once_the_first_counts_and_the_other_is_told(rig):
-    answers = {"novak": True, "svoboda": False}
+    answers = {"daytime": True, "relief": False}
     with ThreadPoolExecutor() as pool:
         sent = pool.map(lambda by: rig.call("answers", {"prompt": "P1", "accept": answers[by]}, by), answers)
         (_, first, _), (status, _, told) = sorted(

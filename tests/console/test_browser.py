@@ -63,7 +63,7 @@ def test_enter_confirms_a_level_ii_whose_route_is_lit_and_whose_label_stays_text
         rig.run_to("6:04")
         shows(page, "A L", "proceed")
         shows(page, "A:1", "train")
-        expect(page.locator("#log")).to_contain_text("novakaccepted P1")
+        expect(page.locator("#log")).to_contain_text("daytimeaccepted P1")
         assert page.locator("aside img").count() == 0
 
 
@@ -205,7 +205,7 @@ def test_the_picture_says_when_the_server_has_gone_and_recovers_with_it(browser,
         expect(element(page, "A:2")).not_to_have_class(re.compile("mark-closure"))
         page.get_by_role("slider").press("End")
         shows(page, "A:2", "mark-closure")
-        expect(page.locator("#log")).to_contain_text("novakSet closure on A:2")
+        expect(page.locator("#log")).to_contain_text("daytimeSet closure on A:2")
 
 
 @pytest.mark.parametrize("name", bundled("area"))

@@ -34,21 +34,21 @@ def test_a_daemon_is_paced_and_broken_from_its_console_and_journals_who_did_what
         until(lambda: site.state("prompt") and site.state()["status"]["rate"] == 1)
         site.call("training/pace", {"paused": True})
         until(lambda: site.state()["status"]["rate"] == 0)
-        assert site.call("answers", ACCEPT, "svoboda").is_success
-        assert site.call("answers", ACCEPT).json()["by"] == "svoboda"
+        assert site.call("answers", ACCEPT, "relief").is_success
+        assert site.call("answers", ACCEPT).json()["by"] == "relief"
         assert site.call("training/faults", {"kind": "occupied", "element": "A:2"}).is_success
         until(lambda: site.state("section")["A:2"]["occupied"])
         daemon.terminate()
         assert daemon.wait(10) == 0
     events = journalled(tmp_path)
-    assert [event.by for event in events if isinstance(event.message, Answer)] == ["svoboda"]
+    assert [event.by for event in events if isinstance(event.message, Answer)] == ["relief"]
     remarks = [event.message.text for event in events if isinstance(event.message, Remark)]
-    assert "novak injected: fault (kind occupied, element A:2, present True)" in remarks
+    assert "daytime injected: fault (kind occupied, element A:2, present True)" in remarks
 
 
 def test_a_console_attaches_to_a_headless_daemon_over_mqtt(tmp_path):
     site, arguments = Site(free_port()), daemon_files(tmp_path)
-    user = f'name = "dispatcher"\nrole = "operator"\ntoken = "{token_of("novak")}"'
+    user = f'name = "dispatcher"\nrole = "operator"\ntoken = "{token_of("daytime")}"'
     (tmp_path / "users.toml").write_text(f'[[user]]\n{user}\nbroker_password = "{password_of("dispatcher")}"')
 
     def login(name):

@@ -68,7 +68,7 @@ def no_archive(monkeypatch, request):
 @asynccontextmanager
 async def serving(config, operator=None):
     daemon = Daemon(config)
-    client = OperatorClient(daemon.port(), "small", "nováková", with_plan=True)
+    client = OperatorClient(daemon.port(), "small", "výpravčí", with_plan=True)
     operator = operator or ScriptedOperator(True, lambda _: False)
     seat = Seat(client, operator, lambda *_: None)
     async with running(daemon.run(), client.run(), seat.watch()) as tasks:
@@ -98,9 +98,9 @@ async def test_a_day_is_run_journalled_under_the_operators_name_and_archived(tmp
         assert "Small" in daemon.client.area_text and [run.number for run in daemon.client.runs] == ["101", "102"]
         assert await daemon.client.send(SetMark("B:4", Mark.LABEL, "wagon")) is Outcome.TAKEN
         await finish(daemon)
-    acts = {type(event.message).__name__ for event in journal_of(config) if event.by == "nováková"}
+    acts = {type(event.message).__name__ for event in journal_of(config) if event.by == "výpravčí"}
     assert {"SetMark", "Confirm", "Answer"} <= acts
-    assert "nováková,confirmation" in (tmp_path / "archive/small/2026-03-11/operator-log.csv").read_text()
+    assert "výpravčí,confirmation" in (tmp_path / "archive/small/2026-03-11/operator-log.csv").read_text()
 
 
 @pytest.mark.parametrize("snapshot", ["kept", "lost", "foreign"])
@@ -216,7 +216,7 @@ async def test_a_changed_timetable_is_reloaded_and_a_bad_one_leaves_the_old_in_f
 async def test_a_person_answers_at_a_local_terminal(tmp_path):
     config, said = configure(tmp_path, train(101, "6:00"), LABEL), []
     async with serving(config, Operator()) as daemon:
-        client, lines = OperatorClient(operator_port(config, "novak"), "small", "novak"), asyncio.Queue()
+        client, lines = OperatorClient(operator_port(config, "daytime"), "small", "daytime"), asyncio.Queue()
         seat = Seat(client, TerminalOperator(daemon.area, lambda text, _: said.append(text)), lambda *_: None)
         async with running(client.run(), seat.watch(), seat.listen(lines)):
             await until(lambda: any("LEVEL II" in text for text in said))
@@ -224,7 +224,7 @@ async def test_a_person_answers_at_a_local_terminal(tmp_path):
             await until(lambda: "P1  accepted" in said)
         assert config.socket.stat().st_mode & 0o077 == 0
     events = journal_of(config)
-    assert any(event.by == "novak" for event in events) and any(isinstance(e.message, MarkShown) for e in events)
+    assert any(event.by == "daytime" for event in events) and any(isinstance(e.message, MarkShown) for e in events)
 
 
 def test_days_are_compressed_after_sixty(tmp_path):
