@@ -1,12 +1,22 @@
 """Reads one CZPTT message, the XML in which Správa železnic publishes each train path."""
 
+import html
 import re
-from datetime import date
+from collections.abc import Callable
+from datetime import UTC, date, datetime
+from functools import lru_cache
+from sys import intern
+from typing import TypeVar
+from zoneinfo import ZoneInfo
 
 from lxml import etree
 
-from gtn_adapter.clock import DAY_S
-from gtn_adapter.model import Call, Consist, DayBitmap, Stop, TimetableError, TrainPath
+from gtn_adapter.clock import DAY_S, DEFAULT_ZONE
+from gtn_adapter.model import Call, Consist, DayBitmap, Itinerary, Stop, TimetableError, TrainPath
+from gtn_adapter.updates import Cancellation, PathMessage
+
+MAX_MESSAGE_BYTES = 16 * 2**20
+MAX_CALENDAR_DAYS = 4000
 
 _CATEGORIES = {
     "11": "Os",
@@ -25,6 +35,16 @@ _STATION_TRACK = "1"
 
 # The zone suffix reads +01:00 all year round, so it is ignored: the time is what the local clock shows.
 _TIME = re.compile(r"([01]\d|2[0-3]):([0-5]\d):([0-5]\d)")
+_POINT = re.compile(
+    rb"<CountryCodeISO>(\w+)</CountryCodeISO>\s*<LocationPrimaryCode>(\w+)</LocationPrimaryCode>"
+    rb"\s*<PrimaryLocationName>([^<]*)<"
+)
+_BY_BUS = re.compile(rb"CZAlternativeTransport</(?:\w+:)?Name>\s*<(?:\w+:)?Value>(?!0<)")
+_BODY, _END = b"<CZPTTInformation>", b"</CZPTTCISMessage>"
+_NO_DOCTYPE = "a CZPTT message has no DOCTYPE, and entities are not read"
+_UNDATED = datetime.min.replace(tzinfo=UTC)
+
+T = TypeVar("T")
 
 
 class _Fault(Exception):
@@ -33,54 +53,165 @@ class _Fault(Exception):
         self.line = element.sourceline
 
 
-def read_message(raw: bytes, source: str) -> TrainPath:
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
+def read_message(raw: bytes, source: str) -> PathMessage | Cancellation:
+    def read(root: etree._Element) -> PathMessage | Cancellation:
+        if root.tag == "CZCanceledPTTMessage":
+            return _cancellation(root, source)
+        if root.tag != "CZPTTCISMessage":
+            raise _Fault(root, f"expected a CZPTTCISMessage or a CZCanceledPTTMessage, found {root.tag}")
+        return _path(root, source, may_be_bus=b"\0" in raw[:4] or bool(_BY_BUS.search(raw)))
+
+    return _parse(raw, source, read)
+
+
+def glance(raw: bytes) -> Itinerary | None:
+    """The Czech points of a path, at a fraction of the cost of parsing it. None unless it is whole and ordinary."""
+    head = raw[: max(0, raw.find(_BODY))]
+    if not raw[-100:].rstrip().endswith(_END) or b"<CZPTTCreation>" not in head or b"Related" in head:
+        return None
+    found = _POINT.findall(raw, len(head))
+    if len(found) != raw.count(b"<CZPTTLocation>"):
+        return None
+    try:
+        return tuple(_point(code, name) for country, code, name in found if country == b"CZ")
+    except UnicodeDecodeError:
+        return None
+
+
+@lru_cache(maxsize=20_000)
+def _point(code: bytes, name: bytes) -> tuple[str, str]:
+    return code.decode(), html.unescape(name.decode()).strip() or code.decode()
+
+
+def read_head(raw: bytes, source: str) -> PathMessage:
+    """Of a message that was glanced at, only what tells whether it replaces another."""
+
+    def read(root: etree._Element) -> PathMessage:
+        return PathMessage(_identity(root) or source, _issued(root, "CZPTTCreation"), source, None)
+
+    return _parse(raw[: raw.index(_BODY)] + _END, source, read)
+
+
+def _parse(raw: bytes, source: str, read: Callable[[etree._Element], T]) -> T:
+    if len(raw) > MAX_MESSAGE_BYTES:
+        raise TimetableError(source, f"a message larger than {MAX_MESSAGE_BYTES >> 20} MB")
+    if b"<!DOCTYPE" in (raw.replace(b"\0", b"") if b"\0" in raw[:4] else raw):
+        raise TimetableError(source, _NO_DOCTYPE)
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True, remove_blank_text=True
+    )
     try:
         root = etree.fromstring(raw.lstrip(b" \t\r\n"), parser)
         if root.getroottree().docinfo.doctype:  # type: ignore[union-attr]
-            raise _Fault(root, "a CZPTT message has no DOCTYPE, and entities are not read")
+            raise _Fault(root, _NO_DOCTYPE)  # in an encoding that hid it
         if root.tag.startswith("{"):
             for element in root.iter():
                 element.tag = etree.QName(element).localname
-        return _path(root, source)
+        return read(root)
     except etree.XMLSyntaxError as error:
         raise TimetableError(f"{source}, line {error.lineno}", f"not well-formed XML: {error.msg}") from None
     except _Fault as fault:
         raise TimetableError(f"{source}, line {fault.line}", str(fault)) from None
 
 
-def _path(root: etree._Element, source: str) -> TrainPath:
-    if root.tag == "CZCanceledPTTMessage":
-        raise _Fault(root, "cancellation messages are not applied; leave them out to read the base timetable")
-    if root.tag != "CZPTTCISMessage":
-        raise _Fault(root, f"expected a CZPTTCISMessage, found {root.tag}")
+def _path(root: etree._Element, source: str, may_be_bus: bool) -> PathMessage:
     information = _child(root, "CZPTTInformation")
+    locations = list(information.iterchildren("CZPTTLocation"))
     calls: list[Call] = []
-    for location in information.iterchildren("CZPTTLocation"):
+    for location in locations:
         calls.append(_call(location, calls[-1].number if calls else ""))
     if len(calls) < 2:
         raise _Fault(information, "a path needs at least two CZPTTLocation entries")
     category = _CATEGORIES.get(_text(information, "CZPTTLocation/TrafficType"), "Os")
     calendar = _calendar(_child(information, "PlannedCalendar"))
-    return TrainPath(_identity(root) or source, tuple(calls), calendar, Consist(category), source)
+    path = TrainPath(_identity(root) or source, tuple(calls), calendar, Consist(category), source, complete=True)
+    by_bus = frozenset(
+        index
+        for index, location in enumerate(locations if may_be_bus else ())
+        if _parameters(location).get("CZAlternativeTransport", "0") not in ("0", "")
+    )
+    reroutes = tuple(_paths_named(root, "RelatedPlannedTransportIdentifiers"))
+    days = _rerouted_days(root) or calendar if reroutes else None
+    return PathMessage(path.id, _issued(root, "CZPTTCreation"), source, path, by_bus, reroutes, days)
+
+
+def _rerouted_days(root: etree._Element) -> DayBitmap | None:
+    """A reroute that crosses midnight elsewhere has other dates than its original, so it states the original's too."""
+    parameters = _parameters(root)
+    days = parameters.get("CZOriginalCalendarBitmap") or parameters.get("CZOriginalCalendarBitmaps")
+    first = parameters.get("CZOriginalCalendarStartDate")
+    return _bitmap(root, _date(root, first), days) if days and first else None
+
+
+def _cancellation(root: etree._Element, source: str) -> Cancellation:
+    if not (path_id := _identity(root)):
+        raise _Fault(root, "the cancellation names no path (PlannedTransportIdentifiers of type PA)")
+    section = None
+    if (part := root.find(".//CZDeactivatedSection")) is not None:
+        start, end = (_child(_child(part, tag), ".//LocationPrimaryCode") for tag in ("StartLocation", "EndLocation"))
+        section = (start.text or "").strip(), (end.text or "").strip()
+    calendar = _child(root, ".//PlannedCalendar")
+    if calendar.find("BitmapDays") is None:  # every day of its period, which may be a single one
+        first = _date(calendar, _text(calendar, ".//StartDateTime") or _text(calendar, ".//StartDate"))
+        last = _date(calendar, _text(calendar, ".//EndDateTime") or _text(calendar, ".//EndDate") or str(first))
+        days = _bitmap(calendar, first, "1" * ((last - first).days + 1))
+    else:
+        days = _calendar(calendar)
+    return Cancellation(
+        path_id, _issued(root, "CZPTTCancelation", datetime.max.replace(tzinfo=UTC)), source, days, section
+    )
 
 
 def _identity(root: etree._Element) -> str:
-    for identifier in root.iterfind("Identifiers/PlannedTransportIdentifiers"):
-        if _text(identifier, "ObjectType") == "PA":
-            return "_".join(_text(identifier, part) for part in ("Company", "Core", "Variant", "TimetableYear"))
-    return ""
+    return next(iter(_paths_named(root, "PlannedTransportIdentifiers")), "")
+
+
+def _paths_named(root: etree._Element, tag: str) -> list[str]:
+    return [
+        "_".join(parts.get(part, "") for part in ("Company", "Core", "Variant", "TimetableYear"))
+        for parent in (root, *root.iterchildren("Identifiers"))
+        for identifier in parent.iterchildren(tag)
+        if (parts := {child.tag: (child.text or "").strip() for child in identifier}).get("ObjectType") == "PA"
+    ]
+
+
+def _issued(root: etree._Element, tag: str, default: datetime = _UNDATED) -> datetime:
+    if not (text := _text(root, tag)):
+        return default
+    try:
+        issued = datetime.fromisoformat(text)
+    except ValueError:
+        raise _Fault(_child(root, tag), f"{tag} {text!r} is not a date and time") from None
+    return issued if issued.tzinfo else issued.replace(tzinfo=ZoneInfo(DEFAULT_ZONE))
+
+
+def _parameters(parent: etree._Element) -> dict[str, str]:
+    """A long value is cut into several parameters of one name."""
+    values: dict[str, str] = {}
+    for parameter in parent.iterchildren("NetworkSpecificParameter"):
+        name = _text(parameter, "Name")
+        values[name] = values.get(name, "") + _text(parameter, "Value")
+    return values
 
 
 def _calendar(calendar: etree._Element) -> DayBitmap:
     bitmap, start = _child(calendar, "BitmapDays"), _child(calendar, "ValidityPeriod/StartDateTime")
-    days, first = (bitmap.text or "").strip(), (start.text or "").strip()
+    return _bitmap(bitmap, _date(start, (start.text or "").strip()), (bitmap.text or "").strip())
+
+
+def _bitmap(element: etree._Element, first: date, days: str) -> DayBitmap:
     if not days or days.strip("01"):
-        raise _Fault(bitmap, "BitmapDays must be a row of 0 and 1")
+        raise _Fault(element, "BitmapDays must be a row of 0 and 1")
+    if len(days) > MAX_CALENDAR_DAYS or first.year > 9000:
+        raise _Fault(element, f"a calendar may have up to {MAX_CALENDAR_DAYS} days, starting before the year 9000")
+    return DayBitmap(first, days)
+
+
+def _date(element: etree._Element, text: str) -> date:
     try:
-        return DayBitmap(date.fromisoformat(first[:10]), days)
+        return date.fromisoformat(text[:10] if "-" in text[:5] else text[:8])
     except ValueError:
-        raise _Fault(start, f"StartDateTime {first!r} is not a date") from None
+        raise _Fault(element, f"{element.tag} {text!r} is not a date") from None
 
 
 def _call(location: etree._Element, number: str) -> Call:
@@ -115,9 +246,9 @@ def _call(location: etree._Element, number: str) -> Call:
     dwells = arrival_s is not None and departure_s is not None and departure_s > arrival_s
     stop = Stop.OPERATIONAL if dwells or _OPERATIONAL_STOP in activities else Stop.PASS
     return Call(
-        station=station,
-        name=fields.get("PrimaryLocationName") or station,
-        number=number,
+        station=intern(station),
+        name=intern(fields.get("PrimaryLocationName") or station),
+        number=intern(number),
         arrival_s=arrival_s,
         departure_s=departure_s,
         track=fields.get("LocationSubsidiaryCode") or None,
@@ -141,7 +272,7 @@ def _seconds(timing: etree._Element) -> int:
 def _child(parent: etree._Element, path: str) -> etree._Element:
     child = parent.find(path)
     if child is None:
-        raise _Fault(parent, f"{parent.tag} has no {path}")
+        raise _Fault(parent, f"{parent.tag} has no {path.removeprefix('.//')}")
     return child
 
 

@@ -1,69 +1,128 @@
-"""Opens a timetable file, folder or zip archive, and tells its format by its content."""
+"""Opens a timetable file, folder or archive, and tells each document's format by its content."""
 
-import zipfile
-import zlib
-from collections.abc import Iterator
-from pathlib import Path, PurePosixPath
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
-from gtn_adapter.czptt import read_message
-from gtn_adapter.model import Timetable, TimetableError, TrainPath
+from gtn_adapter.archive import Document, Feed, Progress, unpack
+from gtn_adapter.czptt import glance, read_head, read_message
+from gtn_adapter.model import Itinerary, Timetable, TimetableError
+from gtn_adapter.table import Sheet, text_sheet
 from gtn_adapter.text import decode
-from gtn_adapter.typed import read_typed
+from gtn_adapter.typed import COLUMNS, read_sheets
+from gtn_adapter.updates import Cancellation, PathMessage, apply_updates
 
-MAX_FILE_BYTES = 64 * 2**20
-_SUFFIXES = (".xml", ".csv", ".zip")
+_MUST_BE_READ = (".xml", ".csv", ".tsv", ".xlsx", ".xls", ".zip", ".gz")
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_MOST_NAMED = 5
 
-
-def load_timetable(path: Path) -> Timetable:
-    paths: dict[str, TrainPath] = {}
-    for source, raw in _documents(path):
-        for train_path in _read(raw, source):
-            if train_path.id in paths:
-                earlier = paths[train_path.id].source
-                raise TimetableError(source, f"path {train_path.id} is also in {earlier}; keep one of the two")
-            paths[train_path.id] = train_path
-    if not paths:
-        raise TimetableError(str(path), "holds no CZPTT message (.xml) and no CSV timetable (.csv)")
-    return Timetable(tuple(paths.values()))
+Wanted = Callable[[str], object]
 
 
-def _read(raw: bytes, source: str) -> list[TrainPath]:
-    if len(raw) > MAX_FILE_BYTES:
-        raise TimetableError(source, f"larger than {MAX_FILE_BYTES >> 20} MB")
-    if raw.startswith(b"PK\x03\x04"):
-        raise TimetableError(source, "a zip archive that is damaged, or inside another; unpack it first")
-    if raw.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
-        return [read_message(raw, source)]
-    return read_typed(decode(raw, source), source)
+def load_timetable(path: Path, wanted: Wanted | None = None, progress: Progress | None = None) -> Timetable:
+    return Loader(path).load(wanted, progress)
 
 
-def _documents(path: Path) -> Iterator[tuple[str, bytes]]:
-    try:
-        if path.is_dir():
-            for child in sorted(path.rglob("*")):
-                if child.is_file() and _wanted(child.relative_to(path).as_posix()):
-                    yield from _documents(child)
-        elif zipfile.is_zipfile(path):
-            yield from _members(path)
+class Loader:
+    """Remembers what it has glanced at, so that loading again with other stations wanted opens only what is new."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._glanced: dict[str, tuple[Itinerary, PathMessage]] = {}
+
+    def load(self, wanted: Wanted | None = None, progress: Progress | None = None) -> Timetable:
+        """With `wanted`, a CZPTT path through no station that it accepts is not read, but listed in `elsewhere`."""
+        reader = _Reader(wanted)
+        known = {source: glanced for source, glanced in self._glanced.items() if reader.can_skip(glanced[0])}
+        reader.glanced += known.values()
+        sources: Counter[str] = Counter()
+        for item in unpack(self.path, progress, known):
+            sources[item.source] += 1
+            if isinstance(item, Feed):
+                from gtn_adapter.gtfs import read_feed
+
+                reader.parts.append(read_feed(item))
+                reader.passed_over += item.others
+            else:
+                reader.take(item)
+        # A zip may hold two members of one name, and then the name does not say which was glanced at.
+        self._glanced = {head.source: (points, head) for points, head in reader.glanced if sources[head.source] < 2}
+        return reader.finish(str(self.path))
+
+
+@dataclass
+class _Reader:
+    wanted: Wanted | None
+    messages: list[PathMessage | Cancellation] = field(default_factory=list)
+    glanced: list[tuple[Itinerary, PathMessage]] = field(default_factory=list)
+    parts: list[Timetable] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+
+    def can_skip(self, points: Itinerary) -> bool:
+        return self.wanted is not None and not any(self.wanted(station) for station, _ in points)
+
+    def take(self, document: Document) -> None:
+        raw, source = document.raw, document.source
+        named = document.alone or document.suffix in _MUST_BE_READ
+        start = raw[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+        if document.workbook:
+            from gtn_adapter.workbook import workbook_sheets
+
+            self.parts.append(read_sheets(workbook_sheets(raw, source)))
+        elif start.startswith(b"<"):
+            if named or b"<CZ" in start or b":CZ" in start:
+                self._message(raw, source)
+            else:
+                self.passed_over.append(source)
+        elif named:
+            if raw.startswith(_OLD_EXCEL):
+                raise TimetableError(source, "an old or password-protected Excel file; save it as plain XLSX or CSV")
+            if document.suffix == ".xml" and not document.alone:
+                raise TimetableError(source, "not XML" if start else "the file is empty")
+            self.parts.append(read_sheets([text_sheet(decode(raw, source), source, COLUMNS)]))
+        elif sheet := _sheet_if_any(raw, source):
+            self.parts.append(read_sheets([sheet]))
         else:
-            with path.open("rb") as file:
-                yield str(path), file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise TimetableError(str(path), f"cannot be read: {error.strerror or error}") from None
+            self.passed_over.append(source)
+
+    def _message(self, raw: bytes, source: str) -> None:
+        if self.wanted and (points := glance(raw)) and self.can_skip(points):
+            self.glanced.append((points, read_head(raw, source)))
+        else:
+            self.messages.append(read_message(raw, source))
+
+    def finish(self, source: str) -> Timetable:
+        if self.messages or self.glanced:
+            updated = apply_updates([*self.messages, *(head for _, head in self.glanced)])
+            self.parts.append(replace(updated, elsewhere=tuple(points for points, _ in self.glanced)))
+        if not self.parts:
+            raise TimetableError(source, "holds no CZPTT message, GTFS feed, or CSV or XLSX timetable")
+        timetable = _joined(self.parts)
+        notes = [f"{name}: passed over, as no part of the timetable" for name in self.passed_over[:_MOST_NAMED]]
+        if self.passed_over[_MOST_NAMED:]:
+            notes.append(f"{source}: {len(self.passed_over) - _MOST_NAMED} more files were passed over")
+        return replace(timetable, warnings=(*notes, *timetable.warnings))
 
 
-def _members(path: Path) -> Iterator[tuple[str, bytes]]:
-    source = str(path)
+def _sheet_if_any(raw: bytes, source: str) -> Sheet | None:
+    """For a file whose name promises nothing."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            for name in sorted(filter(_wanted, archive.namelist())):
-                source = f"{path}: {name}"
-                with archive.open(name) as member:
-                    yield source, member.read(MAX_FILE_BYTES + 1)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise TimetableError(source, f"cannot be unpacked: {error}") from None
+        return text_sheet(decode(raw, source), source, COLUMNS)
+    except TimetableError:
+        return None
 
 
-def _wanted(name: str) -> bool:
-    member = PurePosixPath(name)
-    return member.suffix.lower() in _SUFFIXES and not any(part.startswith((".", "__MACOSX")) for part in member.parts)
+def _joined(parts: list[Timetable]) -> Timetable:
+    sources: dict[str, str] = {}
+    for path in (path for part in parts for path in part.paths):
+        if path.id in sources:
+            raise TimetableError(path.source, f"train {path.id} is also in {sources[path.id]}; keep one of the two")
+        sources[path.id] = path.source
+    return Timetable(
+        paths=tuple(path for part in parts for path in part.paths),
+        warnings=tuple(warning for part in parts for warning in part.warnings),
+        positions={station: at for part in parts for station, at in part.positions.items()},
+        time_zone=next((part.time_zone for part in parts if part.time_zone), None),
+        elsewhere=tuple(points for part in parts for points in part.elsewhere),
+    )

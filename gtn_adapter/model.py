@@ -1,7 +1,8 @@
 """The timetable model. A path is a train with a calendar; a run is that train on one date."""
 
-from dataclasses import dataclass, replace
-from datetime import date
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from enum import StrEnum
 
 from gtn_adapter.clock import TimeAxis
@@ -9,12 +10,18 @@ from gtn_adapter.clock import TimeAxis
 FREIGHT_CATEGORIES = ("Nex", "Pn", "Mn", "Lv")
 CATEGORIES = ("Os", "Sp", "R", "Ex", "Sv", *FREIGHT_CATEGORIES)
 
+LONGEST_PERIOD_DAYS = 1100  # some feeds claim to run for ever
+
+Itinerary = tuple[tuple[str, str], ...]  # the station and the name of each point
+Position = tuple[float, float]  # degrees north and east
+
 
 class TimetableError(Exception):
     """A timetable that cannot be used. `place` names the file and where in it."""
 
     def __init__(self, place: str, cause: str) -> None:
         super().__init__(f"{place}: {cause}")
+        self.place, self.cause = place, cause
 
 
 class Stop(StrEnum):
@@ -65,6 +72,15 @@ class DayBitmap:
         index = (day - self.first).days
         return 0 <= index < len(self.days) and self.days[index] == "1"
 
+    def dates(self) -> list[date]:
+        return [self.first + timedelta(index) for index, runs in enumerate(self.days) if runs == "1"]
+
+    @classmethod
+    def of(cls, dates: Collection[date]) -> "DayBitmap":
+        first = min(dates)
+        span = range((max(dates) - first).days + 1)
+        return cls(first, "".join("1" if first + timedelta(index) in dates else "0" for index in span))
+
 
 @dataclass(frozen=True, slots=True)
 class Weekdays:
@@ -77,12 +93,40 @@ class Weekdays:
 
 
 @dataclass(frozen=True, slots=True)
+class Service:
+    """Weekdays within a period, and exceptions, as GTFS gives them."""
+
+    weekdays: Weekdays
+    first: date
+    last: date
+    added: frozenset[date] = frozenset()
+    removed: frozenset[date] = frozenset()
+
+    def includes(self, day: date) -> bool:
+        regular = self.first <= day <= self.last and self.weekdays.includes(day)
+        return day in self.added or (regular and day not in self.removed)
+
+    def dates(self) -> list[date]:
+        """A longer period only repeats its weeks, so it is cut short."""
+        count = min((self.last - self.first).days + 1, LONGEST_PERIOD_DAYS)
+        return sorted(filter(self.includes, self.added.union(self.first + timedelta(n) for n in range(count))))
+
+
+Calendar = DayBitmap | Weekdays | Service
+
+
+@dataclass(frozen=True, slots=True)
 class TrainPath:
     id: str
     calls: tuple[Call, ...]
-    calendar: DayBitmap | Weekdays
+    calendar: Calendar
     consist: Consist
     source: str
+    complete: bool = False  # it lists every station on its way, so one that it omits is not on its way
+
+    def run(self, run_id: str, shift_s: int = 0) -> "Run":
+        calls = tuple(call.shifted(shift_s) for call in self.calls) if shift_s else self.calls
+        return Run(run_id, calls, self.consist, self.source, self.complete)
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +137,7 @@ class Run:
     calls: tuple[Call, ...]
     consist: Consist
     source: str
+    complete: bool = False
 
     @property
     def number(self) -> str:
@@ -110,13 +155,13 @@ class Run:
 @dataclass(frozen=True, slots=True)
 class Timetable:
     paths: tuple[TrainPath, ...]
+    warnings: tuple[str, ...] = ()
+    positions: Mapping[str, Position] = field(default_factory=dict)
+    time_zone: str | None = None
+    elsewhere: tuple[Itinerary, ...] = ()  # of the paths that were not wanted, and so not read
 
     def runs_on(self, day: date, axis: TimeAxis | None = None) -> list[Run]:
         """Every run whose calendar includes `day`, earliest first, timed on `axis` (by default that day's own)."""
         shift_s = axis.start_of(day) if axis else 0
-        runs = [
-            Run(f"{day}/{path.id}", tuple(call.shifted(shift_s) for call in path.calls), path.consist, path.source)
-            for path in self.paths
-            if path.calendar.includes(day)
-        ]
+        runs = [path.run(f"{day}/{path.id}", shift_s) for path in self.paths if path.calendar.includes(day)]
         return sorted(runs, key=lambda run: (run.start_s, run.id))

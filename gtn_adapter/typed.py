@@ -1,41 +1,96 @@
-"""The CSV timetable for people to type: one row for each call. docs/timetables.md describes it."""
+"""The timetable for people to type, in CSV or XLSX: one row for each call. docs/timetables.md describes it."""
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from gtn_adapter.cells import tidy_rows
 from gtn_adapter.clock import DAY_S, format_clock, parse_clock
-from gtn_adapter.model import CATEGORIES, FREIGHT_CATEGORIES, Call, Consist, Stop, TimetableError, TrainPath, Weekdays
-from gtn_adapter.table import Row, read_rows
+from gtn_adapter.model import (
+    CATEGORIES,
+    FREIGHT_CATEGORIES,
+    Call,
+    Consist,
+    Stop,
+    Timetable,
+    TimetableError,
+    TrainPath,
+    Weekdays,
+)
+from gtn_adapter.table import Columns, Row, Sheet, find_header, no_header, read_rows, text_sheet
 from gtn_adapter.text import fold
 
 FORMAT = 1
+MAX_CALLS = 1_000_000  # with the repeats; the national timetable has a third of that
 
-_REQUIRED = ("train", "station", "arrival", "departure")
-_OF_THE_TRAIN = ("category", "length_m", "speed_kmh", "days", "every_min", "until")
-_OPTIONAL = ("track", "stop", "new_number", "note", *_OF_THE_TRAIN)
+# Each column, and the other headings that it goes by.
+COLUMNS = Columns(
+    required={
+        "train": "train number, train no, number, vlak, číslo vlaku, č. vlaku, číslo",
+        "station": "station name, place, location, stanice, název stanice, zastávka, dopravna, dopravní bod, místo",
+        "arrival": "arr, arrives, arrival time, příjezd, příj., čas příjezdu",
+        "departure": "dep, departs, departure time, odjezd, odj., čas odjezdu",
+    },
+    optional={
+        "track": "platform, kolej, číslo koleje, staniční kolej",
+        "stop": "zastavení",
+        "new_number": "nové číslo",
+        "category": "type, druh, druh vlaku, kategorie",
+        "length_m": "length, délka, délka m",
+        "speed_kmh": "speed, speed km/h, rychlost, rychlost km/h, rychlost kmh",
+        "days": "dny, jede",
+        "every_min": "every, interval, interval min, takt, takt min",
+        "until": "do",
+        "note": "notes, remark, remarks, comment, comments, poznámka, poznámky, pozn.",
+    },
+)
+_STOPS = {
+    **{stop.value: stop for stop in Stop},
+    "verejne": Stop.PUBLIC,
+    "dopravni": Stop.OPERATIONAL,
+    "prujezd": Stop.PASS,
+}
+_UNITS = {"length_m": "m", "speed_kmh": "km/h", "every_min": "min"}
 _NUMBER_STEP = 2  # odd and even numbers each keep to their direction
 
 
 def read_typed(text: str, source: str) -> list[TrainPath]:
-    version = re.search(r"asvc timetable,? format (\d+)", text, re.IGNORECASE)
-    if version and version[1] != str(FORMAT):
-        line = text.count("\n", 0, version.start()) + 1
-        raise TimetableError(f"{source}, line {line}", f"format {version[1]} is not known; this ASVC reads {FORMAT}")
-    paths = []
+    return list(read_sheets([text_sheet(text, source, COLUMNS)]).paths)
+
+
+def read_sheets(sheets: Sequence[Sheet]) -> Timetable:
+    """The sheets of one file. Those with no header are passed over, with a warning."""
+    paths: list[TrainPath] = []
+    warnings: list[str] = []
     seen: Counter[str] = Counter()
-    for rows in _trains(read_rows(text, source, _REQUIRED, _OPTIONAL)):
-        consist = _consist(rows)
-        calendar = _weekdays(rows)
-        for calls in _repeats(rows, _calls(rows, consist)):
-            number = calls[0].number
-            seen[number] += 1
-            path_id = number if seen[number] == 1 else f"{number}#{seen[number]}"
-            paths.append(TrainPath(path_id, calls, calendar, consist, source))
+    count = 0
+    if all(find_header(sheet, COLUMNS) is None for sheet in sheets):
+        raise no_header(sheets[0].place(1), COLUMNS)
+    for sheet in sheets:
+        if (header := find_header(sheet, COLUMNS)) is None:
+            warnings += [f"{sheet.source}: passed over, as it has no timetable's header"] * bool(sheet.records)
+            continue
+        _check_version(sheet)
+        for rows in _trains(tidy_rows(read_rows(sheet, header, COLUMNS, warnings))):
+            consist, calendar = _consist(rows), _weekdays(rows)
+            for calls in _repeats(rows, _calls(rows, consist)):
+                if (count := count + len(calls)) > MAX_CALLS:
+                    raise rows[0].error(f"the timetable has more than {MAX_CALLS:,} calls")
+                number = calls[0].number
+                seen[number] += 1
+                path_id = number if seen[number] == 1 else f"{number}#{seen[number]}"
+                paths.append(TrainPath(path_id, calls, calendar, consist, sheet.source))
     if not paths:
-        raise TimetableError(f"{source}, line 1", "there is no train under the header")
-    return paths
+        raise TimetableError(sheets[0].place(1), "there is no train under the header")
+    return Timetable(tuple(paths), tuple(warnings))
+
+
+def _check_version(sheet: Sheet) -> None:
+    for line, cells in sheet.records[:20]:
+        version = re.search(r"asvc timetable\W+format (\d+)", " ".join(cells), re.IGNORECASE)
+        if version and version[1] != str(FORMAT):
+            raise TimetableError(sheet.place(line), f"format {version[1]} is not known; this ASVC reads {FORMAT}")
 
 
 def _trains(rows: list[Row]) -> Iterator[list[Row]]:
@@ -93,10 +148,9 @@ def _time_after(row: Row, column: str, latest_s: int) -> int | None:
 
 def _stop(row: Row, consist: Consist, at_end: bool) -> Stop:
     if row["stop"]:
-        try:
-            return Stop(fold(row["stop"]))
-        except ValueError:
-            raise row.error(f"{row['stop']!r} is not one of {', '.join(Stop)}", "stop") from None
+        if fold(row["stop"]) not in _STOPS:
+            raise row.error(f"{row['stop']!r} is not one of {', '.join(Stop)}", "stop")
+        return _STOPS[fold(row["stop"])]
     if not at_end and not row["arrival"]:
         return Stop.PASS
     return Stop.OPERATIONAL if consist.category in ("Sv", *FREIGHT_CATEGORIES) else Stop.PUBLIC
@@ -113,7 +167,7 @@ def _stated(rows: list[Row], column: str) -> Row:
     stated = [row for row in rows if row[column]] or rows[:1]
     for row in stated:
         if row[column] != stated[0][column]:
-            raise row.error(f"{row[column]!r} contradicts {stated[0][column]!r} on line {stated[0].line}", column)
+            raise row.error(f"{row[column]!r} contradicts {stated[0][column]!r} above", column)
     return stated[0]
 
 
@@ -121,8 +175,11 @@ def _quantity(rows: list[Row], column: str, least: float, most: float) -> float 
     row = _stated(rows, column)
     if not row[column]:
         return None
-    text = row[column].replace(",", ".")
-    if not re.fullmatch(r"[0-9]+(\.[0-9]{1,2})?", text) or not least <= float(text) <= most:
+    text = row[column].replace(",", ".").removesuffix(_UNITS[column]).strip()
+    if (
+        not re.fullmatch(r"[0-9]+(\.[0-9]{1,2})?|[0-9]\.[0-9]+[Ee]\+[0-9]{1,2}", text)
+        or not least <= float(text) <= most
+    ):
         raise row.error(f"{row[column]!r} is not a number from {least:g} to {most:g}", column)
     return float(text)
 

@@ -89,7 +89,7 @@ def test_a_folder_and_a_zip_give_the_same_runs(tmp_path):
         ("2026-07-01", "2026-13-01", r"line \d+: StartDateTime .* not a date"),
         ("</CZPTTInformation>", "", r"line \d+: not well-formed XML"),
         ("PlannedCalendar", "Calendar", r"line 4: CZPTTInformation has no PlannedCalendar"),
-        ("CZPTTCISMessage", "CZCanceledPTTMessage", r"line 2: cancellation messages are not applied"),
+        ("CZPTTCISMessage", "Other", r"line 2: expected a CZPTTCISMessage or a CZCanceledPTTMessage"),
         ("<CZPTTCISMessage>", '<!DOCTYPE x [<!ENTITY e "x">]><CZPTTCISMessage>', "entities are not read"),
     ],
 )
@@ -106,8 +106,10 @@ def test_a_broken_member_of_an_archive_is_named_and_not_skipped(tmp_path):
         load_timetable(tmp_path / "all.zip")
 
 
-def test_two_messages_for_one_path_are_refused_rather_than_run_twice(tmp_path):
-    for name in ("old.xml", "new.xml"):
+def test_two_messages_for_one_path_are_one_if_alike_and_refused_if_neither_is_newer(tmp_path):
+    for name in ("one.xml", "two.xml"):
         (tmp_path / name).write_text(message(), encoding="utf-8")
-    with pytest.raises(TimetableError, match=r"old.xml: path 0054_A_00_2026 is also in .*new.xml"):
+    assert len(load_timetable(tmp_path).paths) == 1
+    (tmp_path / "two.xml").write_text(message(bitmap="111"), encoding="utf-8")
+    with pytest.raises(TimetableError, match=r"two.xml: path 0054_A_00_2026 differs from .*one.xml"):
         load_timetable(tmp_path)
