@@ -302,6 +302,19 @@ class Area:
     def zones_on(self) -> dict[str, list[Zone]]:
         return _by_section(self.zones.values())
 
+    def flank_rivals(self, route: Route) -> tuple[str, ...]:
+        """The routes that share no section with this one, and still cannot be set with it."""
+        if route.id not in self._flank_rivals:
+            own = set(route.path)
+            beside = (other for other in self.routes.values() if other.station == route.station)
+            rivals = (other.id for other in beside if own.isdisjoint(other.path) and route.conflicts_with(other))
+            self._flank_rivals[route.id] = tuple(rivals)
+        return self._flank_rivals[route.id]
+
+    @cached_property
+    def _flank_rivals(self) -> dict[str, tuple[str, ...]]:
+        return {}
+
     def conflicts(self, route: Route) -> list[Route]:
         return [other for other in self.routes.values() if other is not route and route.conflicts_with(other)]
 

@@ -126,11 +126,18 @@ def _throat(layout: Layout, lanes: dict[str, Port], tracks: list[str], sidings: 
 
 
 def _middle_track(layout: Layout, track: str, above: list[str], below: list[str]) -> list[list[str]]:
-    """A lone track between two lanes is reached from both, so that neither has to cross the other."""
+    """A lone track between two lanes is reached from both, so that neither has to cross the other.
+
+    Each lane has trap points of its own. Were the merging points its shield, the two lanes would want them
+    opposite ways, and could never be used together.
+    """
     first, second, merging = (layout.add("V", "points") for _ in range(3))
-    above.append(f"{first}+")
-    below.append(f"{second}+")
-    return [[f"{first}-", f"{merging}+", track], [f"{second}-", f"{merging}-"]]
+    chains = [[merging, track]]
+    for lane, points, leg in ((above, first, "+"), (below, second, "-")):
+        trap = layout.add("Vo", "points")
+        lane.append(f"{points}+")
+        chains += [[f"{points}-", f"{trap}-"], [layout.add("Zo", "plain"), f"{trap}+", f"{merging}{leg}"]]
+    return chains
 
 
 def _crossovers(layout: Layout, lanes: list[list[str]]) -> list[list[str]]:

@@ -8,7 +8,7 @@ so its way goes on, in one operation, to the next berth that holds it.
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from asvc.area.model import Area, SectionKind
+from asvc.area.model import Area, Route, SectionKind
 from asvc.ordering.model import Operation
 from asvc.ordering.plan import Plan
 from asvc.traffic.course import Stage, Step, detour, steps_into
@@ -86,8 +86,17 @@ class Graph:
 
     def sections(self, step: Step) -> tuple[str, ...]:
         """A portion that is coupled or uncoupled shares its track, which the other train holds for both."""
-        throat = step.route.sections if step.route else ()
+        throat = (*step.route.sections, *self.flanks(step.route)) if step.route else ()
         return throat if self.stages[step.stage].shared else (*throat, step.berth)
+
+    def flanks(self, route: Route) -> Iterator[str]:
+        """A train that overhangs a berth keeps its route locked, and with it every route that its flanks bar.
+
+        Two such trains could each bar the other's way on, so they also queue for each pair of rival routes.
+        Any other train gives its route up unaided, and is only ever waited for.
+        """
+        if not all(self.area.sections[berth].holds(self.stock.length_m) for berth in (route.origin, route.target)):
+            yield from (" × ".join(sorted((route.id, rival))) for rival in self.area.flank_rivals(route))
 
     def way(self, steps: tuple[Step, ...]) -> Operation[Move]:
         start, end = self.timed.entered[steps[0].stage], self.timed.settled[steps[-1].stage]

@@ -10,7 +10,7 @@ from math import inf, sqrt
 from asvc.traffic.stock import Stock
 
 RESERVE = 0.03  # a driver aims to arrive this share of the running time early
-SLOWEST_PACE = 0.4  # of the fastest permitted speed; with more slack than that, the train arrives early
+SLOWEST_PACE = 0.4  # of the limit on most of the way; with more slack than that, the train arrives early
 
 Limits = tuple[tuple[float, float], ...]  # (up to this distance in m, this speed in m/s)
 
@@ -121,7 +121,8 @@ def pace(limits: Limits, start_ms: float, stops: bool, stock: Stock, available_s
     if not limits or fast_s >= wanted_s:
         return inf
     fast_ms = max(limit_ms for _, limit_ms in limits)
-    slow_ms = fast_ms * SLOWEST_PACE
+    lengths_m = [end_m - start_m for start_m, end_m in pairwise((0, *(end_m for end_m, _ in limits)))]
+    slow_ms = limits[lengths_m.index(max(lengths_m))][1] * SLOWEST_PACE
     if drive(limits, start_ms, stops, stock, slow_ms).duration_s <= wanted_s:
         return slow_ms
     while fast_ms - slow_ms > 0.1:

@@ -39,3 +39,8 @@ def test_no_profile_breaks_a_limit_or_the_laws_of_motion(pieces, pace_ms):
         limit_ms = next(speed for until_m, speed in limits if (start_m + end_m) / 2 <= until_m)
         assert max(start_ms, end_ms) <= limit_ms + 1e-3
         assert -2 * (end_m - start_m) - 1e-3 <= end_ms**2 - start_ms**2 <= (end_m - start_m) + 1e-3
+
+
+def test_a_fast_station_does_not_hurry_a_train_along_a_slow_line():
+    limits, stock = ((300, 36), (1600, 8)), Stock(80, 160, 0.8, 0.7)
+    assert drive(limits, 0, True, stock, pace(limits, 0, True, stock, 300)).duration_s == pytest.approx(291, abs=8)
