@@ -64,7 +64,7 @@ class Classifier:
     def classify(self, train: Train, step: Step) -> Finding:
         """The command for the step, its causes, and the cautions that JOP will want an operator to confirm."""
         stage, route = train.course.stages[step.stage], step.route
-        causes = [*self.manual(train, step), *self._why_variant(train, step)]
+        causes = [*self.manual(train, step), *self._why_rebooked(train, step), *self._why_variant(train, step)]
         if route is None:
             neighbour = stage.serves.visits[0].station
             if stage.kind is SectionKind.BLOCK and not neighbour.auto_accept:
@@ -153,6 +153,16 @@ class Classifier:
         upcoming = self._planner.next_step(train)
         late_s = max(0, upcoming[0].time_s - train.timed.entered[step.stage].planned_s) if upcoming else 0
         return list(passengers.objections(self._area, self._planner.plan, self._trains, train, step, late_s))
+
+    def _why_rebooked(self, train: Train, step: Step) -> list[Cause]:
+        """The plan already has another track in place of one that was booked twice, but the operator must agree."""
+        visit = train.course.stages[step.stage].visit
+        if visit is None or visit.booked is None or self._area.sections[step.berth].name != visit.track:
+            return []
+        if visit.station.id in train.changed_in_gtn:
+            return []
+        clash = Situation.BOOKED_TWICE.at(Phrase.TRACK.words(visit.booked), visit.booked_for or "")
+        return [with_variant(clash, self._named(step.berth))]
 
     def _why_variant(self, train: Train, step: Step) -> list[Cause]:
         """Why the step leads somewhere else than the timetable says, or by another way, if it does."""

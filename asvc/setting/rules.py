@@ -81,6 +81,7 @@ class Situation(_Row, Enum):
     NO_BLOCK_PROPOSED = "R11", III, "{0} has no line block; make sure that it is free", "trať {0} nemá TZZ; ověřte její volnost"
     NO_BLOCK          = "R11", IV,  "{0} has no line block", "trať {0} nemá TZZ"
     TRACK_UNUSABLE    = "R12", II,  "the timetable's {0} is taken or cannot be used", "plánovaná {0} je obsazena nebo ji nelze použít"
+    BOOKED_TWICE      = "R12", II,  "the timetable gives {0} to train {1} too", "plánovaná {0} je určena také vlaku {1}"
     JOINING           = "R12", II,  "it shunts onto the occupied track {0}, to couple", "posun na obsazenou kolej {0} ke spojení"
     OCCUPIED          = "R12", IV,  "{0} is occupied, and no train explains it", "{0} je obsazen a žádný vlak to nevysvětluje"
     TRAIN_IN_THE_WAY  = "R12", IV,  "{0} is held by train {1}, which is locked in", "{0} drží zablokovaný vlak {1}"

@@ -175,8 +175,9 @@ class _Plotter:
 
     def run(self, journey: Journey, leg: Leg, number: str) -> None:
         first, way = len(self.stages), leg.direction
-        ranked = sorted(leg.line.tracks, key=lambda track: track.usual is not way)
-        usual = [track for track in ranked if track.usual is not way.opposite]
+        side = way.opposite if leg.wrong_line else way
+        ranked = sorted(leg.line.tracks, key=lambda track: track.usual is not side)
+        usual = [track for track in ranked if track.usual is not side.opposite]
         for index in range(len(ranked[0].blocks)):
             berths = tuple(track.blocks_towards(way)[index] for track in usual)
             variants = tuple(track.blocks_towards(way)[index] for track in ranked if track not in usual)

@@ -21,6 +21,8 @@ class Visit:
     track: str | None
     stop: Stop
     place: str  # in the timetable file
+    booked: str | None = None  # the timetable's track, where `track` stands in for it
+    booked_for: str | None = None  # the other train, which keeps that track
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +30,7 @@ class Leg:
     line: Line
     direction: Direction
     stops: tuple[tuple[Halt, Call], ...] = ()
+    wrong_line: bool = False  # it is meant to take the track of the other direction
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -42,19 +45,34 @@ class Journey:
     legs: tuple[Leg, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class Change:
+    """What was done to a run that cannot be made as it stands. `what` follows "train 123" in a sentence."""
+
+    train: str
+    station: str
+    place: str
+    what: str
+    of_time: bool = False
+
+
 class Cutter:
-    """`unknown_stops` collects places where trains stop within the area but that the area does not have."""
+    """`unknown_stops` collects places where trains stop within the area but that the area does not have.
+
+    `changes` collects the runs that had to be altered to fit it.
+    """
 
     def __init__(self, area: Area) -> None:
         self.area = area
         self.unknown_stops: dict[str, str] = {}
+        self.changes: list[Change] = []
         places: list[Station | Halt] = [halt for line in area.lines.values() for halt in line.halts]
         places += area.stations.values()
         self._names = [place.name for place in places]
         self._by_key = {fold(place.name): place for place in places}
         self._by_key |= {fold(station.code): station for station in area.stations.values()}
         self._by_key |= {fold(place.id): place for place in places}
-        self._found: dict[str, Station | Halt | None] = {}
+        self._found: dict[str, Station | Halt | None] = {place.id: place for place in places}
         self._legs_from: dict[str, list[Leg]] = {key: [] for key in area.stations}
         for line in area.lines.values():
             for direction in Direction:
@@ -76,18 +94,22 @@ class Cutter:
     def _place(self, call: Call) -> Station | Halt | None:
         return None if call.abroad else self.find(call.station)
 
+    def _change(self, run: Run, call: Call, what: str) -> None:
+        self.changes.append(Change(call.number, call.name, run.place(call), what))
+
     def _cut(self, run: Run) -> Iterator[Journey]:
-        calls = _merged(run.calls)
+        calls = self._without_turns(run, merged_calls(run.calls))
         stations = [(index, at) for index, call in enumerate(calls) if isinstance(at := self._place(call), Station)]
         self._check_ends(run, calls, stations)
         visits: list[Visit] = []
         legs: list[Leg] = []
-        count = 0
+        train, count = "", 0
         for (first, origin), (last, destination) in pairwise(stations):
             between = calls[first + 1 : last]
-            outside = origin.kind is destination.kind is StationKind.BOUNDARY
-            if outside and (origin is destination or between) and not any(map(self._place, between)):
-                continue  # by some other line
+            if origin.kind is destination.kind is StationKind.BOUNDARY:
+                elsewhere = between and not any(map(self._place, between))
+                if run.complete or elsewhere or origin is destination or not self._way(origin, destination):
+                    continue  # by some other line
             way = self._way(origin, destination)
             if not way:
                 cause = f"the area has no way from {origin.name} to {destination.name} without reversing"
@@ -97,26 +119,64 @@ class Cutter:
             visits += [self._passing(leg, visits[-1]) for leg in way[1:]] + [_visit(run, calls[last], destination)]
             if destination.kind is StationKind.BOUNDARY or last == stations[-1][0]:
                 count += 1
-                yield self._journey(run, run.id if count == 1 else f"{run.id}/{count}", visits, legs)
+                train = train or next(at.number for at in visits if at.station.kind is not StationKind.BOUNDARY)
+                yield Journey(
+                    id=run.id if count == 1 else f"{run.id}/{count}",
+                    train=train,
+                    category=run.consist.category,
+                    stock=stock_of(self.area, run.consist),
+                    visits=self._timed(train, visits, legs),
+                    legs=tuple(legs),
+                )
                 visits, legs = [], []
 
+    def _without_turns(self, run: Run, calls: list[Call]) -> list[Call]:
+        """A train that goes out to a halt and comes back waits at the station instead, as nothing can hold it there."""
+        kept: list[Call] = []
+        last = None  # where in `kept` the last station is
+        for call in calls:
+            station = self._place(call)
+            if isinstance(station, Station):
+                if last is not None and self._place(kept[last]) is station:
+                    came, *beyond = kept[last:]
+                    halts = [halt for halt in beyond if self._place(halt)]
+                    if station.kind is StationKind.STATION:
+                        turn = (halts or beyond or [call])[len(halts or beyond) // 2]
+                        self._change(run, turn, f"turns at {turn.name}, which is no station, so waits at {came.name}")
+                        del kept[last:]
+                        arrival_s = came.departure_s if came.arrival_s is None else came.arrival_s
+                        stop = max(came.stop, call.stop, Stop.OPERATIONAL, key=list(Stop).index)
+                        call = replace(call, arrival_s=arrival_s, track=came.track, stop=stop)
+                    elif halts and len(halts) == len(beyond) and station.kind is StationKind.BOUNDARY:
+                        turn = halts[len(halts) // 2]
+                        self._change(run, turn, f"turns at {turn.name}, on the open line, so stays in {came.name}")
+                last = len(kept)
+            kept.append(call)
+        return kept
+
     def _check_ends(self, run: Run, calls: list[Call], stations: list[tuple[int, Station]]) -> None:
-        """A run enters and leaves by a boundary, or starts and ends at a station."""
-        before, after = (calls[: stations[0][0]], calls[stations[-1][0] + 1 :]) if stations else (calls, [])
-        for beyond, verb, end in ((before[::-1], "starts", 0), (after, "ends", -1)):
-            halts = [call for call in beyond if self._place(call)]
-            station = stations[end][1] if stations else None
-            if halts:
-                call, cause = halts[-1], f"{verb} at {halts[-1].name}, on the open line, where no train can be held"
-            elif station and beyond and station.kind is not StationKind.BOUNDARY:
-                call = beyond[0]
-                cause = f"runs between {station.name} and {call.name!r}, which is not in the area"
-                cause += self.suggest(call.name)
-            elif station and station.kind is StationKind.JUNCTION:
-                call, cause = calls[stations[end][0]], f"{verb} at {station.name}, a junction"
-            else:
-                continue
-            raise TimetableError(run.place(call), f"train {call.number} {cause}")
+        """A run enters and leaves by a boundary, or starts and ends at a station. Any more is cut off `stations`."""
+        for end, verb in ((0, "starts"), (-1, "ends")):
+            cut_short = False
+            while stations and stations[end][1].kind is StationKind.JUNCTION:
+                del stations[end]
+                cut_short = True
+            index, station = stations[end] if stations else (len(calls), None)
+            beyond = calls[index + 1 :] if end else calls[:index][::-1]
+            inside = station is not None and station.kind is not StationKind.BOUNDARY
+            known = [call for call in beyond if self._place(call)]
+            if known and (cut_short or inside or known[-1] is beyond[-1]):
+                instead = f"{verb} at {station.name} instead" if station and inside else "is left out"
+                problem = f"{verb} at {known[-1].name}, on the open line, where no train can be held"
+                if known[-1] is not beyond[-1]:
+                    problem = f"uses a line at {known[-1].name} that the area lacks"
+                self._change(run, known[-1], f"{problem}, so {instead}")
+            elif station and beyond and inside:
+                problem = f"runs between {station.name} and {beyond[0].name!r}, which is not in the area"
+                if not run.complete:  # a typed name is more likely misspelt
+                    cause = f"train {beyond[0].number} {problem}{self.suggest(beyond[0].name)}"
+                    raise TimetableError(run.place(beyond[0]), cause)
+                self._change(run, calls[index], f"{problem}, so {verb} at {station.name}")
 
     def _way(self, origin: Station, destination: Station) -> list[Leg]:
         """The fewest lines that lead there in one direction."""
@@ -144,8 +204,9 @@ class Cutter:
             halt = self._place(call)
             if call.stop is Stop.PASS:
                 continue
-            if halt is None:
-                self.unknown_stops.setdefault(call.name, run.place(call))
+            if halt is None or (run.complete and all(halt.id != ahead.id for _, ahead in halts)):
+                if call.stop is Stop.PUBLIC or not run.complete:
+                    self.unknown_stops.setdefault(call.name, run.place(call))
                 continue
             while halts and halts[0][1].id != halt.id:
                 del halts[0]
@@ -160,16 +221,31 @@ class Cutter:
         station = self.area.stations[leg.line.origin(leg.direction)]
         return Visit(station, before.number, _UNTIMED, _UNTIMED, None, Stop.PASS, before.place)
 
-    def _journey(self, run: Run, journey_id: str, visits: list[Visit], legs: list[Leg]) -> Journey:
-        train = next(visit.number for visit in visits if visit.station.kind is not StationKind.BOUNDARY)
-        stock = stock_of(self.area, run.consist)
-        return Journey(journey_id, train, run.consist.category, stock, _timed(train, visits, legs), tuple(legs))
+    def _timed(self, train: str, visits: list[Visit], legs: list[Leg]) -> tuple[Visit, ...]:
+        """Makes time run forwards, and fills in missing times by distance."""
+        for visit in (visits[0], visits[-1]):
+            if visit.arrival_s == _UNTIMED:
+                raise TimetableError(visit.place, f"train {train} has no time at {visit.station.name}")
+        along_m = [0, *accumulate(leg.line.length_m for leg in legs)]
+        timed = [index for index, visit in enumerate(visits) if visit.arrival_s != _UNTIMED]
+        for first, last in pairwise(timed):
+            start_s, end = visits[first].departure_s, visits[last]
+            if not start_s <= end.arrival_s <= end.departure_s:
+                latest_s = max(start_s, end.arrival_s)
+                what = f"goes back in time at {end.station.name}, after {format_clock(latest_s)}"
+                self.changes.append(Change(train, end.station.name, end.place, what, of_time=True))
+                end = visits[last] = replace(end, arrival_s=latest_s, departure_s=max(latest_s, end.departure_s))
+            for index in range(first + 1, last):
+                share = (along_m[index] - along_m[first]) / (along_m[last] - along_m[first])
+                time_s = round(start_s + share * (end.arrival_s - start_s))
+                visits[index] = replace(visits[index], arrival_s=time_s, departure_s=time_s)
+        return tuple(visits)
 
 
 _UNTIMED = float("-inf")
 
 
-def _merged(calls: tuple[Call, ...]) -> list[Call]:
+def merged_calls(calls: tuple[Call, ...]) -> list[Call]:
     """A path may list a point twice in a row; that is one call."""
     merged: list[Call] = []
     for call in calls:
@@ -177,7 +253,9 @@ def _merged(calls: tuple[Call, ...]) -> list[Call]:
             first = merged.pop()
             stop = max(first.stop, call.stop, key=list(Stop).index)
             arrival_s = first.departure_s if first.arrival_s is None else first.arrival_s
+            departure_s = call.arrival_s if call.departure_s is None else call.departure_s
             call = replace(call, arrival_s=arrival_s, stop=stop, track=first.track or call.track)
+            call = replace(call, departure_s=first.departure_s if departure_s is None else departure_s)
         merged.append(call)
     return merged
 
@@ -186,22 +264,3 @@ def _visit(run: Run, call: Call, station: Station) -> Visit:
     times_s: list[float] = [time_s for time_s in (call.arrival_s, call.departure_s) if time_s is not None]
     times_s = times_s or [_UNTIMED]
     return Visit(station, call.number, times_s[0], times_s[-1], call.track, call.stop, run.place(call))
-
-
-def _timed(train: str, visits: list[Visit], legs: list[Leg]) -> tuple[Visit, ...]:
-    """Checks that time runs forwards, and fills in missing times by distance."""
-    for visit in (visits[0], visits[-1]):
-        if visit.arrival_s == _UNTIMED:
-            raise TimetableError(visit.place, f"train {train} has no time at {visit.station.name}")
-    along_m = [0, *accumulate(leg.line.length_m for leg in legs)]
-    timed = [index for index, visit in enumerate(visits) if visit.arrival_s != _UNTIMED]
-    for first, last in pairwise(timed):
-        start_s, end = visits[first].departure_s, visits[last]
-        if not start_s <= end.arrival_s <= end.departure_s:
-            cause = f"train {train} goes back in time at {end.station.name}, after {format_clock(start_s)}"
-            raise TimetableError(end.place, cause)
-        for index in range(first + 1, last):
-            share = (along_m[index] - along_m[first]) / (along_m[last] - along_m[first])
-            time_s = round(start_s + share * (end.arrival_s - start_s))
-            visits[index] = replace(visits[index], arrival_s=time_s, departure_s=time_s)
-    return tuple(visits)

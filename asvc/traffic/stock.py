@@ -1,6 +1,7 @@
 """The vehicles. Timetables rarely describe them, so each category has defaults that an area can override."""
 
 from dataclasses import asdict, dataclass, replace
+from math import sqrt
 
 from asvc.area.model import Area
 from gtn_adapter.model import FREIGHT_CATEGORIES, Consist
@@ -27,6 +28,26 @@ _DEFAULTS = {
     "Mn": Stock(180, 80, 0.3, 0.4),
     "Lv": Stock(20, 100, 0.7, 0.6),
 }
+
+
+def usual_stock(consist: Consist) -> Stock:
+    """Where no area says otherwise."""
+    default = _DEFAULTS[consist.category]
+    return replace(
+        default,
+        length_m=consist.length_m or default.length_m,
+        speed_kmh=consist.speed_kmh or default.speed_kmh,
+        freight=consist.category in FREIGHT_CATEGORIES,
+    )
+
+
+def least_time_s(stock: Stock, distance_m: float, speed_kmh: float, starts: bool, stops: bool) -> float:
+    """Flat out under one speed limit. An end at which the train does not stand is passed at full speed."""
+    speed_ms = min(speed_kmh, stock.speed_kmh) / 3.6
+    inertia = starts / stock.acceleration_ms2 + stops / stock.braking_ms2
+    if inertia:
+        speed_ms = min(speed_ms, sqrt(2 * max(1, distance_m) / inertia))
+    return distance_m / speed_ms + speed_ms * inertia / 2
 
 
 def stock_of(area: Area, consist: Consist) -> Stock:

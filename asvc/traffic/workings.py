@@ -7,6 +7,8 @@ from asvc.area.model import StationKind
 from asvc.traffic.journeys import Journey, Visit
 from asvc.traffic.stock import Stock
 
+QUICK_TURN_S = 600  # too little time to take one set of vehicles away and bring another
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Working:
@@ -45,15 +47,27 @@ def _turnarounds(journeys: list[Journey]) -> Iterator[tuple[Journey, Journey]]:
                 uses.setdefault((visit.station.id, visit.track), []).append((visit, journey))
     for (_, track), on_track in uses.items():
         standing: list[tuple[Visit, Journey]] = []
+        disturbed: set[Journey] = set()  # standing trains whose track another has been due on
         # At equal times an arrival comes first.
         for visit, journey in sorted(on_track, key=lambda use: (use[0].arrival_s, use[0] is use[1].visits[0])):
-            fits = [use for use in standing if use[1].stock == journey.stock and use[1] is not journey]
+            fits = [use for use in standing if _can_form(*use, visit, journey, use[1] in disturbed)]
             if visit is journey.visits[0] and fits:
                 standing.remove(fits[0])
                 yield fits[0][1], journey
                 continue
             # With no track named, trains can stand side by side, and must if there is no siding.
             if track is not None or visit.station.sidings:
-                standing.clear()
+                standing = [use for use in standing if visit.arrival_s - use[0].arrival_s <= QUICK_TURN_S]
+                disturbed.update(use[1] for use in standing)
             if visit is journey.visits[-1]:
                 standing.append((visit, journey))
+
+
+def _can_form(came: Visit, arriving: Journey, goes: Visit, departing: Journey, disturbed: bool) -> bool:
+    if arriving is departing:
+        return False
+    if goes.departure_s - came.arrival_s > QUICK_TURN_S:
+        return arriving.stock == departing.stock and not disturbed
+    # The category may change with the number; the vehicles must still fit wherever the new train goes.
+    alike = not arriving.stock.freight and not departing.stock.freight and arriving.category != departing.category
+    return arriving.stock == departing.stock or (alike and arriving.stock.length_m <= departing.stock.length_m)

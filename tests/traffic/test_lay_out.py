@@ -1,8 +1,22 @@
+import re
+from dataclasses import replace
+
 import pytest
 
 from asvc.traffic.day import lay_out
 from gtn_adapter.model import TimetableError
-from tests.support import WEDNESDAY, area_of, at, boundary, line, loop_area, station, timetable_of, two_loops
+from tests.support import (
+    TWO_TRACKS,
+    WEDNESDAY,
+    area_of,
+    at,
+    boundary,
+    line,
+    loop_area,
+    station,
+    timetable_of,
+    two_loops,
+)
 
 HALTS = 'halts = [{id = "h", name = "Háj", km = 2}]'
 
@@ -63,7 +77,6 @@ def test_otherwise_it_goes_to_the_siding(others):
     [
         ("1,W,,6:00 ,A,6:05,,2", "line 3: train 1 ends at A, .* no siding"),
         ("1,Wset,,6:00 ,A,6:05,6:06 ,E,6:11", "line 2: train 1 runs between A and 'Wset', which is not in the area"),
-        ("1,W,,6:00 ,Háj,6:03", "line 3: train 1 ends at Háj, on the open line"),
         ("1,W,,6:00 ,A,6:05,6:06 ,Háj,6:08,6:09 ,E,6:11", "line 4: train 1: Háj is out of order"),
         ("1,W,,6:00,,Pn,500 ,A,6:05,6:30 ,W,6:36", "line 3: no track at A suits train 1, which is 500 m long"),
     ],
@@ -71,3 +84,68 @@ def test_otherwise_it_goes_to_the_siding(others):
 def test_a_run_that_cannot_be_made_is_named(rows, error):
     with pytest.raises(TimetableError, match=error):
         traffic(with_halt(), rows)
+
+
+def with_halt_and_siding():
+    keys = TWO_TRACKS + '\nsidings = [{name = "4"}]'
+    return area_of(boundary("W", 0), station("A", 5, keys), boundary("E", 10), line("W", "A", HALTS), line("A", "E"))
+
+
+@pytest.mark.parametrize(
+    ("rows", "visited", "warning"),
+    [
+        ("1,W,,6:00 ,Háj,6:03", [], "line 3: train 1 ends at Háj, on the open line, .* is left out"),
+        ("1,W,,6:00 ,Háj,6:03,6:10 ,W,6:13", [], "line 3: train 1 turns at Háj, .* stays in W"),
+        ("1,E,,6:00 ,A,6:05,6:06 ,Háj,6:09", ["EA"], "line 4: train 1 ends at Háj, .* ends at A instead"),
+        ("1,Háj,,6:00 ,A,6:05,6:06 ,E,6:11", ["AE"], "line 2: train 1 starts at Háj, .* starts at A instead"),
+        ("1,E,,6:00 ,A,6:05,6:06 ,Háj,6:09,6:15 ,A,6:18,6:19 ,E,6:24", ["EAE"], "line 4: train 1 turns at Háj.* at A"),
+    ],
+)
+def test_a_run_that_ends_or_turns_at_a_halt_is_cut_back_with_a_warning(rows, visited, warning):
+    laid = traffic(with_halt_and_siding(), rows)
+    assert ["".join(visit.station.id for visit in journey.visits) for journey in laid.journeys] == visited
+    assert len(laid.warnings) == 1 and re.search(warning, laid.warnings[0])
+
+
+def official(rows):
+    return [replace(run, complete=True) for run in timetable_of(rows).runs_on(WEDNESDAY)]
+
+
+def test_an_official_run_by_a_line_that_the_area_lacks_starts_where_it_joins():
+    laid = lay_out(loop_area(), official("1,Branch,,6:00 ,A,6:05,6:06 ,E,6:11 3,Branch,,7:00 ,A,7:05,7:06 ,E,7:11"))
+    assert [visit.station.id for visit in laid.journeys[0].visits] == ["A", "E"]
+    [warning] = laid.warnings
+    assert warning.endswith("'Branch', which is not in the area, so starts at A; likewise 1 more")
+
+
+def test_an_official_run_between_the_boundaries_that_lists_no_station_of_ours_goes_by_another_line():
+    assert lay_out(loop_area(), official("1,W,,6:00 ,E,6:11")).journeys == ()
+
+
+def test_a_point_listed_twice_keeps_its_times():
+    [journey] = traffic(loop_area(), "1,W,,6:00 ,A,6:05,6:12 ,A,, ,E,6:17").journeys
+    assert (journey.visits[1].arrival_s, journey.visits[1].departure_s) == (at("6:05"), at("6:12"))
+
+
+def test_time_that_runs_backwards_is_held_still_with_a_warning():
+    [run] = official("1,W,,6:00 ,A,6:05,6:06 ,E,6:11")
+    calls = (run.calls[0], run.calls[1].shifted(-600), run.calls[2])
+    laid = lay_out(loop_area(), [replace(run, calls=calls)])
+    assert laid.journeys[0].visits[1].departure_s == at("6:00")
+    assert "train 1 goes back in time at A" in laid.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        "2,A,,6:10,2,Sp ,W,6:15",  # under another category
+        "2,A,,6:14,2 ,W,6:19 3,E,,6:02 ,A,6:07,6:08,2 ,W,6:13",  # though another is booked on its track
+    ],
+)
+def test_a_train_that_leaves_within_ten_minutes_is_the_one_that_came(others):
+    assert ["1", "2"] in workings(loop_area(), f"1,W,,6:00 ,A,6:05,,2 {others}")
+
+
+def test_of_two_trains_booked_on_one_track_the_one_that_waits_gets_another():
+    first, second = traffic(loop_area(), "1,W,,6:00 ,A,6:05,6:09,1 ,E,6:14 2,E,,6:02 ,A,6:07,6:08,1 ,W,6:13").journeys
+    assert [(run.visits[1].track, run.visits[1].booked_for) for run in (first, second)] == [("2", "2"), ("1", None)]
