@@ -5,6 +5,7 @@ import tomllib
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import count
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -61,6 +62,20 @@ def read_text(path: Path) -> str:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}", "not UTF-8 text; save the file as UTF-8") from None
     return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_text(path: Path, text: str) -> Path | None:
+    """Other text that was there may be somebody's work, so it is kept under a new name, which is returned."""
+    raw, kept = text.encode(), None
+    try:
+        if path.is_file() and path.stat().st_size and path.read_bytes() != raw:
+            names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
+            kept = next(name for name in names if not name.exists())
+            kept.write_bytes(path.read_bytes())
+        path.write_bytes(raw)
+    except OSError as error:
+        raise InputError(str(path), f"cannot be written: {error.strerror or error}") from None
+    return kept
 
 
 def parse_toml(text: str, source: str, model: type[T], version: int) -> T:
