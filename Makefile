@@ -7,7 +7,7 @@ demo: install
 	$(BIN)/asvc demo
 
 test: install
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: install
 	$(BIN)/ruff check .

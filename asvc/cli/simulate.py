@@ -21,6 +21,7 @@ from asvc.service.operators import Manner
 from asvc.service.record import Line
 from asvc.service.scenario import parse_scenario
 from asvc.service.summary import ON_TIME_S, summarise
+from asvc.traffic.journeys import Cutter
 from gtn_adapter.clock import format_clock
 from gtn_adapter.load import load_timetable
 
@@ -72,7 +73,7 @@ def _journalled(
     from asvc.journal.entries import name_of
     from asvc.journal.store import Store
 
-    runs = load_timetable(timetable).runs_on(date)
+    runs = load_timetable(timetable, Cutter(day.area).find).runs_on(date)
     with (
         Store(place, write=True) as store,
         recording(day, store, name_of(area), date, read_text(area), runs, scenario, operator),

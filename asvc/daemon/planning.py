@@ -7,6 +7,8 @@ from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 
+import structlog
+
 from asvc.area.model import Area
 from asvc.journal.entries import Plan
 from asvc.traffic.course import FETCH_LEAD_S
@@ -82,7 +84,10 @@ class Timetables:
 
     def read(self) -> Timetable:
         self.stamp = self.stamp_now()
-        return load_timetable(self.path)
+        timetable = load_timetable(self.path, Cutter(self._area).find)
+        for warning in timetable.warnings:
+            structlog.get_logger().warning(warning)
+        return timetable
 
     def runs(self, origin: datetime.date, day: datetime.date, timetable: Timetable | None = None) -> tuple[Run, ...]:
         """Of `timetable`, or of the one in force."""

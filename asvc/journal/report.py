@@ -13,6 +13,7 @@ from asvc.journal.graph import draw
 from asvc.journal.records import Records, TrainRecord, late_s
 from asvc.journal.words import station_name
 from gtn_adapter.clock import format_clock
+from gtn_adapter.export import as_text
 
 Cell = str | int | None
 
@@ -95,7 +96,7 @@ def _punctuality(trains: list[TrainRecord]) -> Iterator[Sequence[Cell]]:
 
 def _as_text(cell: Cell) -> Cell:
     """A spreadsheet would take these for the start of a formula."""
-    return "'" + cell if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    return as_text(cell) if isinstance(cell, str) else cell
 
 
 def _csv(sheet: Sheet) -> str:
