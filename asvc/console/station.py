@@ -23,6 +23,7 @@ _HALF = {
     SectionKind.POINTS: 9,
     SectionKind.DERAILER: 8,
 }
+_TRAP = 27  # kept clear beside points that lead to a trap, for its stub
 _LEGS = ("+", "-")
 
 
@@ -91,7 +92,7 @@ class _Placer:
         while loose:
             strand = next((strand for strand in loose if self._beside(strand, rows)), loose[0])
             loose.remove(strand)
-            rows |= dict.fromkeys(strand, self._free_row(strand, rows))
+            rows = self._with_strand(strand, rows)
         return rows
 
     def _step_ladders(self, rows: dict[str, int]) -> None:
@@ -113,26 +114,37 @@ class _Placer:
         ends = [(a, b) for link in self.links for a, b in ((link.left, link.right), (link.right, link.left))]
         return [rows[other] for own, other in ends if own in strand and other in rows]
 
-    def _free_row(self, strand: list[str], rows: Mapping[str, int]) -> int:
-        """The nearest on which it runs into nothing, or failing that into least."""
+    def _with_strand(self, strand: list[str], rows: dict[str, int]) -> dict[str, int]:
+        """On the nearest row, or a new one between its neighbours, where it runs into nothing or else least."""
         beside = self._beside(strand, rows) or [max(rows.values())]
         candidates = [row for row in range(min(rows.values()) - 1, max(rows.values()) + 2) if row not in beside]
         candidates.sort(key=lambda row: (sum(abs(row - other) for other in beside), -row))
+        options = [rows | dict.fromkeys(strand, row) for row in candidates]
+        for new in range(min(beside) + 1, max(beside) + 1):
+            options.append({key: row + (row >= new) for key, row in rows.items()} | dict.fromkeys(strand, new))
         before = clashes(self.draw(rows))
-        tried: list[tuple[int, int, int]] = []
-        for row in candidates:
-            tried.append((clashes(self.draw({**rows, **dict.fromkeys(strand, row)})), len(tried), row))
+        tried: list[tuple[int, int]] = []
+        for index, option in enumerate(options):
+            tried.append((clashes(self.draw(option)), index))
             if tried[-1][0] <= before:
                 break
-        return min(tried)[2]
+        return options[min(tried)[1]]
 
     def _half(self, key: str) -> float:
         return _HALF[self.inside[key].kind]
 
+    def _is_stub(self, key: str) -> bool:
+        section = self.inside.get(key)
+        return section is not None and section.kind is SectionKind.PLAIN and not all(section.ahead.values())
+
+    def _leads_to_trap(self, key: str) -> bool:
+        diverging = (self.inside.get(legs[1]) for legs in self.inside[key].ahead.values() if len(legs) == 2)
+        return any(self._is_stub(legs[0]) for points in diverging if points for legs in points.ahead.values() if legs)
+
     def _least(self, link: _Link, rows: Mapping[str, int]) -> float:
         ends, across = (link.left, link.right), abs(rows[link.left] - rows[link.right])
         if not across:
-            return sum(map(self._half, ends))
+            return sum(self._half(key) + _TRAP * self._leads_to_trap(key) for key in ends)
         return across * RUN + sum(self._half(k) + 5 for k in ends if self.inside[k].kind is not SectionKind.POINTS)
 
     def _along(self, rows: Mapping[str, int], links: list[_Link]) -> dict[str, float]:
@@ -143,10 +155,11 @@ class _Placer:
         for first, second in pairwise(tracks):  # level with each other, unless one follows the other
             if spacing.require(first, second, 0):
                 spacing.require(second, first, 0)
-        for link in links:  # diagonals keep their slope, and a siding stays by its points
+        for link in links:  # diagonals keep their slope, and a siding or a trap stays by its points
             kinds = {self.inside[link.left].kind, self.inside[link.right].kind}
             sloping = rows[link.left] != rows[link.right] and SectionKind.TRACK not in kinds
-            if sloping or kinds & {SectionKind.SIDING, SectionKind.DERAILER}:
+            trap = self._is_stub(link.left) or self._is_stub(link.right)
+            if sloping or trap or kinds & {SectionKind.SIDING, SectionKind.DERAILER}:
                 spacing.require(link.right, link.left, -self._least(link, rows))
         return spacing.x
 
