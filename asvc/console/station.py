@@ -14,7 +14,7 @@ from asvc.area.model import BERTHS, Area, Direction, Section, SectionKind
 Point = tuple[float, float]
 
 ROW = 36  # all lengths here are in the diagram's own units: pixels, at a zoom of one
-RUN = 24  # how far along a diagonal goes for each row that it crosses
+RUN = 16  # how far along a diagonal goes for each row that it crosses
 SIGNAL = 14
 _HALF = {
     SectionKind.TRACK: 80 + SIGNAL,
