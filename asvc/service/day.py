@@ -11,7 +11,7 @@ from asvc.service.operators import Manner, Operator, ScriptedOperator
 from asvc.service.record import Line, Record
 from asvc.service.scenario import Scenario
 from asvc.setting.setter import Setter
-from asvc.setting.settings import Settings
+from asvc.setting.settings import Policy, Settings
 from asvc.simulator.events import DelayTrain, Request
 from asvc.traffic.day import Traffic
 from jop_adapter.link import LocalLink
@@ -32,8 +32,9 @@ class Day:
         scenario: Scenario | None = None,
         delays_s: Mapping[str, float] | None = None,
         write: Callable[[Line], None] | None = None,
+        policy: Policy = Policy.OPTIMISE,
     ) -> None:
-        scenario, settings = scenario or Scenario(), Settings()
+        scenario, settings = scenario or Scenario(), Settings(policy)
         self.area, self.traffic = area, traffic
         self.delays_s = {
             run.id: (delays_s or {}).get(run.id, 0) + scenario.delays_s.get(run.id, 0) for run in traffic.journeys

@@ -1,10 +1,20 @@
-"""The setter's times."""
+"""The setter's policy and times."""
 
 from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Policy(StrEnum):
+    """How the order of trains is chosen. The last two are the classic fixed rules."""
+
+    OPTIMISE = "optimise"
+    TIMETABLE = "timetable"
+    FIRST_COME = "first-come"
 
 
 @dataclass(frozen=True, slots=True)
 class Settings:
+    policy: Policy = Policy.OPTIMISE
     allocation_lead_s: float = 420  # R1
     arrival_lead_s: float = 180  # R2: before the train is at the station
     approach_lead_s: float = 90  # R2: and at least this long before it is at the signal
