@@ -37,6 +37,13 @@ class CautionKind(StrEnum):
     OCCUPIED_POINTS = "throwing points that show occupied"
     RESTORE_POINTS = "restoring trailed points"
     RESET = "declaring free"
+    LOGIN = "login"
+    BY_TELEPHONE = "departure agreed by telephone"
+    VOICE_ORDER = "order by voice"
+    STATION_CLEARANCE = "the staffed station's clearance"
+
+
+_NOTICES = (CautionKind.LABEL, CautionKind.CATENARY_OFF, CautionKind.LOGIN, CautionKind.BY_TELEPHONE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +57,7 @@ class Caution:
     @property
     def documented(self) -> bool:
         """Whether it takes ASDF rather than Enter."""
-        return self.kind not in (CautionKind.LABEL, CautionKind.CATENARY_OFF)
+        return self.kind not in _NOTICES
 
     def __str__(self) -> str:
         return f"{self.kind} at {self.element}" + (f": {self.text}" if self.text else "")
@@ -80,6 +87,15 @@ class Why(StrEnum):
     BAD_NUMBER = "not a train number of up to six digits"
     OPERATOR_ONLY = "only an operator may do this"
     WRONG_SEQUENCE = "a documented act takes ASDF"
+    CLOSED = "closed"
+    NOT_LOGGED_IN = "not logged in"
+    NUMBER_IN_USE = "already logged in"
+    TOO_MANY_VEHICLES = "the centre has no room for another vehicle"
+    NOT_FROM_THERE = "not where the vehicle or its authority ends"
+    TOO_FAR = "more than one authority may cover"
+    NO_REPORT = "the driver has not reported where it is"
+    CENTRE_DOWN = "the centre has failed, or not every vehicle has logged in again"
+    NOT_FITTED = "a Radioblok line has no such equipment"
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +117,7 @@ class SetRoute(Command):
     train: str = ""
     calling_on: bool = False
     shunting: bool = False  # an arrival as a shunting move, which may end on an occupied track
+    onward: tuple[str, ...] = ()  # Radioblok: the further routes of the same reservation
 
 
 @dataclass(frozen=True, slots=True)

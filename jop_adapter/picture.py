@@ -14,6 +14,7 @@ from jop_adapter.messages import (
     RouteState,
     SectionShown,
 )
+from jop_adapter.radioblock import AuthorityShown, CentreState, ClearanceShown, Login, RadioCentreShown, VehicleShown
 
 
 class Picture:
@@ -29,6 +30,11 @@ class Picture:
         self.faulty_points: dict[str, None] = {}
         self.crossings: dict[str, str] = {}
         self.control: dict[str, ControlState] = {}  # only what is not central
+        # Radioblok
+        self.centre = CentreState.FAILED
+        self.vehicles: dict[str, VehicleShown] = {}
+        self.authorities: dict[int, AuthorityShown] = {}
+        self.clearances: dict[str, str | None] = {}
 
     def update(self, shown: Indication) -> None:
         match shown:
@@ -73,3 +79,15 @@ class Picture:
                     self.marks.pop((section, mark), None)
                 else:
                     self.marks[section, mark] = text
+            case RadioCentreShown(centre):
+                self.centre = centre
+            case VehicleShown(vehicle, login=Login.ENDED):
+                self.vehicles.pop(vehicle, None)
+            case VehicleShown(vehicle):
+                self.vehicles[vehicle] = shown
+            case AuthorityShown(number) if shown.over:
+                self.authorities.pop(number, None)
+            case AuthorityShown(number):
+                self.authorities[number] = shown
+            case ClearanceShown(section, train):
+                self.clearances[section] = train

@@ -21,6 +21,7 @@ from asvc.area.model import (
     StationKind,
     StockOverride,
 )
+from asvc.area.radioblock import check_keys, with_radioblock
 from asvc.area.routes import derive_routes
 from asvc.area.schema import AreaSpec, LineSpec, StationSpec
 from asvc.area.shorthand import Layout, LayoutError, Port, expand
@@ -108,9 +109,8 @@ class _Builder:
         for track in spec.tracks:
             track_id = f"{line_id}/{track.name}" if len(spec.tracks) > 1 else line_id
             blocks = tuple(f"{track_id}:{number}" for number in range(1, spec.blocks + 1))
-            tracks.append(
-                LineTrack(track_id, line_id, blocks, track.direction, spec.line_block, spec.propose_departures)
-            )
+            has_block = spec.line_block and self.spec.radioblock is None
+            tracks.append(LineTrack(track_id, line_id, blocks, track.direction, has_block, spec.propose_departures))
         return _LineDraft(place, spec, line_id, start, end, tuple(tracks))
 
     def _ports(self, station: str, drafts: list[_LineDraft]) -> Iterator[tuple[Port, str]]:
@@ -257,4 +257,6 @@ def _require_no_loop(sections: dict[str, Section]) -> None:
 
 
 def build_area(spec: AreaSpec, source: str) -> Area:
-    return _Builder(spec, source).build()
+    check_keys(spec, source)
+    area = _Builder(spec, source).build()
+    return with_radioblock(area, spec) if spec.radioblock else area

@@ -208,6 +208,7 @@ class Route:
     line_track: str | None  # set for a departure
     via: tuple[str, ...] = ()  # the variant points; none on the basic route
     code_off_circuits: tuple[str, ...] = ()
+    whole_station: tuple[str, ...] = ()  # Radioblok: the crew works the points, so it reserves all these throats
 
     def __deepcopy__(self, memo: object) -> "Route":
         return self  # it never changes
@@ -237,10 +238,52 @@ class Route:
     def conflicts_with(self, other: "Route") -> bool:
         if self.station != other.station:
             return self.line_track is not None and self.line_track == other.line_track
+        if self.whole_station or other.whole_station:
+            return True
         if not set(self.path + self.fouling).isdisjoint(other.path) or not set(self.path).isdisjoint(other.fouling):
             return True
         needed = dict(self.all_points)
         return any(needed.get(points, position) is not position for points, position in other.all_points)
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    """Radioblok: a station or a line section, which a driver names by its code for the direction of travel."""
+
+    id: str
+    name: str
+    codes: Mapping[Direction, int]
+    sections: tuple[str, ...]
+    staffed: bool
+
+
+class Aid(StrEnum):
+    """Radioblok: what watches over the drivers."""
+
+    SATELLITE = "satellite"
+    APPROACH_BRAKING = "approach-braking"
+    CROSSING_WARNINGS = "crossing-warnings"
+    BALISES = "balises"
+    TAIL_SENSORS = "tail-sensors"
+
+
+@dataclass(frozen=True, eq=False)
+class Radioblock:
+    centre: int
+    most_vehicles: int
+    aids: frozenset[Aid]
+    locations: Mapping[str, Location]  # by station or line
+    entries: Mapping[str, Route]  # out of a staffed station, by the line section
+    exits: Mapping[str, Route]  # into one. They go with the route onto that line, so the route table has none
+    tied: frozenset[str]  # staffed stations whose exit signal is tied to the centre
+
+    @cached_property
+    def location_of(self) -> dict[str, Location]:
+        return {section: location for location in self.locations.values() for section in location.sections}
+
+    @cached_property
+    def by_code(self) -> dict[int, Location]:
+        return {code: location for location in self.locations.values() for code in location.codes.values()}
 
 
 @dataclass(frozen=True, slots=True)
@@ -269,6 +312,7 @@ class Area:
     routes: Mapping[str, Route]
     stock: Mapping[str, StockOverride]
     auto_reorder: bool = False
+    radioblock: Radioblock | None = None  # in place of an interlocking
 
     def __deepcopy__(self, memo: object) -> "Area":
         return self  # it never changes
@@ -314,6 +358,12 @@ class Area:
     @cached_property
     def _flank_rivals(self) -> dict[str, tuple[str, ...]]:
         return {}
+
+    def reserved_by(self, routes: Iterable[str]) -> list[Route]:
+        """The routes of one request in order, with any way into a staffed station that ends it."""
+        found = [self.routes[key] for key in routes]
+        way_out = self.radioblock.exits.get(found[-1].target) if self.radioblock else None
+        return [*found, way_out] if way_out and way_out.direction is found[-1].direction else found
 
     def conflicts(self, route: Route) -> list[Route]:
         return [other for other in self.routes.values() if other is not route and route.conflicts_with(other)]

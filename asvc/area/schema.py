@@ -17,6 +17,7 @@ Platform = Annotated[float, Field(ge=0, le=20_000)]
 Speed = Annotated[float, Field(ge=5, le=350)]
 Km = Annotated[float, Field(ge=-10_000, le=10_000)]
 Rate = Annotated[float, Field(ge=0.05, le=3)]
+Codes = Annotated[list[Annotated[int, Field(ge=1000, le=9999)]], Field(min_length=2, max_length=2)]
 
 
 class TrackSpec(Table):
@@ -77,6 +78,9 @@ class StationSpec(Table):
     crossings: list[SpanSpec] = []
     local_controls: list[SpanSpec] = []
     suspend_on_closure: bool = False
+    location_codes: Codes | None = None
+    spring_points: bool = False
+    tied_signal: bool = False
 
 
 class HaltSpec(Table):
@@ -113,6 +117,7 @@ class LineSpec(Table):
     restrictions: list[RestrictionSpec] = []
     crossings: list[LineCrossingSpec] = []
     halts: list[HaltSpec] = []
+    location_codes: Codes | None = None
 
     @field_validator("tracks", mode="before")
     @classmethod
@@ -134,12 +139,20 @@ class StockSpec(Table):
     electric: bool | None = None
 
 
+class RadioblockSpec(Table):
+    centre: Annotated[int, Field(ge=1, le=9999)] = 1
+    vehicles: Annotated[int, Field(ge=1, le=100)] = 16
+    satellite: bool = True
+    measures: list[Literal["approach-braking", "crossing-warnings", "balises", "tail-sensors"]] = []
+
+
 class AreaSpec(Table):
     name: Text
     approximate: bool = False
     electrified: bool = False
     auto_reorder: bool = False
     time_zone: str = "Europe/Prague"
+    radioblock: RadioblockSpec | None = None
     stations: Annotated[list[StationSpec], Field(alias="station", min_length=2)]
     lines: Annotated[list[LineSpec], Field(alias="line", min_length=1)]
     stock: dict[Literal["Os", "Sp", "R", "Ex", "Sv", "Nex", "Pn", "Mn", "Lv"], StockSpec] = {}

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from asvc.area.model import Area, SectionKind
-from asvc.centre.entry import EntryComputer
-from asvc.centre.telephone import Spoken, Telephone
-from asvc.changes import ChangeError, changed_courses
+from asvc.centre.base import BaseCentre
+from asvc.centre.telephone import Spoken
 from asvc.field import Control, Report
 from asvc.interlocking import display
 from asvc.interlocking.commands import judge
@@ -13,37 +12,19 @@ from asvc.interlocking.core import Interlocking, Order
 from asvc.simulator.events import Request, SendTrain, SendUnasked, Truth
 from asvc.simulator.railway import Railway
 from asvc.traffic.timing import TimedCourse
-from jop_adapter.messages import AcceptTrain, Caution, Command, Indication, Reason, Refused, Role, Why
+from jop_adapter.messages import AcceptTrain, Caution, Command, Indication, Role
 from jop_adapter.prompts import PassOnChange
 
 
-class Centre:
+class Centre(BaseCentre):
     def __init__(
         self, area: Area, courses: Sequence[TimedCourse], delays_s: Mapping[str, float], start_s: float
     ) -> None:
-        self.railway = Railway(area, start_s)
+        super().__init__(area, Railway(area, start_s))
         self.interlocking = Interlocking(area)
-        self._entry = EntryComputer()
-        self._telephone = Telephone()
-        self._indications: list[Indication] = []
-        self._truths: list[Truth] = []
         self.extend(courses, delays_s)
 
-    def extend(self, courses: Sequence[TimedCourse], delays_s: Mapping[str, float]) -> None:
-        """Add workings, such as the next day's."""
-        self.railway.extend(courses, delays_s)
-        for timed in courses:
-            self._expect(timed)
-
-    def withdraw(self, working: str) -> bool:
-        """Take a working away, unless it has already been accepted into the area."""
-        if self._telephone.entries.pop(working, None) is None:
-            return False
-        self.railway.withdraw(working)
-        return True
-
     def show_all(self) -> list[Indication]:
-        """The whole present state, for someone who has just attached or has missed something."""
         return [*display.everything(self.interlocking.state), *self._telephone.standing()]
 
     def workstation_for(self, section: str) -> Role:
@@ -51,7 +32,6 @@ class Centre:
         return state.workstation(state.area.sections[section].station)
 
     def cautions_on(self, now_s: float, sender: Role, command: Command) -> tuple[Caution, ...]:
-        """What JOP would want confirmed."""
         return tuple(judge(self.interlocking.state, now_s, sender, command).cautions)
 
     def next_deadline_s(self) -> float:
@@ -60,16 +40,13 @@ class Centre:
     def handle(
         self, now_s: float, commands: Iterable[tuple[Role, Command]] = (), faults: Sequence[Request] = ()
     ) -> tuple[list[Indication], list[Truth]]:
-        """Commands are taken one at a time, each against the state that the one before has left."""
         self._settle(now_s, [passed for fault in faults for passed in self._unasked(fault)])
         if self.interlocking.next_deadline_s() <= now_s:
             self._settle(now_s, self.interlocking.handle(now_s, None))
         for sender, command in commands:
             self.railway.catch_up(now_s)
             self._settle(now_s, self._command(now_s, sender, command))
-        outputs = self._indications, self._truths
-        self._indications, self._truths = [], []
-        return outputs
+        return self._take_outputs()
 
     def _command(self, now_s: float, sender: Role, command: Command) -> Sequence[Indication | Control | Request]:
         if isinstance(command, PassOnChange):
@@ -80,26 +57,6 @@ class Centre:
             )
         passed = self._entry.handle(now_s, sender, command)
         return self.interlocking.handle(now_s, passed) if isinstance(passed, Order) else [passed]
-
-    def _change_plan(self, sender: Role, command: PassOnChange) -> list[Indication]:
-        """Only the setter knows whether a change comes in time, so only it may pass one on."""
-        if sender is not Role.SETTER:
-            return [Refused(sender, command, (Reason(Why.NOT_IN_CONTROL, "GTN"),))]
-        before = self.railway.courses()
-        try:
-            courses = changed_courses(self.interlocking.state.area, before, command.change)
-        except ChangeError as error:
-            return [Refused(sender, command, (Reason(Why.UNKNOWN, str(error)),))]
-        for key, timed in courses.items():
-            if self._telephone.entries.pop(key, None) is not None or key not in before:
-                self._expect(timed)
-        self.railway.amend(courses)
-        return []
-
-    def _expect(self, timed: TimedCourse | None) -> None:
-        if timed:
-            first = timed.course.stages[0]
-            self._telephone.entries[timed.course.working.id] = first.usual + first.variants
 
     def _unasked(self, request: Request) -> list[Request]:
         """A neighbour can send a train unasked only where the consent is its own already."""

@@ -61,7 +61,10 @@ class Railway:
         self._announced_s |= delays_s
         self._delays_s |= delays_s
         for timed in courses:
-            self._roster(Train(timed, self._delays_s, self.trackside, self._agenda, self._tell))
+            self._roster(self._new_train(timed))
+
+    def _new_train(self, timed: TimedCourse) -> Train:
+        return Train(timed, self._delays_s, self.trackside, self._agenda, self._tell)
 
     def _roster(self, train: Train) -> None:
         journeys = train.course.working.journeys
@@ -97,7 +100,7 @@ class Railway:
                 train.change_course(timed)
                 self._roster(train)
             else:
-                self._roster(Train(timed, self._delays_s, self.trackside, self._agenda, self._tell))
+                self._roster(self._new_train(timed))
 
     def sightings(self) -> list[Sighting]:
         return [sighting for train in self._trains.values() if (sighting := train.sighting())]

@@ -1,6 +1,15 @@
 // Czech for every English text that the page shows. The English is the key; {0} and {1} are filled in.
 
 export const CZECH = {
+  // Radioblok
+  login: "přihlášení", "departure agreed by telephone": "odjezd sjednán telefonicky", "order by voice": "rozkaz předaný hlasem",
+  "the staffed station's clearance": "odhláška výpravčího přilehlé stanice", closed: "ve výluce", "not logged in": "není přihlášen",
+  "already logged in": "je již přihlášen", "the centre has no room for another vehicle": "centrála další vozidlo nepojme",
+  "not where the vehicle or its authority ends": "nenavazuje na polohu ani povolení vozidla",
+  "more than one authority may cover": "přesahuje rozsah jednoho povolení",
+  "the driver has not reported where it is": "strojvedoucí neohlásil polohu vozidla",
+  "the centre has failed, or not every vehicle has logged in again": "centrála má poruchu, nebo se znovu nepřihlásila všechna vozidla",
+  "a Radioblok line has no such equipment": "trať s radioblokem takové zařízení nemá",
   // The frame
   "Panel and graph": "Reliéf a grafikon", Panel: "Reliéf", Graph: "Grafikon", Help: "Nápověda", Close: "Zavřít",
   Pause: "Pauza", Resume: "Pokračovat", Play: "Přehrát", Speed: "Rychlost", Time: "Čas", "Sound on": "Zvuk zapnut",

@@ -1,0 +1,81 @@
+"""What both kinds of simulated centre have: a railway, the JOP entry computer, and the telephone to the neighbours."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+
+from asvc.area.model import Area
+from asvc.centre.entry import EntryComputer
+from asvc.centre.telephone import Telephone
+from asvc.changes import ChangeError, changed_courses
+from asvc.simulator.events import Request, Truth
+from asvc.simulator.railway import Railway
+from asvc.traffic.timing import TimedCourse
+from jop_adapter.messages import Caution, Command, Indication, Reason, Refused, Role, Why
+from jop_adapter.prompts import PassOnChange
+
+
+class BaseCentre(ABC):
+    def __init__(self, area: Area, railway: Railway) -> None:
+        self.area, self.railway = area, railway
+        self._entry = EntryComputer()
+        self._telephone = Telephone()
+        self._indications: list[Indication] = []
+        self._truths: list[Truth] = []
+
+    @abstractmethod
+    def show_all(self) -> list[Indication]:
+        """The whole present state, for someone who has just attached or has missed something."""
+
+    @abstractmethod
+    def workstation_for(self, section: str) -> Role: ...
+
+    @abstractmethod
+    def cautions_on(self, now_s: float, sender: Role, command: Command) -> tuple[Caution, ...]:
+        """What JOP would want confirmed."""
+
+    @abstractmethod
+    def next_deadline_s(self) -> float: ...
+
+    @abstractmethod
+    def handle(
+        self, now_s: float, commands: Iterable[tuple[Role, Command]] = (), faults: Sequence[Request] = ()
+    ) -> tuple[list[Indication], list[Truth]]:
+        """Commands are taken one at a time, each against the state that the one before has left."""
+
+    def extend(self, courses: Sequence[TimedCourse], delays_s: Mapping[str, float]) -> None:
+        """Add workings, such as the next day's."""
+        self.railway.extend(courses, delays_s)
+        for timed in courses:
+            self._expect(timed)
+
+    def withdraw(self, working: str) -> bool:
+        """Take a working away, unless it has already been accepted into the area."""
+        if self._telephone.entries.pop(working, None) is None:
+            return False
+        self.railway.withdraw(working)
+        return True
+
+    def _take_outputs(self) -> tuple[list[Indication], list[Truth]]:
+        outputs = self._indications, self._truths
+        self._indications, self._truths = [], []
+        return outputs
+
+    def _change_plan(self, sender: Role, command: PassOnChange) -> list[Indication]:
+        """Only the setter knows whether a change comes in time, so only it may pass one on."""
+        if sender is not Role.SETTER:
+            return [Refused(sender, command, (Reason(Why.NOT_IN_CONTROL, "GTN"),))]
+        before = self.railway.courses()
+        try:
+            courses = changed_courses(self.area, before, command.change)
+        except ChangeError as error:
+            return [Refused(sender, command, (Reason(Why.UNKNOWN, str(error)),))]
+        for key, timed in courses.items():
+            if self._telephone.entries.pop(key, None) is not None or key not in before:
+                self._expect(timed)
+        self.railway.amend(courses)
+        return []
+
+    def _expect(self, timed: TimedCourse | None) -> None:
+        if timed:
+            first = timed.course.stages[0]
+            self._telephone.entries[timed.course.working.id] = first.usual + first.variants
