@@ -1,7 +1,7 @@
 """The in-process link: four queues between the centre, the setter and the operator."""
 
 from collections.abc import Iterable
-from typing import Generic, TypeVar
+from typing import TypeVar
 
 from jop_adapter.messages import Command, Indication, Role
 from jop_adapter.prompts import Notice, Reply
@@ -9,19 +9,14 @@ from jop_adapter.prompts import Notice, Reply
 T = TypeVar("T")
 
 
-class Queue(Generic[T]):
-    def __init__(self) -> None:
-        self._waiting: list[T] = []
-
-    def __bool__(self) -> bool:
-        return bool(self._waiting)
-
+class Queue(list[T]):
     def put(self, messages: Iterable[T]) -> None:
-        self._waiting.extend(messages)
+        self.extend(messages)
 
     def take(self) -> list[T]:
         """Everything that waits, oldest first."""
-        taken, self._waiting = self._waiting, []
+        taken = self[:]
+        self.clear()
         return taken
 
 
@@ -34,19 +29,19 @@ class LocalLink:
         self.to_operator: Queue[Indication | Notice] = Queue()
 
     def from_centre(self, indications: list[Indication]) -> None:
-        self.to_setter.put(indications)
-        self.to_operator.put(indications)
+        self.to_setter += indications
+        self.to_operator += indications
 
     def from_setter(self, messages: Iterable[Command | Notice]) -> None:
         for message in messages:
             if isinstance(message, Command):
-                self.to_centre.put([(Role.SETTER, message)])
+                self.to_centre.append((Role.SETTER, message))
             else:
-                self.to_operator.put([message])
+                self.to_operator.append(message)
 
     def from_operator(self, messages: Iterable[Command | Reply]) -> None:
         for message in messages:
             if isinstance(message, Command):
-                self.to_centre.put([(Role.OPERATOR, message)])
+                self.to_centre.append((Role.OPERATOR, message))
             else:
-                self.to_setter.put([message])
+                self.to_setter.append(message)

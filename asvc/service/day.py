@@ -89,7 +89,7 @@ class Day:
         """Do all that is due by `now_s`, and pass messages round until nobody has more to say."""
         self.now_s = now_s = max(now_s, self.now_s)
         link, record = self._link, self.record
-        faults = self._play_scenario(now_s)
+        faults = self._play_scenario(now_s) if self._acts else []
         link.from_operator(self.operator.seat.take())
         for _ in range(_MAX_EXCHANGES):
             if link.to_centre or faults or self.centre.next_deadline_s() <= now_s:

@@ -15,6 +15,7 @@ from jop_adapter.prompts import Decided, Notice, Reply, TaskShown, Warned
 
 ANSWERS_AFTER_S = 10.0
 ROUNDS_EVERY_S = 60.0
+_ROUTINE = {jop.SectionShown, jop.RouteShown, jop.SignalShown, jop.PointsShown, jop.NumberMoved}  # they ask for nothing
 
 
 class Manner(StrEnum):
@@ -67,8 +68,15 @@ class ScriptedOperator(Operator):
         return min(self._rounds_s, *self._due_s.values()) if self._due_s else self._rounds_s
 
     def handle(self, now_s: float, messages: Iterable[Indication | Notice]) -> list[Command | Reply]:
-        seen = list(messages)
-        for refused in self.seat.see(seen):
+        seen = []
+        for message in messages:
+            if type(message) not in _ROUTINE:
+                seen.append(message)
+            elif self._futile and isinstance(message, jop.SectionShown):
+                self._futile.discard(jop.ResetCounter(message.section))
+            if isinstance(message, Indication):
+                self._picture.update(message)
+        for refused in self.seat.see(seen) if seen else ():
             if refused.command in self._sent and not refused.reasons:
                 self._sent.remove(refused.command)
                 self.seat.confirm(refused, DOCUMENTED_SEQUENCE)
@@ -81,9 +89,6 @@ class ScriptedOperator(Operator):
 
     def _note(self, now_s: float, message: Indication | Notice) -> None:
         if isinstance(message, Indication):
-            self._picture.update(message)
-            if self._futile and isinstance(message, jop.SectionShown):
-                self._futile.discard(jop.ResetCounter(message.section))
             if not (isinstance(message, jop.AlarmShown) and message.open):
                 return
             self.seat.send(jop.AcknowledgeAlarm(message.alarm))

@@ -28,6 +28,11 @@ from jop_adapter.prompts import Decided, Level, Notice, PromptClosed, ReplyRefus
 Line = dict[str, Any]
 
 
+def _cautions_listed(command: Command, indications: list[Indication]) -> list[Refused]:
+    refusals = (shown for shown in indications if isinstance(shown, Refused) and shown.command is command)
+    return [shown for shown in refusals if shown.sender is Role.OPERATOR and not shown.reasons]
+
+
 class Record:
     def __init__(self, area: Area, trains: dict[str, str], write: Callable[[Line], None] | None) -> None:
         """`trains` gives the trace's name for each run, and follows changes of plan."""
@@ -48,17 +53,16 @@ class Record:
         self, now_s: float, commands: list[tuple[Role, Command]], indications: list[Indication], truths: list[Truth]
     ) -> None:
         """When JOP answers an operator with cautions to confirm, the command counts once it is sent again."""
-        asked = [
-            shown
-            for shown in (indications if commands else ())
-            if isinstance(shown, Refused) and shown.sender is Role.OPERATOR and not shown.reasons
-        ]
+        asked = []
         for sender, command in commands:
-            if not any(shown.command is command for shown in asked):
+            cautions = [] if sender is Role.SETTER else _cautions_listed(command, indications)
+            asked += cautions
+            if not cautions:
                 self._command(now_s, sender, command)
         for truth in truths:
             self._truth(now_s, truth)
-        self._indications(now_s, (shown for shown in indications if shown not in asked))
+        if self._write:
+            self._indications(now_s, (shown for shown in indications if shown not in asked))
 
     def _command(self, now_s: float, sender: Role, command: Command) -> None:
         match command:
@@ -102,7 +106,8 @@ class Record:
         match notice:
             case Decided():
                 self.levels[notice.level] += 1
-                self.prompts |= {notice.prompt} if notice.prompt else set()
+                if notice.prompt:
+                    self.prompts.add(notice.prompt)
                 self._line(
                     now_s,
                     "decided",

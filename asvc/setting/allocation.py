@@ -16,17 +16,18 @@ _NOTICEABLE_S = 60
 def allocate(now_s: float, lead_s: float, train: Train, path: list[Event[Move]]) -> tuple[list[Allocate], float]:
     """The changes to show, and when the next allocation falls due."""
     changes, next_s = [], inf
-    stale = dict(train.allocations)
+    stale = train.allocations.copy()
     for journey, stage, station, track, due_s in _calls(train, path):
         shown = stale.pop((journey.id, stage), None)
         if due_s - lead_s > now_s + (_SLIP_S if shown else 0):
             next_s = due_s - lead_s
-            stale |= {(journey.id, stage): shown} if shown else {}
+            if shown:
+                stale[journey.id, stage] = shown
             break
         if shown is None or shown.track != track or abs(shown.due_s - due_s) >= _NOTICEABLE_S:
             changes.append(Allocate(journey.id, journey.train, station, track, due_s))
             train.allocations[journey.id, stage] = changes[-1]
-    return changes + withdraw(train, stale), next_s
+    return changes + withdraw(train, stale) if stale else changes, next_s
 
 
 def withdraw(train: Train, stale: dict[tuple[str, int], Allocate]) -> list[Allocate]:

@@ -149,5 +149,6 @@ class Desk:
     def warn(self, topic: str, causes: list[Cause]) -> None:
         """These are now all the warnings on the topic."""
         before, self._warnings[topic] = self._warnings.get(topic, []), causes
-        self._outbox += [Warned(cause, open=False) for cause in before if cause not in causes]
-        self._outbox += [Warned(cause) for cause in causes if cause not in before]
+        if causes != before:
+            self._outbox += [Warned(cause, open=False) for cause in before if cause not in causes]
+            self._outbox += [Warned(cause) for cause in causes if cause not in before]

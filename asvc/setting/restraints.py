@@ -37,10 +37,10 @@ class Restraints:
 
     def is_held(self, train: Train, stage: int) -> bool:
         """Whether the step into this stage would take the train past a hold."""
-        return any(train.stage_at(run, station) == stage - 1 for run, station in self.holds)
+        return bool(self.holds) and any(train.stage_at(run, station) == stage - 1 for run, station in self.holds)
 
     def waits_at(self, train: Train, stage: int) -> list[Awaiting]:
-        return [wait for wait in self.waits if wait.stage(train) == stage]
+        return [wait for wait in self.waits if wait.stage(train) == stage] if self.waits else []
 
     def of_couplings(self, train: Train) -> list[Awaiting]:
         """A guest comes only while its host is there, and the host stays until the guest has gone."""

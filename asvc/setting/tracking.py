@@ -17,6 +17,15 @@ from jop_adapter.messages import (
 )
 
 _USABLE = (RouteState.LOCKED, RouteState.CLEAR, RouteState.DROPPED)
+_NO_NEWS = (RouteState.SETTING, RouteState.ENTERED)
+_OVER = (RouteState.RELEASED, RouteState.CANCELLED)
+
+
+def _leads_over(steps: list[Step], route: Route) -> bool:
+    for step in steps:  # noqa: SIM110 (a generator takes five times as long)
+        if step.route is route:
+            return True
+    return False
 
 
 class Tracker:
@@ -33,14 +42,17 @@ class Tracker:
         c, route = self._c, self._c.area.routes[shown.route]
         if shown.state is RouteState.LOCKED:
             self.adopt_routes()
-        for train in c.trains.values() if shown.state not in (RouteState.SETTING, RouteState.ENTERED) else ():
-            if any(step.route is route for step in train.ahead):
+        if shown.state in _NO_NEWS:
+            return
+        over = shown.state in _OVER
+        for train in c.trains.values():
+            if train.ahead and _leads_over(train.ahead, route):
                 train.wake_s = c.now_s
                 if shown.state is RouteState.CLEAR and train.in_plan:
                     c.forecast.expect_soon(c.now_s, c.planner.plan, train)
                 elif shown.state is RouteState.CANCELLED:
                     self._cancelled(train, route)
-            elif shown.state in (RouteState.RELEASED, RouteState.CANCELLED):
+            elif over and train.settled < train.entered:
                 self._released(train, route)
 
     def adopt_routes(self) -> None:

@@ -17,13 +17,20 @@ Limits = tuple[tuple[float, float], ...]  # (up to this distance in m, this spee
 
 def speed_limits(stretches: Iterable[tuple[float, float, float]], from_m: float, to_m: float, stock: Stock) -> Limits:
     """The limits on the head between two places, from stretches of track given as (start_m, end_m, speed_kmh)."""
+    return _speed_limits(tuple(stretches), from_m, to_m, stock.length_m, stock.speed_kmh)
+
+
+@lru_cache(maxsize=4096)
+def _speed_limits(
+    stretches: tuple[tuple[float, float, float], ...], from_m: float, to_m: float, length_m: float, top_kmh: float
+) -> Limits:
     zones: list[list[float]] = []
     for start_m, end_m, speed_kmh in stretches:
-        speed_ms = min(speed_kmh, stock.speed_kmh) / 3.6
+        speed_ms = min(speed_kmh, top_kmh) / 3.6
         if zones and zones[-1][2] == speed_ms:
-            zones[-1][1] = end_m + stock.length_m
-        elif end_m + stock.length_m > from_m:
-            zones.append([start_m, end_m + stock.length_m, speed_ms])
+            zones[-1][1] = end_m + length_m
+        elif end_m + length_m > from_m:
+            zones.append([start_m, end_m + length_m, speed_ms])
     edges = sorted({from_m, to_m, *(edge for zone in zones for edge in zone[:2] if from_m < edge < to_m)})
     limits: list[tuple[float, float]] = []
     for near_m, far_m in pairwise(edges):
@@ -65,7 +72,8 @@ class Profile:
             return 0
         phase = bisect_right(self.places_m, place_m) - 1
         run_m, start_ms = place_m - self.places_m[phase], self.speeds_ms[phase]
-        speed_ms = sqrt(max(0, start_ms**2 + 2 * self._acceleration(phase) * run_m))
+        squared = start_ms**2 + 2 * self._acceleration(phase) * run_m
+        speed_ms = sqrt(squared) if squared > 0 else 0
         return self.times_s[phase] + (2 * run_m / (start_ms + speed_ms) if run_m else 0)
 
 
