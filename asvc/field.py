@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from asvc.area.model import Direction, Position
+from asvc.area.model import Direction, Position, Reach
 
 
 class Aspect(StrEnum):
@@ -58,6 +58,40 @@ class CrossingState(StrEnum):
 class CrossingChecked(Report):
     crossing: str
     state: CrossingState
+
+
+@dataclass(frozen=True, slots=True)
+class ApproachDetected(Report):
+    """All that a crossing's own sensors know of one approach. They tell the direction, except on a station track."""
+
+    approach: str
+    heads: tuple[tuple[str, Reach], ...]  # of each train, the section that it is in
+    on_road: bool = False
+
+
+class Road(StrEnum):
+    """What a road user sees. The lights are on in every state but the first."""
+
+    OPEN = "open"
+    WARNING = "warning"
+    FALLING = "falling"
+    CLOSED = "closed"
+    BLOCKED = "blocked"  # the road blockers are up too
+    RISING = "rising"
+
+
+@dataclass(frozen=True, slots=True)
+class RoadDetected(Report):
+    crossing: str
+    road: Road
+
+
+@dataclass(frozen=True, slots=True)
+class ObstacleDetected(Report):
+    """Whatever is in the crossing's zone, at any time: the logic decides when it counts."""
+
+    crossing: str
+    present: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,6 +154,23 @@ class SendCode(Control):
     circuit: str
     direction: Direction
     on: bool
+
+
+@dataclass(frozen=True, slots=True)
+class WorkRoad(Control):
+    """Bring the lights, barriers and blockers to WARNING, CLOSED, BLOCKED or OPEN."""
+
+    crossing: str
+    road: Road
+
+
+@dataclass(frozen=True, slots=True)
+class CoverCrossing(Control):
+    """Stop trains short of it, by its covering signal or the cab code; or `by_order`, wherever they are."""
+
+    crossing: str
+    covered: bool
+    by_order: bool = False
 
 
 @dataclass(frozen=True, slots=True)

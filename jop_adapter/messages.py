@@ -37,6 +37,7 @@ class CautionKind(StrEnum):
     OCCUPIED_POINTS = "throwing points that show occupied"
     RESTORE_POINTS = "restoring trailed points"
     RESET = "declaring free"
+    OPEN_CROSSING = "opening a level crossing"
     LOGIN = "login"
     BY_TELEPHONE = "departure agreed by telephone"
     VOICE_ORDER = "order by voice"
@@ -76,6 +77,8 @@ class Why(StrEnum):
     LOCAL_CONTROL = "offered to or under local control"
     NOT_IN_CONTROL = "worked from another place"
     CROSSING_FAILED = "level crossing failed"
+    CROSSING_OBSTRUCTED = "obstacle on the level crossing"
+    CROSSING_HELD_OPEN = "level crossing held open"
     LAST_AXLE_IN = "the last axle was counted in"
     NOT_A_SECTION = "takes no label or closure"
     NO_CONSENT = "no consent for this direction"
@@ -217,6 +220,20 @@ class PassControl(Command):
     state: ControlState
 
 
+class CrossingMode(StrEnum):
+    AUTOMATIC = "automatic"
+    CLOSED = "closed"
+    OPEN = "open"
+
+
+@dataclass(frozen=True, slots=True)
+class WorkCrossing(Command):
+    """Hold a level crossing closed (UZ) or open (NOT), or give it back to the trains."""
+
+    crossing: str
+    mode: CrossingMode
+
+
 @dataclass(frozen=True, slots=True)
 class AcknowledgeAlarm(Command):
     alarm: int
@@ -316,6 +333,14 @@ class PointsShown(Indication):
 class CrossingShown(Indication):
     crossing: str
     state: str  # sound, emergency or failed
+    obstructed: bool = False
+    held: CrossingMode | None = None  # closed or open, by hand
+
+
+@dataclass(frozen=True, slots=True)
+class RoadShown(Indication):
+    crossing: str
+    road: str  # open, warning, falling, closed, blocked or rising
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,7 @@
 from jop_adapter.messages import (
     ControlShown,
     ControlState,
+    CrossingMode,
     CrossingShown,
     Indication,
     LineShown,
@@ -29,6 +30,7 @@ class Picture:
         self.numbers: dict[str, list[str]] = {}
         self.faulty_points: dict[str, None] = {}
         self.crossings: dict[str, str] = {}
+        self.barred_crossings: dict[str, CrossingShown] = {}  # obstructed, or held open
         self.control: dict[str, ControlState] = {}  # only what is not central
         # Radioblok
         self.centre = CentreState.FAILED
@@ -66,8 +68,12 @@ class Picture:
                         del self.numbers[origin]
                 if target:
                     self.numbers.setdefault(target, []).append(number)
-            case CrossingShown(crossing, condition):
+            case CrossingShown(crossing, condition, obstructed, held):
                 self.crossings[crossing] = condition
+                if obstructed or held is CrossingMode.OPEN:
+                    self.barred_crossings[crossing] = shown
+                else:
+                    self.barred_crossings.pop(crossing, None)
             case ControlShown(zone, ControlState.CENTRAL):
                 self.control.pop(zone, None)
             case ControlShown(zone, control):

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
+from asvc.area.approaches import redesigned
+from asvc.area.crossing_design import DesignError
 from asvc.area.equipment import Equipment
 from asvc.area.graph import join_sections, station_signals
 from asvc.area.model import (
@@ -84,12 +86,16 @@ class _Builder:
             signals=self.signals,
             overlays=self.equipment.overlays,
             crossings=self.equipment.crossings,
+            approaches={},
             zones=self.equipment.zones,
             routes={},
             auto_reorder=self.spec.auto_reorder,
             stock={category: StockOverride(**stock.model_dump()) for category, stock in self.spec.stock.items()},
         )
-        return replace(area, routes=derive_routes(area))
+        try:
+            return redesigned(replace(area, routes=derive_routes(area)), {})
+        except DesignError as error:
+            raise InputError(self.source, str(error)) from None
 
     def _draft(self, place: str, spec: LineSpec, earlier: list[_LineDraft]) -> _LineDraft:
         for key in (spec.start, spec.end):
@@ -146,7 +152,7 @@ class _Builder:
                 if self.signals.setdefault(signal.id, signal) is not signal:
                     raise LayoutError(f"two signals would be called {signal.name}; rename a track or siding")
             self.entered |= {(spec.id, port.line_track): first for port, _, first in entries}
-        self.equipment.add_station(spec, code, {section.name: section.id for section in sections.values()})
+        self.equipment.add_station(spec, code, sections)
         tracks = {section.name: section.id for section in sections.values() if section.kind is SectionKind.TRACK}
         if bool(tracks) != (spec.kind is StationKind.STATION):
             raise LayoutError("a station needs at least one track, and a junction has none")

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
+from math import ceil
 
+from asvc.area.crossing_design import Logic, standard_braking_m
 from asvc.area.model import MOVABLE, Area, Direction, Overlay, SectionKind, StationKind
 
 CODED_JOINT_M = 1
 JOINT_M = 100
-_BRAKING_M = ((60, 400), (100, 700), (160, 1000))  # up to this speed, the standard braking distance
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +24,7 @@ class Finding:
 
 def check_area(area: Area) -> list[Finding]:
     """Errors first."""
-    checks = (_connected, _reachable, _lines, _sidings, _circuits, _circuit_advice, _local_controls)
+    checks = (_connected, _reachable, _lines, _sidings, _circuits, _circuit_advice, _local_controls, _crossings)
     return sorted((finding for check in checks for finding in check(area)), key=lambda finding: not finding.error)
 
 
@@ -75,11 +76,11 @@ def _reachable(area: Area) -> Iterator[Finding]:
 def _lines(area: Area) -> Iterator[Finding]:
     for line in area.lines.values():
         block = max((area.sections[name] for name in line.tracks[0].blocks), key=lambda block: block.speed_kmh)
-        braking_m = next((length_m for kmh, length_m in _BRAKING_M if block.speed_kmh <= kmh), None)
+        braking_m = standard_braking_m(block.speed_kmh)
         if braking_m is None:
             yield Finding(False, line.id, "lineside signals are not used above 160 km/h")
         elif len(line.tracks[0].blocks) > 1 and block.length_m < braking_m:
-            text = f"its blocks of {block.length_m:.0f} m are shorter than the braking distance, {braking_m} m"
+            text = f"its blocks of {block.length_m:.0f} m are shorter than the braking distance, {braking_m:.0f} m"
             yield Finding(True, line.id, text)
         usual = {track.usual for track in line.tracks}
         if len(usual) == 1 and None not in usual:
@@ -139,6 +140,25 @@ def _circuit_advice(area: Area) -> Iterator[Finding]:
         kinds = {area.sections[name].kind for name in circuit.sections}
         if SectionKind.POINTS in kinds and kinds - MOVABLE:
             yield Finding(False, circuit.id, "it joins points with the section beyond them")
+
+
+def _crossings(area: Area) -> Iterator[Finding]:
+    for crossing in area.crossings.values():
+        approaches = [approach for approach in area.approaches.values() if approach.crossing == crossing.id]
+        needed_m, built_m = ceil(round(max(each.needed_m for each in approaches), 3)), crossing.design.approach_m
+        if built_m is not None and built_m < needed_m:
+            yield Finding(True, crossing.name, f"its approach of {built_m:g} m is too short; {needed_m} m is needed")
+        cut_short = {
+            area.sections[name].station or "": lap.to_go_m
+            for approach in approaches
+            for name, lap in approach.laps.items()
+            if area.sections[name].kind is SectionKind.OUTSIDE and lap.to_go_s < approach.lead_s
+        }
+        for station, inside_m in cut_short.items():
+            text = f"its approach from {area.stations[station].name} is too short, with {inside_m:.0f} m in the area"
+            yield Finding(False, crossing.name, f"{text}; the road closes as soon as a train is accepted from there")
+        if crossing.design.logic is Logic.CONVENTIONAL:
+            yield Finding(False, crossing.name, "conventional logic guarantees neither pre-warning nor open time")
 
 
 def _local_controls(area: Area) -> Iterator[Finding]:

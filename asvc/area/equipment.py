@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from asvc.area.model import Crossing, Line, Overlay, Zone
+from asvc.area.model import Crossing, Line, Overlay, Section, Zone
 from asvc.area.schema import LineSpec, SpanSpec, StationSpec
 from asvc.area.shorthand import LayoutError
 from asvc.files import hint
@@ -15,8 +15,8 @@ class Equipment:
     crossings: dict[str, Crossing] = field(default_factory=dict)
     zones: dict[str, Zone] = field(default_factory=dict)
 
-    def add_station(self, spec: StationSpec, code: str, ids: Mapping[str, str]) -> None:
-        """`ids` gives the station's sections by name."""
+    def add_station(self, spec: StationSpec, code: str, own: Mapping[str, Section]) -> None:
+        ids = {section.name: key for key, section in own.items()}
 
         def span(kind: str, of: SpanSpec, key: str, taken: Mapping[str, object]) -> tuple[str, ...]:
             for name in of.sections:
@@ -33,7 +33,10 @@ class Equipment:
             self.overlays[key] = Overlay(key, symbol, spec.id, sections, False, circuit.coded, circuit.joint_offset_m)
         for crossing in spec.crossings:
             sections = span("crossing", crossing, crossing.name, self.crossings)
-            self.crossings[crossing.name] = Crossing(crossing.name, crossing.name, sections)
+            middles_m = tuple(own[key].length_m / 2 for key in sections)
+            self.crossings[crossing.name] = Crossing(
+                crossing.name, crossing.name, sections, middles_m, crossing.design(len(sections))
+            )
         for zone in spec.local_controls:
             key = f"{code}:{zone.name}"
             self.zones[key] = Zone(key, zone.name, spec.id, span("local control", zone, key, self.zones))
@@ -48,9 +51,12 @@ class Equipment:
         for crossing, position_m in zip(spec.crossings, crossings_m, strict=True):
             if crossing.name in self.crossings:
                 raise LayoutError(f"the name of crossing {crossing.name} is already in use")
-            index = int(position_m / line.length_m * spec.blocks)
+            index, block_m = int(position_m / line.length_m * spec.blocks), line.length_m / spec.blocks
             blocks = tuple(track.blocks[index] for track in line.tracks)
-            self.crossings[crossing.name] = Crossing(crossing.name, crossing.name, blocks)
+            offset_m = min(max(position_m - index * block_m, 1), block_m - 1)  # never right on a joint
+            self.crossings[crossing.name] = Crossing(
+                crossing.name, crossing.name, blocks, (offset_m,) * len(blocks), crossing.design(len(blocks))
+            )
             for track, block in zip(line.tracks, blocks, strict=True) if crossing.counter else ():
                 key = f"{track.id}:PCN {crossing.name}"
                 self.overlays[key] = Overlay(key, crossing.name, station, (block,), counter=True, compared=False)

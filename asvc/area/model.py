@@ -6,9 +6,11 @@ a line's `from` station to its `to` station, and a train keeps its direction unt
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from enum import StrEnum
+from enum import IntEnum, StrEnum
 from functools import cached_property
 from typing import TypeVar
+
+from asvc.area.crossing_design import Design
 
 SIGNAL_CLEARANCE_M = 10.0  # a train stops this far short of a signal
 
@@ -167,6 +169,47 @@ class Crossing:
     id: str
     name: str
     sections: tuple[str, ...]
+    offsets_m: tuple[float, ...]  # where the road is in each, in the odd direction
+    design: Design
+
+
+class Reach(IntEnum):
+    """The last of a crossing's points that a train's head has passed."""
+
+    EARLY = 1
+    NEAR = 2  # the strike-in point
+    COVERED = 3  # the covering signal of an obstacle detector
+
+
+@dataclass(frozen=True, slots=True)
+class Lap:
+    """One section of an approach. Places count from where a train enters the section."""
+
+    end_m: float  # the section's end, or the road
+    to_go_s: float  # from there to the road, for the fastest train
+    to_go_m: float
+    sensors: tuple[tuple[float, Reach], ...]  # at 0 if the point itself lies further back
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Approach:
+    """Every way to a crossing on one track from one side, as far back as its first sensors."""
+
+    id: str
+    crossing: str
+    section: str
+    direction: Direction
+    lead_s: float  # from the strike-in point to the road, by the calculation
+    needed_m: float  # and the same as a length
+    laps: Mapping[str, Lap]
+
+    def signal_delay_s(self, design: Design, section: str) -> float:
+        """X2. How long the warning must have been commanded before a train in this section is let on.
+
+        An obstacle detector needs no more than its verdict, since the train is being held until then anyway.
+        """
+        to_go_s = self.laps[section].to_go_s
+        return max(design.protecting_s - to_go_s, min(self.lead_s - to_go_s, design.proving_s))
 
 
 @dataclass(frozen=True, slots=True)
@@ -308,6 +351,7 @@ class Area:
     signals: Mapping[str, Signal]
     overlays: Mapping[str, Overlay]
     crossings: Mapping[str, Crossing]
+    approaches: Mapping[str, Approach]
     zones: Mapping[str, Zone]
     routes: Mapping[str, Route]
     stock: Mapping[str, StockOverride]
@@ -341,6 +385,25 @@ class Area:
     @cached_property
     def crossings_on(self) -> dict[str, list[Crossing]]:
         return _by_section(self.crossings.values())
+
+    @cached_property
+    def approaches_over(self) -> dict[str, list[Approach]]:
+        """By section, in either direction."""
+        found: dict[str, list[Approach]] = {}
+        for approach in self.approaches.values():
+            for section in approach.laps:
+                found.setdefault(section, []).append(approach)
+        return found
+
+    @cached_property
+    def approaches_past(self) -> dict[str, list[Approach]]:
+        """By signal, those that it stands inside."""
+        found: dict[str, list[Approach]] = {}
+        for signal in self.signals.values():
+            for approach in self.approaches_over.get(signal.rear, ()):
+                if approach.direction is signal.direction and signal.rear != approach.section:
+                    found.setdefault(signal.id, []).append(approach)
+        return found
 
     @cached_property
     def zones_on(self) -> dict[str, list[Zone]]:

@@ -1,10 +1,13 @@
 """The keys of an area file. docs/areas.md describes them for users."""
 
-from typing import Annotated, Any, Literal
+from dataclasses import replace
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
+from asvc.area import crossing_design
+from asvc.area.crossing_design import AutoBrake, Design, Detection, Kind, Logic, Rising
 from asvc.area.model import Direction, StationKind
 from asvc.files import Table
 
@@ -55,7 +58,43 @@ class CircuitSpec(SpanSpec):
     joint_offset_m: Annotated[float, Field(ge=0, le=1000)] = 0
 
 
-class LineCrossingSpec(Table):
+class DesignSpec(Table):
+    """A level crossing's equipment. What is left out is as in `Design`."""
+
+    kind: Kind | None = None
+    length_m: Annotated[float, Field(ge=5, le=200)] | None = None
+    footpath: bool | None = None
+    lowering_s: Annotated[float, Field(ge=1, le=60)] | None = None
+    stagger_s: Annotated[float, Field(ge=0, le=60)] | None = None
+    rising: Rising | None = None
+    logic: Logic | None = None
+    detection: Detection | None = None
+    auto_brake: AutoBrake | None = None
+    braking_ms2: Rate | None = None
+    impact_kmh: Annotated[float, Field(ge=0, le=350)] | None = None
+    blockers_s: Annotated[float, Field(ge=0, le=60)] | None = None
+    road_reaction_s: Annotated[float, Field(ge=0, le=60)] | None = None
+    approach_m: Annotated[float, Field(ge=20, le=20_000)] | None = None
+
+    def over(self, design: Design) -> Design:
+        stated = {key: value for key in DesignSpec.model_fields if (value := getattr(self, key)) is not None}
+        return replace(design, **stated)
+
+    def design(self, tracks: int) -> Design:
+        return self.over(Design(length_m=crossing_design.usual_length_m(tracks)))
+
+    @model_validator(mode="after")
+    def _impact_needs_a_rate(self) -> Self:
+        if self.impact_kmh and self.braking_ms2 is None:
+            raise ValueError("impact_kmh needs braking_ms2, as the standard braking distance is to a stand")
+        return self
+
+
+class StationCrossingSpec(SpanSpec, DesignSpec):
+    pass
+
+
+class LineCrossingSpec(DesignSpec):
     name: Name
     km: Km
     counter: bool = False
@@ -75,7 +114,7 @@ class StationSpec(Table):
     sections: list[SectionSpec] = []
     chains: list[str] = []
     circuits: list[CircuitSpec] = []
-    crossings: list[SpanSpec] = []
+    crossings: list[StationCrossingSpec] = []
     local_controls: list[SpanSpec] = []
     suspend_on_closure: bool = False
     location_codes: Codes | None = None

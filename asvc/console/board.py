@@ -13,7 +13,7 @@ from jop_adapter.codec import encode
 from jop_adapter.messages import ControlState, Mark, RouteState
 
 PICTURE = (
-    *("section", "overlay", "points", "crossing", "control", "signal", "route", "line", "mark", "numbers"),
+    *("section", "overlay", "points", "crossing", "road", "control", "signal", "route", "line", "mark", "numbers"),
     *("alarm", "allocation", "offer"),
 )
 DESK = ("prompt", "task", "warning", "forecast")
@@ -122,6 +122,8 @@ class Board:
                 self.put(f"points/{key}", shown)
             case jop.CrossingShown(key):
                 self.put(f"crossing/{key}", shown)
+            case jop.RoadShown(key):
+                self.put(f"road/{key}", shown)
             case jop.SignalShown(key):
                 self.put(f"signal/{key}", shown)
             case jop.LineShown(key):

@@ -97,4 +97,8 @@ def faults_of(area: Area, element: str) -> list[FaultKind]:
         return detector + ([FaultKind.MISCOUNT] if section.counted else []) + points
     if element in area.line_tracks and area.line_tracks[element].has_block:
         return [FaultKind.LINE_BLOCK]
-    return [FaultKind.CROSSING_EMERGENCY, FaultKind.CROSSING_FAILED] if element in area.crossings else []
+    return (
+        [FaultKind.CROSSING_EMERGENCY, FaultKind.CROSSING_FAILED, FaultKind.OBSTACLE]
+        if element in area.crossings
+        else []
+    )

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from asvc.area.model import BERTHS, MOVABLE, Direction, Position, SectionKind, StationKind
 from asvc.field import ZeroCounter
-from asvc.interlocking import conditions, describer, detection, line_block, routes
-from asvc.interlocking.state import RouteKind, RouteLock, State
+from asvc.interlocking import conditions, crossings, describer, detection, line_block, routes
+from asvc.interlocking.state import RoadState, RouteKind, RouteLock, State
 from jop_adapter import messages as jop
 from jop_adapter.messages import Caution, CautionKind, ControlState, Mark, Reason, Role, RouteState, Why
 
@@ -45,6 +45,8 @@ def judge(state: State, now_s: float, sender: Role, command: jop.Command) -> Ver
             return _points(state, now_s, command)
         case jop.ResetCounter():
             return _reset(state, now_s, command.element)
+        case jop.WorkCrossing():
+            return _work_crossing(state, command)
         case jop.AcknowledgeAlarm(number) if number in state.alarms:
             return Verdict(effect=lambda: state.outbox.append(replace(state.alarms.pop(number), open=False)))
     return _refuse(Why.UNKNOWN, type(command).__name__)
@@ -59,6 +61,9 @@ def _out_of_reach(state: State, sender: Role, command: jop.Command) -> str | Non
         station = route.station
     elif found := area.sections.get(element) or area.overlays.get(element):
         station = found.station
+    elif isinstance(command, jop.WorkCrossing) and command.crossing in area.crossings:
+        if (station := area.sections[area.crossings[command.crossing].sections[0]].station) is None:
+            return command.crossing if sender is Role.LOCAL else None  # the line is worked from the centre
     elif isinstance(command, jop.AcknowledgeAlarm) and command.alarm in state.alarms:
         station = state.alarms[command.alarm].station
     for zone in area.zones_on.get(element, ()) if isinstance(command, jop.MovePoints) else ():
@@ -183,6 +188,17 @@ def _reset(state: State, now_s: float, element: str) -> Verdict:
                 state.outbox.append(ZeroCounter(name))
 
     return Verdict(reasons, [Caution(CautionKind.RESET, name) for name in stuck], effect)
+
+
+def _work_crossing(state: State, command: jop.WorkCrossing) -> Verdict:
+    """X6"""
+    name, road = command.crossing, state.roads.get(command.crossing) or RoadState()
+    if name not in state.area.crossings:
+        return _refuse(Why.UNKNOWN, name)
+    if road.mode is command.mode:
+        return _refuse(Why.WRONG_STATE, name)
+    cautions = [Caution(CautionKind.OPEN_CROSSING, name)] if command.mode is jop.CrossingMode.OPEN else []
+    return Verdict((), cautions, lambda: crossings.set_mode(state, name, command.mode))
 
 
 def _consent(state: State, command: jop.RequestConsent | jop.GrantConsent) -> Verdict:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from asvc.area.model import LineTrack, Position, Route, SectionKind
 from asvc.field import CrossingState
 from asvc.interlocking.state import RouteKind, RouteLock, State
-from jop_adapter.messages import Caution, CautionKind, Mark, Reason, Why
+from jop_adapter.messages import Caution, CautionKind, CrossingMode, Mark, Reason, Why
 
 Reasons = Iterator[Reason]
 Settings = Iterable[tuple[str, Position]]
@@ -46,8 +46,14 @@ def no_local_control(state: State, sections: Iterable[str]) -> Reasons:
 
 
 def crossings_sound(state: State, crossings: Iterable[str]) -> Reasons:
-    failed = (name for name in crossings if state.crossings.get(name, CrossingState.FAILED) is CrossingState.FAILED)
-    return (Reason(Why.CROSSING_FAILED, name) for name in failed)
+    """X6 and X7"""
+    for name in crossings:
+        if state.crossings.get(name, CrossingState.FAILED) is CrossingState.FAILED:
+            yield Reason(Why.CROSSING_FAILED, name)
+        if (road := state.roads.get(name)) and road.obstructed:
+            yield Reason(Why.CROSSING_OBSTRUCTED, name)
+        if road and road.mode is CrossingMode.OPEN:
+            yield Reason(Why.CROSSING_HELD_OPEN, name)
 
 
 # Points

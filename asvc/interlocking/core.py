@@ -6,9 +6,9 @@ from math import inf
 
 from asvc import field
 from asvc.area.model import Area, Direction, LineTrack
-from asvc.interlocking import commands, detection, display, line_block, routes
+from asvc.interlocking import commands, crossings, detection, display, line_block, routes
 from asvc.interlocking.state import LineState, State, Timing
-from jop_adapter.messages import AskMenu, Caution, Command, CrossingShown, Indication, Refused, Role, RouteState
+from jop_adapter.messages import AskMenu, Caution, Command, Indication, Refused, Role, RouteState, WorkCrossing
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +24,7 @@ class Interlocking:
     def __init__(self, area: Area, timing: Timing = Timing()) -> None:  # noqa: B008 (frozen)
         lines = {track.id: LineState(track.usual or Direction.ODD) for track in area.line_tracks.values()}
         self.state = State(area, timing, lines)
-        self.deadline_s = inf
+        self.deadline_s = self._crossings_due_s = inf
 
     def next_deadline_s(self) -> float:
         return self.deadline_s
@@ -32,12 +32,15 @@ class Interlocking:
     def handle(self, now_s: float, message: Order | field.Report | None) -> list[field.Control | Indication]:
         """Take one input, or with None only the passing of time."""
         state = self.state
+        state.now_s = now_s
         if self.deadline_s <= now_s:
             self._run_timers(now_s)
         if isinstance(message, Order):
             self._order(now_s, message)
         elif message:
             self._report(now_s, message)
+        if state.stirred:
+            self._work_crossings(now_s)
         self.deadline_s = min(
             (
                 inf,
@@ -45,6 +48,7 @@ class Interlocking:
                 *state.mismatch.values(),
                 *[by_s for _, by_s in state.moving.values()],
                 *[lock.ends_s for lock in state.routes.values()],
+                self._crossings_due_s,
             )
         )
         outputs, state.outbox = state.outbox, []
@@ -52,6 +56,9 @@ class Interlocking:
 
     def _run_timers(self, now_s: float) -> None:
         state = self.state
+        if self._crossings_due_s <= now_s:
+            state.stirred |= {name: None for name, road in state.roads.items() if road.due_s <= now_s}
+            self._work_crossings(now_s)
         for name in detection.run_timers(state, now_s):
             self._supervise(now_s, name)
         late = [points for points, (_, by_s) in state.moving.items() if by_s <= now_s]
@@ -61,6 +68,16 @@ class Interlocking:
             detection.note_trailing(state, now_s, points)
         if late or any(lock.ends_s <= now_s for lock in state.routes.values()):
             self._supervise(now_s)
+
+    def _work_crossings(self, now_s: float) -> None:
+        """A warning can let a signal clear, and that can bring a train into the approach of another crossing."""
+        state = self.state
+        while state.stirred:
+            name = next(iter(state.stirred))
+            del state.stirred[name]
+            for section in crossings.work(state, name):
+                self._supervise(now_s, section)
+        self._crossings_due_s = min((road.due_s for road in state.roads.values()), default=inf)
 
     def _supervise(self, now_s: float, element: str | None = None) -> None:
         """Look again at all that depends on a section or track circuit, or with None at everything."""
@@ -93,6 +110,8 @@ class Interlocking:
         section = state.area.sections.get(getattr(command, "element", ""))
         if line_track := getattr(command, "line_track", section and section.line_track):
             line_block.work_signals(state, state.area.line_tracks[line_track])
+        for name in state.area.crossings[command.crossing].sections if isinstance(command, WorkCrossing) else ():
+            self._supervise(now_s, name)
 
     def _report(self, now_s: float, report: field.Report) -> None:
         state = self.state
@@ -113,15 +132,18 @@ class Interlocking:
                 state.position[points] = position
                 state.outbox.append(state.points_shown(points))
                 detection.note_trailing(state, now_s, points)
+                crossings.points_changed(state, points)
             case field.CodeDetected(circuit, direction, on):
                 (state.code_off.add if on is False else state.code_off.discard)((circuit, direction))
                 self._supervise(now_s, circuit)
                 return
             case field.JointsChecked(circuit, sound):
                 (state.joints_sound.add if sound else state.joints_sound.discard)(circuit)
+            case field.ApproachDetected() | field.RoadDetected() | field.ObstacleDetected():
+                crossings.note(state, report)
+                return
             case field.CrossingChecked(crossing, shown):
-                state.crossings[crossing] = shown
-                state.outbox.append(CrossingShown(crossing, shown))
+                crossings.checked(state, crossing, shown)
                 for section in state.area.crossings[crossing].sections:
                     self._supervise(now_s, section)
             case (

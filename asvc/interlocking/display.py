@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from asvc.area.model import MOVABLE, Direction, Position, StationKind
 from asvc.interlocking import line_block
 from asvc.interlocking.commands import judge
-from asvc.interlocking.state import State
+from asvc.interlocking.state import RoadState, State
 from jop_adapter import messages as jop
 from jop_adapter.messages import ControlState, Mark, Role
 
@@ -37,6 +37,8 @@ def _candidates(state: State, element: str) -> Iterator[jop.Command]:
         for direction in Direction:
             if direction is not state.lines[element].direction:
                 yield from (jop.RequestConsent(element, direction), jop.GrantConsent(element, direction))
+    if element in area.crossings:
+        yield from (jop.WorkCrossing(element, mode) for mode in jop.CrossingMode)
     yield jop.ResetCounter(element)
     yield from (jop.PassControl(element, new) for new in ControlState)
 
@@ -61,7 +63,12 @@ def _in_words(state: State, element: str) -> Iterator[tuple[str, str]]:
             "failed" if line.failed else f"consent {line.direction}" + (", requested" if line.requested else ""),
         )
     elif element in area.crossings:
-        yield element, state.crossings.get(element, "no data")
+        road = state.roads.get(element) or RoadState()
+        words = [state.crossings.get(element, "no data"), f"road {road.detected}"]
+        words += ["obstructed"] * road.obstructed + [f"held {road.mode}"] * (
+            road.mode is not jop.CrossingMode.AUTOMATIC
+        )
+        yield element, ", ".join(words)
     elif element in area.zones or element in area.stations:
         yield element, state.control.get(element, ControlState.CENTRAL)
 
@@ -77,7 +84,8 @@ def everything(state: State) -> Iterator[jop.Indication]:
     yield from (jop.OverlayShown(name, state.occupied.get(name)) for name in area.overlays)
     yield from (jop.SignalShown(name, state.aspects.get(name, "stop")) for name in area.signals)
     yield from (line_block.shown(state, track) for track in area.line_tracks.values())
-    yield from (jop.CrossingShown(name, state.crossings.get(name, "failed")) for name in area.crossings)
+    yield from map(state.crossing_shown, area.crossings)
+    yield from (jop.RoadShown(name, (state.roads.get(name) or RoadState()).detected) for name in area.crossings)
     yield from (jop.ControlShown(name, control) for name, control in state.control.items())
     yield from (jop.MarkShown(section, mark, text) for (section, mark), text in state.marks.items())
     yield from (lock.shown() for lock in state.routes.values())

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from asvc.area.model import Direction, LineTrack, StationKind
 from asvc.field import AskNeighbourConsent, Aspect, LineChanged
-from asvc.interlocking import conditions
+from asvc.interlocking import approaching, conditions
 from asvc.interlocking.state import State
 from jop_adapter.messages import LineShown, Reason, Why
 
@@ -69,7 +69,10 @@ def work_signals(state: State, track: LineTrack) -> None:
             clear = aspect is not Aspect.STOP and state.is_free(joint[1])
             if clear and (crossings := state.area.crossings_on.get(joint[1])):
                 clear = not any(conditions.crossings_sound(state, (crossing.id for crossing in crossings)))
-            state.show_aspect(state.area.signal_between[joint].id, aspect if clear else Aspect.STOP)
+            signal = state.area.signal_between[joint].id
+            if signal in state.area.approaches_past:
+                clear = approaching.may_clear(state, signal, clear)
+            state.show_aspect(signal, aspect if clear else Aspect.STOP)
 
 
 def work_by_order(state: State, track: LineTrack, direction: Direction | None) -> None:

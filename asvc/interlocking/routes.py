@@ -5,7 +5,7 @@ from math import inf
 
 from asvc.area.model import Position, Route, SectionKind
 from asvc.field import Aspect, SendCode, ThrowPoints
-from asvc.interlocking import conditions, describer, line_block
+from asvc.interlocking import approaching, conditions, describer, line_block
 from asvc.interlocking.state import RouteKind, RouteLock, State
 from jop_adapter.messages import RouteState
 
@@ -31,8 +31,9 @@ def supervise(state: State, now_s: float, lock: RouteLock) -> None:
         _release(state, lock, len(lock.route.path), RouteState.CANCELLED)
     elif lock.state is RouteState.SETTING:
         _throw_points(state, now_s, lock)
-    if lock.state is RouteState.LOCKED and not conditions.against_signal(state, lock.route, lock.kind):
-        become(state, lock, RouteState.CLEAR)
+    if lock.state is RouteState.LOCKED:
+        if approaching.may_clear(state, lock.route.signal, not conditions.against_signal(state, lock.route, lock.kind)):
+            become(state, lock, RouteState.CLEAR)
     elif lock.state is RouteState.CLEAR and conditions.against_signal(state, lock.route, lock.kind):
         become(state, lock, RouteState.DROPPED)
 
@@ -144,6 +145,8 @@ def become(state: State, lock: RouteLock, new: RouteState) -> None:
     route = lock.route
     if new is RouteState.CLEAR and route.line_track and any(conditions.line_consented(state, route)):
         line_block.work_by_order(state, state.area.line_tracks[route.line_track], route.direction)
+    if lock.state is RouteState.LOCKED:
+        approaching.stop_waiting(state, route.signal)
     was_clear, lock.state = lock.state is RouteState.CLEAR, new
     if was_clear or new is RouteState.CLEAR:
         state.show_aspect(lock.route.signal, _ASPECTS[lock.kind] if new is RouteState.CLEAR else Aspect.STOP)

@@ -8,11 +8,13 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from math import inf
 
-from asvc.area.model import Area, Direction, Position, Route
-from asvc.field import Aspect, Control, CrossingState, ShowAspect
+from asvc.area.model import Area, Direction, Position, Reach, Route
+from asvc.field import Aspect, Control, CrossingState, Road, ShowAspect
 from jop_adapter.messages import (
     AlarmShown,
     ControlState,
+    CrossingMode,
+    CrossingShown,
     Indication,
     Mark,
     PointsShown,
@@ -37,6 +39,7 @@ class Timing:
     near_joint_m: float = 2
     mismatch_near_s: float = 20
     mismatch_far_s: float = 300
+    stopping_s: float = 120  # for this long after its signal drops, a train may still come to a level crossing
 
 
 class RouteKind(StrEnum):
@@ -82,6 +85,26 @@ class LineState:
 
 
 @dataclass(slots=True)
+class RoadState:
+    """One level crossing's warning."""
+
+    heads: dict[str, tuple[tuple[str, Reach], ...]] = field(default_factory=dict)  # by approach, if it has any
+    on_road: set[str] = field(default_factory=set)  # approaches
+    ordered: Road = Road.OPEN
+    detected: Road = Road.OPEN
+    detected_s: float = -inf
+    commanded_s: float = inf  # when the present warning was commanded
+    lit_s: float = inf  # and when its lights came on
+    early_s: float = inf  # since when a train has been past the early point
+    obstacle: bool = False  # the detector sees something
+    verdict_s: float = inf  # when that will count, while the detector is at work
+    obstructed: bool = False
+    mode: CrossingMode = CrossingMode.AUTOMATIC
+    mode_s: float = -inf
+    due_s: float = inf
+
+
+@dataclass(slots=True)
 class State:
     area: Area
     timing: Timing
@@ -104,13 +127,19 @@ class State:
     position: dict[str, Position | None] = field(default_factory=dict)
     moving: dict[str, tuple[Position, float]] = field(default_factory=dict)  # where to, and by when
     trailed: set[str] = field(default_factory=set)
-    # The rest
+    # Level crossings
     crossings: dict[str, CrossingState] = field(default_factory=dict)
+    roads: dict[str, RoadState] = field(default_factory=dict)  # each from its first use
+    held_signals: dict[str, float] = field(default_factory=dict)  # they wait only for a warning, until this time
+    overrun_s: dict[str, float] = field(default_factory=dict)  # dropped, and may yet be passed until this time
+    stirred: dict[str, None] = field(default_factory=dict)  # crossings that have to look again
+    # The rest
     control: dict[str, ControlState] = field(default_factory=dict)  # zones and stations that are not central
     marks: dict[tuple[str, Mark], str] = field(default_factory=dict)
     numbers: dict[str, tuple[str, ...]] = field(default_factory=dict)  # in each berth, the leading train first
     alarms: dict[int, AlarmShown] = field(default_factory=dict)
     alarm_count: int = 0
+    now_s: float = -inf  # of the input in hand
     outbox: list[Control | Indication] = field(default_factory=list)
 
     def is_free(self, section: str) -> bool:
@@ -135,6 +164,21 @@ class State:
         else:
             self.aspects[signal] = aspect
         self.outbox += (ShowAspect(signal, aspect), SignalShown(signal, aspect))
+        if signal in self.area.approaches_past:
+            if aspect is Aspect.STOP:
+                self.overrun_s[signal] = self.now_s + self.timing.stopping_s
+            self.stir(signal)
+
+    def stir(self, signal: str) -> None:
+        """A signal inside an approach has changed, which matters only if a train is there."""
+        for approach in self.area.approaches_past[signal]:
+            if (road := self.roads.get(approach.crossing)) and approach.id in road.heads:
+                self.stirred[approach.crossing] = None
+
+    def crossing_shown(self, crossing: str) -> CrossingShown:
+        road = self.roads.get(crossing) or RoadState()
+        held = None if road.mode is CrossingMode.AUTOMATIC else road.mode
+        return CrossingShown(crossing, self.crossings.get(crossing, CrossingState.FAILED), road.obstructed, held)
 
     def alarm(self, now_s: float, text: str, element: str, station: str | None) -> None:
         self.alarm_count += 1

@@ -15,7 +15,7 @@ from asvc.traffic.journeys import Cutter
 from gtn_adapter.clock import parse_clock
 from jop_adapter import messages as jop
 from jop_adapter import prompts as told
-from jop_adapter.messages import ControlState, Mark
+from jop_adapter.messages import ControlState, CrossingMode, Mark
 
 
 @dataclass(frozen=True, slots=True)
@@ -224,6 +224,14 @@ def _once(required: str, act: Callable[[Names], Act], optional: str = "") -> Doi
     return Doing(f"at {required}", optional, lambda names: [(act(names), None)])
 
 
+def _by_hand(mode: CrossingMode) -> Doing:
+    def acts(names: Names) -> Pairs:
+        [name] = names.crossings()
+        return [(jop.WorkCrossing(name, mode), jop.WorkCrossing(name, CrossingMode.AUTOMATIC))]
+
+    return Doing("at crossing", "until", acts)
+
+
 def _local_control(names: Names) -> Pairs:
     zone = names.zone()
     offered, taken = jop.PassControl(zone, ControlState.OFFERED), jop.PassControl(zone, ControlState.TAKEN)
@@ -260,6 +268,7 @@ DOINGS = {
     "fail-points": _fault(FaultKind.POINTS_UNDETECTED, Names.points, "station points"),
     "crossing-emergency": _fault(FaultKind.CROSSING_EMERGENCY, Names.crossings, "crossing"),
     "fail-crossing": _fault(FaultKind.CROSSING_FAILED, Names.crossings, "crossing"),
+    "obstruct-crossing": _fault(FaultKind.OBSTACLE, Names.crossings, "crossing"),
     "fail-line-block": _fault(
         FaultKind.LINE_BLOCK, lambda n: [track.id for track in n.line_tracks()], "between", "line_track"
     ),
@@ -278,6 +287,8 @@ DOINGS = {
     "reset-counter": _once("", lambda n: jop.ResetCounter(n.sections()[0]), _WHERE),
     "enter-number": _once("number", lambda n: jop.EnterNumber(n.sections()[0], n.event.number), _WHERE),
     "erase-number": _once("number", lambda n: jop.EraseNumber(n.sections()[0], n.event.number), _WHERE),
+    "close-crossing": _by_hand(CrossingMode.CLOSED),
+    "open-crossing": _by_hand(CrossingMode.OPEN),
     "local-control": Doing("at station", "until control", _local_control),
     # To the setter
     "automation-off": Doing("at", "until station train", _automation_off),

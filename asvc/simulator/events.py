@@ -7,6 +7,7 @@ from heapq import heappop, heappush
 from math import inf
 from typing import Any
 
+from asvc.field import Road
 from asvc.traffic.journeys import Journey
 
 
@@ -57,6 +58,7 @@ class FaultKind(StrEnum):
     LINE_BLOCK = "line block"
     CROSSING_EMERGENCY = "crossing emergency"
     CROSSING_FAILED = "crossing failed"
+    OBSTACLE = "obstacle"  # on a level crossing
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,6 +106,22 @@ class Rostered(Truth):
 
     journeys: tuple[Journey, ...]
     dropped: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class RoadChanged(Truth):
+    crossing: str
+    road: Road
+
+
+@dataclass(frozen=True, slots=True)
+class ObstacleMet(Truth):
+    """The train stopped `short_m` before the obstacle, or ran into it at `speed_kmh`."""
+
+    crossing: str
+    train: str
+    speed_kmh: float
+    short_m: float
 
 
 @dataclass(frozen=True, slots=True)

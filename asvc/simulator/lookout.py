@@ -40,6 +40,16 @@ class View:
     waypoint_m: float = inf  # the next one, if the train can get there
     held_by: Signal | None = None
     watched: list[str] = field(default_factory=list)
+    slow: list[tuple[float, float, float]] = field(default_factory=list)  # by order: from, to, and km/h
+    urgent: bool = False  # the service brake would not stop the train in time
+
+    def cut(self, place_m: float) -> bool:
+        """Stop there, unless the train stops sooner anyway."""
+        if self.stops and self.end_m <= place_m:
+            return False
+        _held(self, sum(stretch.start_m < place_m for stretch in self.ahead), place_m)
+        self.stops, self.held_by = True, None
+        return True
 
 
 def look(

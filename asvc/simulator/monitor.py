@@ -28,14 +28,17 @@ class Monitor:
     def name(self, vehicle: str, train: str) -> None:
         self._names[vehicle] = train
 
-    def _violation(self, kind: str, element: str, *vehicles: str) -> None:
-        self._report(Violation(kind, element, tuple(self._names.get(vehicle, vehicle) for vehicle in vehicles)))
+    def name_of(self, vehicle: str) -> str:
+        return self._names.get(vehicle, vehicle)
+
+    def violation(self, kind: str, element: str, *vehicles: str) -> None:
+        self._report(Violation(kind, element, tuple(map(self.name_of, vehicles))))
 
     def blades(self, points: str, position: Position | None) -> None:
         """None while they are between positions."""
         self._blades[points] = position
         if position is None and self._vehicles.get(points):
-            self._violation("points moved under a vehicle", points, *self._vehicles[points])
+            self.violation("points moved under a vehicle", points, *self._vehicles[points])
 
     def signal(self, now_s: float, signal: str, at_stop: bool) -> None:
         self._at_stop_since_s[signal] = min(now_s, self._at_stop_since_s.get(signal, -inf)) if at_stop else inf
@@ -58,19 +61,19 @@ class Monitor:
         signal = self._area.signal_between.get((behind, name))
         permissive = signal is not None and on_sight and signal.kind is SignalKind.BLOCK
         if signal and not permissive and self._at_stop_since_s.get(signal.id, -inf) <= now_s - stop_s:
-            self._violation("signal passed at stop", signal.id, vehicle)
+            self.violation("signal passed at stop", signal.id, vehicle)
         if section.kind is SectionKind.OUTSIDE:
             return
         if section.kind in MOVABLE and not self._lies_for(name, direction, behind):
-            self._violation("derailment", name, vehicle)
+            self.violation("derailment", name, vehicle)
         present = self._vehicles.setdefault(name, {})
         if present and not (on_sight and section.kind is SectionKind.TRACK):
-            self._violation("two vehicles in one place", name, vehicle, *present)
+            self.violation("two vehicles in one place", name, vehicle, *present)
         elif section.line_track and self._area.sections[behind].line_track is None:
             for block in self._area.line_tracks[section.line_track].blocks:
                 for other, heading in self._vehicles.get(block, {}).items():
                     if heading is not direction:
-                        self._violation("opposing trains on one track", section.line_track, vehicle, other)
+                        self.violation("opposing trains on one track", section.line_track, vehicle, other)
         present[vehicle] = direction
 
     def left(self, vehicle: str, name: str) -> None:

@@ -6,11 +6,13 @@ from asvc.area.model import Area
 from asvc.field import (
     AskNeighbourConsent,
     Control,
+    CoverCrossing,
     LineChanged,
     Report,
     SendCode,
     ShowAspect,
     ThrowPoints,
+    WorkRoad,
     ZeroCounter,
 )
 from asvc.simulator.events import (
@@ -168,6 +170,10 @@ class Railway:
                     self.neighbours.expect_train(message)
                 case SendCode(circuit, direction, on):
                     self.trackside.detectors.send_code(circuit, direction, on)
+                case WorkRoad():
+                    self.trackside.roads.work(message)
+                case CoverCrossing():
+                    self.trackside.roads.cover(message)
                 case ZeroCounter(counter):
                     self.trackside.detectors.zero(counter)
                 case Fault():

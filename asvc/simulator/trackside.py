@@ -5,14 +5,15 @@ from collections.abc import Callable
 from asvc.area.model import MOVABLE, Area, Direction, Position, SectionKind
 from asvc.field import Aspect, BlockChecked, CrossingChecked, CrossingState, NeighbourReceives, PointsDetected, Report
 from asvc.simulator.detectors import Detectors
-from asvc.simulator.events import Agenda, Fault, FaultKind
+from asvc.simulator.events import Agenda, Fault, FaultKind, Truth
 from asvc.simulator.monitor import Monitor
+from asvc.simulator.roads import Roads
 
 THROW_S = 3.0
 
 
 class Trackside:
-    def __init__(self, area: Area, agenda: Agenda, monitor: Monitor, report: Callable[[Report], None]) -> None:
+    def __init__(self, area: Area, agenda: Agenda, monitor: Monitor, report: Callable[[Report | Truth], None]) -> None:
         self.area, self._agenda, self._monitor, self._report = area, agenda, monitor, report
         self.lies = {key: Position.PLUS for key, section in area.sections.items() if section.kind in MOVABLE}
         self.aspects = dict.fromkeys(area.signals, Aspect.STOP)
@@ -22,6 +23,7 @@ class Trackside:
         self.running_in: dict[tuple[str, Direction], str] = {}  # off this line track, and not yet at its platform
         self.faults: dict[str, set[FaultKind]] = {}
         self.detectors = Detectors(area, agenda, self.faults, report)
+        self.roads = Roads(area, agenda, monitor, report)
         self._throws: dict[str, tuple[int, Position]] = {}  # those under way
         self._throw_count = 0
         self._watchers: dict[str, dict[str, Callable[[], None]]] = {}
@@ -51,9 +53,9 @@ class Trackside:
             self._report(BlockChecked(element, FaultKind.LINE_BLOCK not in faults))
         elif element in self.area.crossings:
             state = CrossingState.EMERGENCY if FaultKind.CROSSING_EMERGENCY in faults else CrossingState.SOUND
-            self._report(
-                CrossingChecked(element, CrossingState.FAILED if FaultKind.CROSSING_FAILED in faults else state)
-            )
+            failed = FaultKind.CROSSING_FAILED in faults
+            self._report(CrossingChecked(element, CrossingState.FAILED if failed else state))
+            self.roads.set_faults(element, failed, FaultKind.OBSTACLE in faults)
 
     def watch(self, vehicle: str, elements: list[str], look_again: Callable[[], None]) -> None:
         """Call `look_again` when one of these signals, points or sections changes. Replaces the last request."""

@@ -8,6 +8,7 @@ from math import inf
 from asvc.area.model import BERTHS, SectionKind, SignalKind
 from asvc.simulator.events import Agenda, Called, Finished, Sighting, Truth
 from asvc.simulator.lookout import Stretch, View, look
+from asvc.simulator.road_watch import RoadWatch
 from asvc.simulator.trackside import Trackside
 from asvc.traffic.course import Course, Spot, Waypoint
 from asvc.traffic.motion import Profile, drive, flying_start_ms, pace, speed_limits
@@ -45,6 +46,7 @@ class Train:
         self._axles = _axles(self._stock)
         self._joints: list[tuple[float, str, int]] = []  # ahead: where, of which overlay, and the axles in or out
         self._overlays: dict[str, int] = {}  # its axles in each
+        self._roads: RoadWatch | None = None  # once it is placed, in an area with level crossings
         self._view = View()
         self._permitted: str | None = None
         self._waypoint = 0  # the one that it stands at, or else the next
@@ -72,6 +74,9 @@ class Train:
         self._from_m, self._unasked = start.offset_m(section, self._stock), at_once
         self._under = [Stretch(section, 0, section.length_m, start.stage)]
         self._trackside.enter(self.id, self._axles, section.id, self._way, section.id, 0, start.spot is Spot.TRACK)
+        if self._trackside.area.crossings:
+            self._roads = RoadWatch(self._trackside.roads, self.id, self._under[0], self._way, self._look_again)
+            self._roads.head_in(self._under[0], self._way, self._from_m, self._stock.length_m)
         self._dwelt_s = self._agenda.now_s
         self._later(self._ready_s, self._leave)
 
@@ -166,6 +171,8 @@ class Train:
             speed_ms,
             self._permitted,
         )
+        if self._roads:
+            self._roads.restrict(view, self._stock, at_m, speed_ms)
         self._trackside.watch(self.id, view.watched, self._look_again)
         return view
 
@@ -217,7 +224,9 @@ class Train:
     def _run(self, at_m: float, speed_ms: float) -> None:
         view = self._view = self._look(self._waypoint, at_m, speed_ms)
         stretches = ((laid.start_m, laid.end_m, laid.speed_kmh) for laid in (*self._under, *view.ahead))
-        limits = speed_limits(stretches, at_m, view.end_m, self._stock)
+        limits = speed_limits((*stretches, *view.slow), at_m, view.end_m, self._stock)
+        if view.urgent:  # one even brake application, which keeps under every limit on the way
+            limits = ((view.end_m - at_m, speed_ms),)
         self._profile = drive(limits, speed_ms, view.stops, self._stock, self._pace_ms)
         self._from_s, self._from_m = self._agenda.now_s, at_m
         self._schedule()
@@ -234,6 +243,8 @@ class Train:
             place_m, action = clear_m, self._tail_clears
         if self._joints and self._joints[0][0] <= min(place_m, view.end_m):
             place_m, action = self._joints[0][0], self._pass_joint
+        if self._roads and self._roads.points and self._roads.points[0][0] <= min(place_m, view.end_m):
+            place_m, action = self._roads.points[0][0], self._pass_road_point
         if place_m < inf:
             self._later(self._from_s + self._profile.time_to(place_m - self._from_m), action)
         elif view.held_by and view.held_by.kind is SignalKind.BLOCK:
@@ -257,7 +268,8 @@ class Train:
         if signal := self._trackside.area.signal_between.get((behind, entered.section.id)):
             self._trackside.unwatch(self.id, signal.id)
             self._permitted = None
-        stop_s = self._profile.at_time(self._agenda.now_s - self._from_s)[1] / self._stock.braking_ms2
+        roads, speed_ms = self._roads, self._profile.at_time(self._agenda.now_s - self._from_s)[1]
+        stop_s = max(speed_ms, roads.braking_from_ms if roads else 0) / self._stock.braking_ms2
         self._trackside.enter(
             self.id, self._axles, entered.section.id, self._way, behind, stop_s, entered.on_sight_kmh < inf
         )
@@ -269,7 +281,14 @@ class Train:
             for overlay in (overlay for overlay in before if overlay not in after):
                 behind_m = max(0, self._stock.length_m - overlay.joint_offset_m)
                 insort(self._joints, (entered.start_m + behind_m, overlay.id, -self._axles))
-        self._schedule()
+        if roads and signal:
+            roads.secured_s = self._agenda.now_s - stop_s
+        self._drive() if roads and roads.head_in(entered, self._way, entered.start_m) else self._schedule()
+
+    def _pass_road_point(self) -> None:
+        assert self._roads is not None
+        speed_ms = self._profile.at_time(self._agenda.now_s - self._from_s)[1]
+        self._drive() if self._roads.pass_point(speed_ms, self._stock.length_m) else self._schedule()
 
     def _pass_joint(self) -> None:
         _, overlay, axles = self._joints.pop(0)
@@ -306,12 +325,16 @@ class Train:
             end_m = at_m + (at_m - self._stock.length_m - track.start_m)
             self._way = self._way.opposite
             self._under = [replace(track, start_m=end_m - track.section.length_m, end_m=end_m)]
+            if self._roads:
+                self._roads.head_in(self._under[0], self._way, at_m, self._stock.length_m)
         self._later(self._ready_s, self._leave)
 
     def _vanish(self) -> None:
         """Into the neighbour's station, the yard behind the siding, or the train that it couples to."""
         self.gone = True
         self._trackside.watch(self.id, [], self._look_again)
+        if self._roads:
+            self._roads.vanish()
         for overlay, axles in self._overlays.items():
             if axles:
                 self._trackside.detectors.count(overlay, -axles)

@@ -18,7 +18,7 @@ from jop_adapter.messages import Command, Refused, Role
 STOPPING_S = {False: 120.0, True: 30.0}  # by whether it is shunting
 
 _NONE: frozenset[str] = frozenset()
-_CONTAINERS = [member.name for member in fields(State) if member.name not in ("area", "timing", "alarm_count")]
+_CONTAINERS = [member.name for member in fields(State) if member.name not in ("area", "timing", "alarm_count", "now_s")]
 
 
 class Vehicle(NamedTuple):
@@ -66,7 +66,7 @@ class Bench:
         twin.lies, twin.throwing, twin.misreads = self.lies.copy(), self.throwing.copy(), self.misreads.copy()
         twin.core, old = Interlocking.__new__(Interlocking), self.core.state
         state = State(old.area, old.timing, **{name: getattr(old, name).copy() for name in _CONTAINERS})
-        twin.core.state, twin.core.deadline_s = state, self.core.deadline_s
+        twin.core.__dict__.update(self.core.__dict__, state=state)
         for key, lock in state.routes.items():
             state.routes[key] = RouteLock(
                 lock.route, lock.kind, lock.train, lock.state, lock.reached, lock.released, lock.approached, lock.ends_s

@@ -1,6 +1,14 @@
 // Czech for every English text that the page shows. The English is the key; {0} and {1} are filled in.
 
 export const CZECH = {
+  // Level crossings
+  obstacle: "překážka", "road open": "otevřen", "lights on": "výstraha", "barriers falling": "závory se sklápějí",
+  "barriers down": "závory dole", "road blockers up": "silniční zábrany vysunuty", "barriers rising": "závory se zvedají",
+  "held closed": "ručně uzavřen", "held open": "nouzově otevřen", "Close crossing {0}": "Uzavřít přejezd {0}",
+  "Open crossing {0} in an emergency": "Nouzově otevřít přejezd {0}",
+  "Return crossing {0} to automatic": "Vrátit přejezd {0} do automatického režimu",
+  "obstacle on the level crossing": "překážka na přejezdu", "level crossing held open": "přejezd je nouzově otevřen",
+  "opening a level crossing": "nouzové otevření přejezdu",
   // Radioblok
   login: "přihlášení", "departure agreed by telephone": "odjezd sjednán telefonicky", "order by voice": "rozkaz předaný hlasem",
   "the staffed station's clearance": "odhláška výpravčího přilehlé stanice", closed: "ve výluce", "not logged in": "není přihlášen",

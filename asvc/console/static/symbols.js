@@ -124,12 +124,18 @@ function consent({ id, x, y }) {
   return { node, look };
 }
 
-/** The road, and a bar on each side of the track. A state needs only its rule in drawings.css. */
+/** The road, a bar on each side of the track, and a cross for an obstacle. A state needs only its rule in drawings.css. */
 function crossing({ id, spots }) {
   const node = s("g", {}, spots.map(([x, y]) => [box(x, y, 12, 26, "hit-box"),
     s("path", { class: "road", d: `M${x - 3} ${y - 12}v7M${x + 3} ${y - 12}v7M${x - 3} ${y + 5}v7M${x + 3} ${y + 5}v7` }),
-    s("path", { class: "bars", d: `M${x - 7} ${y - 8}h14M${x - 7} ${y + 8}h14` })]));
-  return { node, look: () => `crossing ${get("crossing", id)?.state ?? "no-data"}` };
+    s("path", { class: "bars", d: `M${x - 7} ${y - 8}h14M${x - 7} ${y + 8}h14` }),
+    s("path", { class: "obstacle", d: `M${x - 5} ${y - 5}l10 10m0 -10l-10 10` })]));
+  const look = () => {
+    const shown = get("crossing", id);
+    return classes("crossing", shown?.state ?? "no-data", `road-${get("road", id)?.road ?? "open"}`,
+      shown?.obstructed && "obstructed", shown?.held && "by-hand");
+  };
+  return { node, look };
 }
 
 function caption(shape, look) {

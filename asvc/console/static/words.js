@@ -8,7 +8,12 @@ export const LEVELS = ["", "I", "II", "III", "IV"];
 export const MARKS = ["closure", "catenary off", "label", "non-shunting"];
 const KINDS = { points: "Points", derailer: "Derailer", track: "Track", siding: "Siding", plain: "Section", block: "Block" };
 const ALARMS = { "Ztráta vlaku": "train lost", "Ztráta šuntu": "train lost", Rozřez: "trailed",
-  "Nesoulad PCN a KO": "axle counter and track circuit disagree" };
+  "Nesoulad PCN a KO": "axle counter and track circuit disagree", "Nouzový stav PZZ": "emergency state",
+  "Porucha PZZ": "failed", "Překážka na přejezdu": "obstacle" };
+const ROADS = { open: "road open", warning: "lights on", falling: "barriers falling", closed: "barriers down",
+  blocked: "road blockers up", rising: "barriers rising" };
+const CROSSING_MODES = { closed: ["UZ", "Close crossing {0}"], open: ["NOT", "Open crossing {0} in an emergency"],
+  automatic: ["", "Return crossing {0} to automatic"] };
 
 export const language = () => document.documentElement.lang;
 
@@ -102,7 +107,10 @@ function stateParts(id) {
     const request = line.requested && t("requested towards {0}", towards(id, line.requested));
     return [line.failed && t("failed"), t("consent towards {0}", towards(id, line.direction)), request];
   }
-  if (crossings[id]) return [t(get("crossing", id)?.state ?? "no data")];
+  if (crossings[id]) {
+    const [shown, road] = [get("crossing", id), get("road", id)];
+    return [t(shown?.state ?? "no data"), road && t(ROADS[road.road]), shown?.obstructed && t("obstacle"), shown?.held && t(`held ${shown.held}`)];
+  }
   return [t(get("control", id)?.state ?? "central"), get("forecast")?.manual_stations.includes(id) && t("automation off")];
 }
 
@@ -141,6 +149,7 @@ const MESSAGES = {
   RestorePoints: (m) => ["", t("Restore trailed points {0}", short(m.points))],
   ResetCounter: (m) => ["ZSKU", t("Reset the counter of {0}", short(m.element))],
   PassControl: (m) => ["", t(m.state === "central" ? "Withdraw the offer of {0}" : "Offer {0} for local control", short(m.zone))],
+  WorkCrossing: (m) => [CROSSING_MODES[m.mode][0], t(CROSSING_MODES[m.mode][1], m.crossing)],
   AcknowledgeAlarm: (m) => ["", t("Acknowledge alarm {0}", m.alarm)],
   SetMark: (m) => [{ label: "STIT", closure: "VYL" }[m.mark] ?? "", t("Set {0} on {1}", t(m.mark), m.section)],
   LiftMark: (m) => [{ label: "STIT", closure: "VYL" }[m.mark] ?? "", t("Lift {0} from {1}", t(m.mark), m.section)],

@@ -1,0 +1,90 @@
+"""X2. Which trains can come to a level crossing, and the signals that wait for its warning.
+
+A train counts only if no signal at stop stands between it and the road. So a signal inside an approach may clear for
+a train that is already there only once the warning has made up for the time that was lost.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import inf
+
+from asvc.area.crossing_design import LEAST_OPEN_S, Design, Logic
+from asvc.area.model import Approach, Position, Reach
+from asvc.field import Road
+from asvc.interlocking.state import RoadState, State
+
+
+@dataclass(frozen=True, slots=True)
+class Coming:
+    """A train with a way to the crossing."""
+
+    section: str
+    reach: Reach
+    signals: tuple[str, ...]  # on that way
+
+
+def coming(state: State, approach: Approach, road: RoadState, also: str = "") -> Iterator[Coming]:
+    """Past signals that are clear, may be overrun or only wait for the warning; and past the signal `also`."""
+    for section, reach in road.heads.get(approach.id, ()):
+        for signals in _ways(state, approach, section, (), also):
+            yield Coming(section, reach, signals)
+
+
+def _ways(state: State, approach: Approach, name: str, passed: tuple[str, ...], also: str) -> Iterator[tuple[str, ...]]:
+    if name == approach.section:
+        yield passed
+        return
+    legs = state.area.sections[name].ahead[approach.direction]
+    if len(legs) == 2 and (position := state.position.get(name)):  # points that lie nowhere may lead either way
+        legs = (legs[position is Position.MINUS],)
+    for leg in legs:
+        if leg not in approach.laps:
+            continue
+        if (signal := state.area.signal_between.get((name, leg))) is None:
+            yield from _ways(state, approach, leg, passed, also)
+        elif signal.id == also or signal.id in state.held_signals or may_be_passed(state, signal.id):
+            yield from _ways(state, approach, leg, (*passed, signal.id), also)
+
+
+def may_be_passed(state: State, signal: str) -> bool:
+    return signal in state.aspects or state.overrun_s.get(signal, -inf) > state.now_s
+
+
+def next_warning_s(design: Design, road: RoadState) -> float:
+    """X4. The soonest that a new warning may be commanded."""
+    if design.logic is Logic.CONVENTIONAL:
+        return -inf
+    return road.detected_s + LEAST_OPEN_S if road.detected is Road.OPEN else inf
+
+
+def _clears_s(state: State, approach: Approach, road: RoadState, train: Coming) -> float:
+    design = state.area.crossings[approach.crossing].design
+    if train.reach is Reach.EARLY and design.logic is Logic.SECTION:
+        # The strike-in point is still ahead of it, so a warning need only be possible.
+        return min(road.commanded_s, next_warning_s(design, road))
+    return road.commanded_s + approach.signal_delay_s(design, train.section)
+
+
+def may_clear(state: State, signal: str, ready: bool) -> bool:
+    """`ready` says that all else allows it. A signal that has to wait is noted, and so calls for the warning."""
+    if signal not in state.area.approaches_past or signal in state.aspects:
+        return ready
+    clears_s = -inf
+    for approach in state.area.approaches_past[signal] if ready else ():
+        if road := state.roads.get(approach.crossing):
+            for train in coming(state, approach, road, signal):
+                # Where another signal is waiting too, the last of them to clear answers for the train.
+                if signal in train.signals and all(may_be_passed(state, s) for s in train.signals if s != signal):
+                    clears_s = max(clears_s, _clears_s(state, approach, road, train))
+    if clears_s <= state.now_s:
+        stop_waiting(state, signal)
+        return ready
+    if state.held_signals.get(signal) != clears_s:
+        state.held_signals[signal] = clears_s
+        state.stir(signal)
+    return False
+
+
+def stop_waiting(state: State, signal: str) -> None:
+    if state.held_signals.pop(signal, None) is not None:
+        state.stir(signal)
