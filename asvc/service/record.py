@@ -44,6 +44,7 @@ class Record:
         self.violations: list[tuple[float, Violation]] = []
         self.last_news_s = float("-inf")  # the last call made, or due by a change of plan
         self.prompts: set[str] = set()
+        self.on_call: Callable[[float, Called], None] | None = None  # for whoever needs the run, which the trace lacks
 
     def _line(self, now_s: float, event: str, **keys: Any) -> None:
         if self._write:
@@ -141,6 +142,8 @@ class Record:
             case Called(event, journey, station, track):
                 self.last_news_s = max(self.last_news_s, now_s)
                 self._line(now_s, event, train=journey.train, station=station, track=track)
+                if self.on_call:
+                    self.on_call(now_s, truth)
             case Finished(journey, late_s):
                 self.late_s[journey.id] = late_s
             case Rostered(journeys, dropped):
