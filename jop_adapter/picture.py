@@ -17,6 +17,8 @@ from jop_adapter.messages import (
 )
 from jop_adapter.radioblock import AuthorityShown, CentreState, ClearanceShown, Login, RadioCentreShown, VehicleShown
 
+_GONE = (RouteState.RELEASED, RouteState.FAILED, RouteState.CANCELLED)
+
 
 class Picture:
     def __init__(self) -> None:
@@ -40,8 +42,9 @@ class Picture:
 
     def update(self, shown: Indication) -> None:
         match shown:
-            case SectionShown(section, occupied, route):
-                if occupied is False:
+            case SectionShown():  # these two are most of what is shown, and unpacking them would double the time
+                section, route = shown.section, shown.route
+                if shown.occupied is False:
                     self.free.add(section)
                     self.occupied.pop(section, None)
                 else:
@@ -51,10 +54,11 @@ class Picture:
                     self.locked_by[section] = route
                 else:
                     self.locked_by.pop(section, None)
-            case RouteShown(route, RouteState.RELEASED | RouteState.FAILED | RouteState.CANCELLED):
-                self.routes.pop(route, None)
-            case RouteShown(route, state):
-                self.routes[route] = state
+            case RouteShown():
+                if shown.state in _GONE:
+                    self.routes.pop(shown.route, None)
+                else:
+                    self.routes[shown.route] = shown.state
             case PointsShown(points, position, fault):
                 self.points[points] = position
                 if fault:

@@ -366,6 +366,27 @@ class Area:
         return {track.id: track for line in self.lines.values() for track in line.tracks}
 
     @cached_property
+    def inwards(self) -> dict[str, Direction]:
+        """For each line track that leads to a boundary, the direction in which trains enter the area on it."""
+        return {
+            track.id: way
+            for line in self.lines.values()
+            for way in reversed(Direction)
+            if self.stations[line.origin(way)].kind is StationKind.BOUNDARY
+            for track in line.tracks
+        }
+
+    @cached_property
+    def stations_at(self) -> dict[str, frozenset[str]]:
+        """The stations that a section, line track or route concerns: its own, or both ends of its line."""
+        found = {track.id: frozenset((line.start, line.end)) for line in self.lines.values() for track in line.tracks}
+        for key, section in self.sections.items():
+            found[key] = found[section.line_track] if section.line_track else frozenset((section.station or "",))
+        for key, route in self.routes.items():
+            found[key] = found[route.origin] | found[route.target] | {route.station}
+        return found
+
+    @cached_property
     def signal_between(self) -> dict[tuple[str, str], Signal]:
         """The signal that a train faces when it leaves the first section for the second."""
         return {(signal.rear, signal.ahead): signal for signal in self.signals.values()}

@@ -35,12 +35,13 @@ class Centre(BaseCentre):
         return tuple(judge(self.interlocking.state, now_s, sender, command).cautions)
 
     def next_deadline_s(self) -> float:
-        return min(self.railway.next_deadline_s(), self.interlocking.next_deadline_s())
+        outside_s, inside_s = self.railway.next_deadline_s(), self.interlocking.deadline_s
+        return outside_s if outside_s < inside_s else inside_s
 
     def handle(
         self, now_s: float, commands: Iterable[tuple[Role, Command]] = (), faults: Sequence[Request] = ()
     ) -> tuple[list[Indication], list[Truth]]:
-        self._settle(now_s, [passed for fault in faults for passed in self._unasked(fault)])
+        self._settle(now_s, [passed for fault in faults for passed in self._unasked(fault)] if faults else ())
         if self.interlocking.next_deadline_s() <= now_s:
             self._settle(now_s, self.interlocking.handle(now_s, None))
         for sender, command in commands:

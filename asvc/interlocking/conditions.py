@@ -1,6 +1,7 @@
 """The safety conditions, one function each. They only look; each yields every reason that it finds."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from math import inf
 
 from asvc.area.model import LineTrack, Position, Route, SectionKind
 from asvc.field import CrossingState
@@ -8,7 +9,7 @@ from asvc.interlocking.state import RouteKind, RouteLock, State
 from jop_adapter.messages import Caution, CautionKind, CrossingMode, Mark, Reason, Why
 
 Reasons = Iterator[Reason]
-Settings = Iterable[tuple[str, Position]]
+Settings = Collection[tuple[str, Position]]
 
 _MARK_CAUTIONS = {
     Mark.LABEL: CautionKind.LABEL,
@@ -35,8 +36,10 @@ def fouling_free(state: State, route: Route) -> Reasons:
 
 
 def flank_signals_at_stop(state: State, route: Route) -> Reasons:
-    signals = (signal for flank in route.flanks for signal in flank.signals)
-    return (Reason(Why.FLANK_SIGNAL, signal) for signal in signals if signal in state.aspects)
+    for flank in route.flanks:
+        for signal in flank.signals:
+            if signal in state.aspects:
+                yield Reason(Why.FLANK_SIGNAL, signal)
 
 
 def no_local_control(state: State, sections: Iterable[str]) -> Reasons:
@@ -65,14 +68,21 @@ def _heading(state: State, points: str) -> Position | None:
 
 def points_unlocked(state: State, wanted: Settings, own: Route | None = None) -> Reasons:
     """L8. No other route holds them in the other position."""
-    held = dict(setting for lock in state.routes.values() if lock.route is not own for setting in lock.held_points())
-    return (Reason(Why.LOCKED, points) for points, position in wanted if held.get(points, position) is not position)
+    needed = dict(wanted)
+    held: dict[str, Position] = {}
+    for lock in state.routes.values():
+        if lock.route is not own and not lock.route.elements.isdisjoint(needed):
+            held.update(lock.held_points())
+    for points, position in wanted if held else ():
+        if held.get(points, position) is not position:
+            yield Reason(Why.LOCKED, points)
 
 
 def points_vacant(state: State, wanted: Settings) -> Reasons:
     """L8. Those that must move have nothing on them."""
-    to_move = (points for points, position in wanted if _heading(state, points) is not position)
-    return (Reason(Why.OCCUPIED, points) for points in to_move if not state.is_free(points))
+    for points, position in wanted:
+        if _heading(state, points) is not position and not state.is_free(points):
+            yield Reason(Why.OCCUPIED, points)
 
 
 def points_sound(state: State, wanted: Settings) -> Reasons:
@@ -177,7 +187,7 @@ def cancelling_time_s(state: State, lock: RouteLock) -> float:
 
 def stops_the_timer(lock: RouteLock) -> bool:
     """L6. Something has entered a route that is being given up."""
-    return lock.ends_s != float("inf")
+    return lock.ends_s != inf
 
 
 def train_vanished(state: State, name: str) -> bool:

@@ -1,6 +1,6 @@
 """The interlocking as a state machine: one input at a time in, controls and indications out."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from math import inf
 
@@ -8,7 +8,19 @@ from asvc import field
 from asvc.area.model import Area, Direction, LineTrack
 from asvc.interlocking import commands, crossings, detection, display, line_block, routes
 from asvc.interlocking.state import LineState, State, Timing
-from jop_adapter.messages import AskMenu, Caution, Command, Indication, Refused, Role, RouteState, WorkCrossing
+from jop_adapter.messages import (
+    AskMenu,
+    Caution,
+    Command,
+    GrantConsent,
+    Indication,
+    Refused,
+    RequestConsent,
+    Role,
+    RouteState,
+    SetRoute,
+    WorkCrossing,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +30,13 @@ class Order:
     sender: Role
     command: Command
     confirmed: Collection[Caution] = ()
+
+
+def _subject(command: Command) -> str | None:
+    """Of the commands that every train needs. After any other, the whole area is looked at."""
+    if isinstance(command, SetRoute):
+        return command.route
+    return command.line_track if isinstance(command, (RequestConsent, GrantConsent)) else None
 
 
 class Interlocking:
@@ -41,18 +60,19 @@ class Interlocking:
             self._report(now_s, message)
         if state.stirred:
             self._work_crossings(now_s)
-        self.deadline_s = min(
-            (
-                inf,
-                *state.freeing.values(),
-                *state.mismatch.values(),
-                *[by_s for _, by_s in state.moving.values()],
-                *[lock.ends_s for lock in state.routes.values()],
-                self._crossings_due_s,
-            )
-        )
+        self.deadline_s = self._next_timer_s()
         outputs, state.outbox = state.outbox, []
         return outputs
+
+    def _next_timer_s(self) -> float:
+        state = self.state
+        timers_s = [self._crossings_due_s, *state.freeing.values(), *state.mismatch.values()]
+        for _, by_s in state.moving.values():
+            timers_s.append(by_s)
+        for lock in state.routes.values():
+            if lock.ends_s < inf:
+                timers_s.append(lock.ends_s)
+        return min(timers_s)
 
     def _run_timers(self, now_s: float) -> None:
         state = self.state
@@ -79,14 +99,20 @@ class Interlocking:
                 self._supervise(now_s, section)
         self._crossings_due_s = min((road.due_s for road in state.roads.values()), default=inf)
 
-    def _supervise(self, now_s: float, element: str | None = None) -> None:
-        """Look again at all that depends on a section or track circuit, or with None at everything."""
-        state = self.state
+    def _supervise(self, now_s: float, element: str | None = None, around: str | None = None) -> None:
+        """Look again at all that depends on a section or track circuit, or with None at everything.
+
+        With `around`, everything means every route of the stations which that route, line track or section concerns.
+        A route's conditions reach no further than its own station and the line that it leads onto.
+        """
+        state, entered = self.state, RouteState.ENTERED
+        stations = state.area.stations_at[around] if around else state.area.stations
         for lock in list(state.routes.values()):
-            if lock.state is not RouteState.ENTERED:
-                if element is None or element in lock.route.elements:
+            if lock.state is not entered:
+                if lock.route.station in stations if element is None else element in lock.route.elements:
                     routes.supervise(state, now_s, lock)
-                routes.note_approach(state, lock)
+                if not lock.approached:
+                    routes.note_approach(state, lock)
         section = state.area.sections.get(element or "")
         if section and section.line_track:
             line_block.work_signals(state, state.area.line_tracks[section.line_track])
@@ -100,13 +126,13 @@ class Interlocking:
             state.outbox.append(display.menu(state, now_s, order.sender, command.element))
             return
         verdict = commands.judge(state, now_s, order.sender, command)
-        unconfirmed = any(caution not in order.confirmed for caution in verdict.cautions)
+        unconfirmed = verdict.cautions and any(caution not in order.confirmed for caution in verdict.cautions)
         if verdict.reasons or unconfirmed or verdict.effect is None:
             cautions = tuple(verdict.cautions) if unconfirmed else ()
             state.outbox.append(Refused(order.sender, command, tuple(verdict.reasons), cautions))
             return
         verdict.effect()
-        self._supervise(now_s)
+        self._supervise(now_s, around=_subject(command))
         section = state.area.sections.get(getattr(command, "element", ""))
         if line_track := getattr(command, "line_track", section and section.line_track):
             line_block.work_signals(state, state.area.line_tracks[line_track])
@@ -116,14 +142,11 @@ class Interlocking:
     def _report(self, now_s: float, report: field.Report) -> None:
         state = self.state
         match report:
-            case field.SectionDetected(name, occupied, last_axle_out) | field.OverlayDetected(
-                name, occupied, last_axle_out
-            ):
-                (state.last_axle_out.add if last_axle_out and occupied else state.last_axle_out.discard)(name)
-                read = detection.section_read if isinstance(report, field.SectionDetected) else detection.overlay_read
-                read(state, now_s, name, occupied)
-                if name not in state.freeing:
-                    self._supervise(now_s, name)
+            case field.SectionDetected():
+                self._detected(now_s, report.section, report, detection.section_read)
+                return
+            case field.OverlayDetected():
+                self._detected(now_s, report.overlay, report, detection.overlay_read)
                 return
             case field.PointsDetected(points, position):
                 if points in state.moving and state.moving[points][0] is not position:
@@ -133,6 +156,8 @@ class Interlocking:
                 state.outbox.append(state.points_shown(points))
                 detection.note_trailing(state, now_s, points)
                 crossings.points_changed(state, points)
+                self._supervise(now_s, around=points)
+                return
             case field.CodeDetected(circuit, direction, on):
                 (state.code_off.add if on is False else state.code_off.discard)((circuit, direction))
                 self._supervise(now_s, circuit)
@@ -156,6 +181,19 @@ class Interlocking:
                 self._line_report(state.area.line_tracks[line_track], report)
                 line_block.work_signals(state, state.area.line_tracks[line_track])
         self._supervise(now_s)
+
+    def _detected(
+        self,
+        now_s: float,
+        name: str,
+        report: field.SectionDetected | field.OverlayDetected,
+        read: Callable[[State, float, str, bool | None], None],
+    ) -> None:
+        state = self.state
+        (state.last_axle_out.add if report.last_axle_out and report.occupied else state.last_axle_out.discard)(name)
+        read(state, now_s, name, report.occupied)
+        if name not in state.freeing:
+            self._supervise(now_s, name)
 
     def _line_report(self, track: LineTrack, report: field.Report) -> None:
         state, line = self.state, self.state.lines[track.id]

@@ -42,6 +42,8 @@ def step(state: State, origin: str, target: str | None, named: str = "") -> None
 
 def follow_detection(state: State, section: Section, occupied: bool) -> None:
     """The steps that no route makes: from block to block, and away to a neighbour or a yard."""
+    if not section.line_track and section.id not in state.numbers:
+        return
     leaves = section.kind is SectionKind.SIDING
     if section.line_track:
         direction = state.lines[section.line_track].travel

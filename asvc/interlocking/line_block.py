@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from asvc.area.model import Direction, LineTrack, StationKind
+from asvc.area.model import Direction, LineTrack
 from asvc.field import AskNeighbourConsent, Aspect, LineChanged
 from asvc.interlocking import approaching, conditions
 from asvc.interlocking.state import State
@@ -11,9 +11,7 @@ from jop_adapter.messages import LineShown, Reason, Why
 
 def from_neighbour(state: State, track: LineTrack) -> Direction | None:
     """The direction in which trains enter the area on this line, if it leads to a boundary."""
-    line = state.area.lines[track.line]
-    stations = state.area.stations
-    return next((way for way in Direction if stations[line.origin(way)].kind is StationKind.BOUNDARY), None)
+    return state.area.inwards.get(track.id)
 
 
 def against_turning(state: State, track: LineTrack) -> list[Reason]:
@@ -56,6 +54,8 @@ def work_signals(state: State, track: LineTrack) -> None:
     line, inwards = state.lines[track.id], from_neighbour(state, track)
     if line.by_order or line.failed:
         _mind_order(state, track, inwards)
+    if inwards is None and len(track.blocks) == 1:
+        return  # it has no such signal
     for direction in Direction:
         consented = not track.has_block or (line.direction is direction and not line.failed and not line.by_order)
         blocks = track.blocks_towards(direction)

@@ -67,8 +67,7 @@ def throw(state: State, now_s: float, points: str, position: Position) -> None:
 
 def note_approach(state: State, lock: RouteLock) -> None:
     """L6. Once a train may have seen the signal, that is remembered for as long as the route stands."""
-    if not lock.approached:
-        lock.approached = not all(map(state.is_free, _approach(state, lock.route)))
+    lock.approached = lock.approached or not all(map(state.is_free, _approach(state, lock.route)))
 
 
 def _approach(state: State, route: Route) -> Iterator[str]:

@@ -15,7 +15,8 @@ from jop_adapter.prompts import Decided, Notice, Reply, TaskShown, Warned
 
 ANSWERS_AFTER_S = 10.0
 ROUNDS_EVERY_S = 60.0
-_ROUTINE = {jop.SectionShown, jop.RouteShown, jop.SignalShown, jop.PointsShown, jop.NumberMoved}  # they ask for nothing
+_ROUTINE = {jop.SectionShown, jop.RouteShown, jop.PointsShown, jop.NumberMoved}  # they only change the picture
+_OF_NO_CONCERN = {jop.SignalShown, jop.AllocationShown, jop.DepartureShown}
 
 
 class Manner(StrEnum):
@@ -70,6 +71,8 @@ class ScriptedOperator(Operator):
     def handle(self, now_s: float, messages: Iterable[Indication | Notice]) -> list[Command | Reply]:
         seen = []
         for message in messages:
+            if type(message) in _OF_NO_CONCERN:
+                continue
             if type(message) not in _ROUTINE:
                 seen.append(message)
             elif self._futile and isinstance(message, jop.SectionShown):

@@ -61,7 +61,9 @@ class Tracker:
         owned = {step.route.id for train in c.trains.values() for step in train.ahead if step.route}
         for key in [key for key, state in c.picture.routes.items() if state in _USABLE and key not in owned]:
             route = c.area.routes[key]
-            ways = [(train, train.way(c.area)) for train in c.trains.values() if train.granted >= 0]
+            ways = [
+                (train, train.way(c.area)) for train in c.trains.values() if self._is_bound_for(train, route.station)
+            ]
             facing = [(len(way), train, way[-1].stage + 1) for train, way in ways if way[-1].berth == route.origin]
             facing = [found for found in facing if found[2] < len(found[1].course.stages)]
             # Of two portions on one track, the one that has been uncoupled leaves first.
@@ -72,6 +74,11 @@ class Tracker:
                     self._grant(train, Step(index, route.target, route))
                     self.adopt_routes()
                     return
+
+    def _is_bound_for(self, train: Train, station: str) -> bool:
+        """Whether the furthest berth that it has is in the station, or on a line to it."""
+        steps = train.ahead or train.under
+        return train.granted >= 0 and bool(steps) and station in self._c.area.stations_at[steps[-1].berth]
 
     def _grant(self, train: Train, step: Step) -> None:
         c = self._c

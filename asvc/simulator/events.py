@@ -150,7 +150,7 @@ class Agenda:
 
     def at(self, time_s: float, action: Callable[..., None], *arguments: Any) -> None:
         self._count += 1
-        heappush(self._due, (max(time_s, self.now_s), self._count, action, arguments))
+        heappush(self._due, (self.now_s if time_s < self.now_s else time_s, self._count, action, arguments))
 
     def next_deadline_s(self) -> float:
         return self._due[0][0] if self._due else inf

@@ -70,8 +70,9 @@ class Trackside:
         self._watchers.get(element, {}).pop(vehicle, None)
 
     def _changed(self, element: str) -> None:
-        for look_again in list(self._watchers.get(element, {}).values()):
-            look_again()
+        if watchers := self._watchers.get(element):
+            for look_again in list(watchers.values()):
+                look_again()
 
     def show(self, signal: str, aspect: Aspect) -> None:
         self.aspects[signal] = aspect

@@ -235,11 +235,9 @@ class Train:
         """Wake for whichever comes first: the tail clearing a section, a waypoint, or the head entering a section."""
         view = self._view
         place_m, action = view.waypoint_m, self._reach_waypoint
-        if view.ahead and self._under[-1].end_m < min(place_m, view.end_m):
+        if view.ahead and view.end_m > self._under[-1].end_m < place_m:
             place_m, action = self._under[-1].end_m, self._head_enters
-        if len(self._under) > 1 and (clear_m := self._under[0].end_m + self._stock.length_m) <= min(
-            place_m, view.end_m
-        ):
+        if len(self._under) > 1 and view.end_m >= (clear_m := self._under[0].end_m + self._stock.length_m) <= place_m:
             place_m, action = clear_m, self._tail_clears
         if self._joints and self._joints[0][0] <= min(place_m, view.end_m):
             place_m, action = self._joints[0][0], self._pass_joint
