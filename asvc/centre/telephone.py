@@ -39,6 +39,11 @@ class Telephone:
         )
         return self._offers[journey.id]
 
+    def sent_for(self, run: str) -> None:
+        """It has been accepted, by a reservation if need be."""
+        self._offers.pop(run, None)
+        del self.entries[run]
+
     def from_jop(self, sender: Role, command: Spoken, busy: bool) -> list[Indication | Request]:
         """`busy` says that the berth named by an acceptance cannot take a train now."""
         match command:
@@ -57,5 +62,5 @@ class Telephone:
                     return [Refused(sender, command, (Reason(Why.UNKNOWN, run),))]
                 if busy:
                     return [Refused(sender, command, (Reason(Why.OCCUPIED, berth),))]
-                del self._offers[run], self.entries[run]
+                self.sent_for(run)
                 return [TrainAccepted(run, berth), SendTrain(run, berth)]

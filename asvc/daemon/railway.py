@@ -9,13 +9,13 @@ from math import inf
 import structlog
 
 from asvc.area.model import Area
-from asvc.centre.centre import Centre
+from asvc.centre.kinds import centre_for
 from asvc.daemon.protocol import GtnItem
 from asvc.journal.entries import SCRIPT, Plan
-from asvc.service.day import STALLED_AFTER_S, Day
+from asvc.service.day import STALLED_AFTER_S, Day, record_for
 from asvc.service.delays import draw_delays
 from asvc.service.operators import Manner
-from asvc.service.record import Line, Record
+from asvc.service.record import Line
 from asvc.service.scenario import Scenario
 from asvc.traffic.day import Traffic
 from gtn_adapter.clock import DAY_S
@@ -55,8 +55,8 @@ class Railway(Day):
         super().__init__(area, Traffic((), (), ()), operator=Manner.ABSENT, scenario=disturbances.scenario)
         self.session, self.date, self.disturbances = session, date, disturbances
         self.now_s, self.number = start_s, 0
-        self.centre = Centre(area, (), {}, start_s)
-        self.record = Record(area, {}, write)
+        self.centre = centre_for(area, (), {}, start_s)
+        self.record = record_for(area, {}, write)
         self.backlog: deque[Batch] = deque(maxlen=backlog)
         self._seen: dict[tuple[Role, str, str], float] = {}  # with when each expires
         self._workings: dict[str, tuple[float, tuple[str, ...]]] = {}  # when each is due to end, and its journeys

@@ -7,7 +7,7 @@ from itertools import groupby
 from secrets import token_hex
 from typing import Any, cast
 
-from asvc.centre.centre import Centre
+from asvc.centre.base import BaseCentre
 from asvc.daemon.planning import runs_through
 from asvc.daemon.railway import SETTLES_WITHIN_S
 from asvc.journal.entries import SCRIPT, Entry, Plan, Setup, Step, take_step
@@ -21,7 +21,7 @@ from jop_adapter.wire import Ack, Batch, Input, Outcome, Signed
 
 
 class _CentreTap:
-    def __init__(self, centre: Centre) -> None:
+    def __init__(self, centre: BaseCentre) -> None:
         self._centre = centre
         self.acts: list[Ack] = []
 
@@ -76,7 +76,7 @@ def recording(
         Plan(day.now_s, date, runs_through(day.area, runs), last=True),
     ]
     tap = _CentreTap(centre)
-    day.centre, day.setter = cast(Centre, tap), cast(Setter, _SetterTap(setter, tap, entries))
+    day.centre, day.setter = cast(BaseCentre, tap), cast(Setter, _SetterTap(setter, tap, entries))
     try:
         yield
         # The day ends as the last train leaves, a moment before JOP shows that.

@@ -79,6 +79,12 @@ class Event(Table):
     category: str = "Os"
     length_m: Annotated[float, Field(ge=5, le=2000)] | None = None
     calls: list[_Call] = []
+    equipment: str = ""
+    voice: bool = False
+    loss: Annotated[float, Field(ge=0, le=1)] = 0
+    repeats: Annotated[float, Field(ge=0, le=1)] = 0
+    delay_s: Annotated[float, Field(ge=0, le=600)] = 0
+    seed: int = 0
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from math import inf
 
 from asvc.area.model import Area
-from asvc.centre.centre import Centre
+from asvc.centre.kinds import centre_for
 from asvc.service.acts import Act, Locally, Outage
 from asvc.service.operators import Manner, Operator, ScriptedOperator
 from asvc.service.record import Line, Record
@@ -20,6 +20,14 @@ from jop_adapter.prompts import AddTrain, Notice, Reply
 
 STALLED_AFTER_S = 3 * 3600  # with nothing more to come, a day in which no train calls anywhere for this long is over
 _MAX_EXCHANGES = 1000  # at one instant
+
+
+def record_for(area: Area, trains: dict[str, str], write: Callable[[Line], None] | None) -> Record:
+    if area.radioblock is None:
+        return Record(area, trains, write)
+    from asvc.service.radio_record import RadioRecord
+
+    return RadioRecord(area, trains, write)
 
 
 class Day:
@@ -44,10 +52,10 @@ class Day:
         self.now_s = min([*first_s, *(at_s for at_s, _ in scenario.acts if at_s > -inf)], default=0) // 60 * 60
         ends_s = [run.visits[-1].arrival_s + self.delays_s[run.id] for run in traffic.journeys]
         self._last_news_s = max([*ends_s, *(at_s for at_s, _ in scenario.acts)], default=0)
-        self.centre = Centre(area, traffic.courses, self.delays_s, self.now_s)
+        self.centre = centre_for(area, traffic.courses, self.delays_s, self.now_s)
         self.setter = Setter(area, traffic.courses, settings)
         self.operator = operator if isinstance(operator, Operator) else self._scripted(operator)
-        self.record = Record(area, {run.id: run.train for run in traffic.journeys}, write)
+        self.record = record_for(area, {run.id: run.train for run in traffic.journeys}, write)
         self._link = LocalLink()
         self._held: list[Indication] | None = None
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from asvc.area.model import Area
 from asvc.files import InputError, Table, hint, parse_toml, read_text
-from asvc.service.acts import DOINGS, Act, Event, Names
+from asvc.service.acts import DOINGS, Act, Doing, Event, Names
 from asvc.traffic.day import Traffic
 from gtn_adapter.clock import DAY_S
 
@@ -35,7 +35,8 @@ def parse_scenario(text: str, source: str, area: Area, traffic: Traffic) -> Scen
     delays_s: dict[str, float] = {}
     for number, event in enumerate(events, 1):
         names = Names(event, f"{source}, event {number}", area, traffic, {other.number for other in events})
-        _check_keys(event, names.place)
+        doing = _doing(event, area, names.place)
+        _check_keys(event, doing, names.place)
         if event.do == "delay" and event.announced and "at" not in event.model_fields_set:
             delays_s |= {run: delays_s.get(run, 0) + event.minutes * 60 for run in names.runs()}
             continue
@@ -46,7 +47,7 @@ def parse_scenario(text: str, source: str, area: Area, traffic: Traffic) -> Scen
                     f"{names.place}, until", "must be later than at; write 25:00 for 01:00 on the next day"
                 )
             until_s += DAY_S
-        for begin, end in DOINGS[event.do].acts(names):
+        for begin, end in doing.acts(names):
             acts.append((event.at if "at" in event.model_fields_set else -inf, begin))
             if end:
                 spans.setdefault(end, []).append((event.at, until_s))
@@ -61,10 +62,22 @@ def _endings(periods: list[tuple[float, float]], end: Act) -> Iterator[tuple[flo
             yield until_s, end
 
 
-def _check_keys(event: Event, place: str) -> None:
-    if event.do not in DOINGS:
-        raise InputError(f"{place}, do", f"{event.do!r} is not known{hint(event.do, DOINGS)}")
-    required, optional = (set(keys.split()) for keys in (DOINGS[event.do].required, DOINGS[event.do].optional))
+def _doing(event: Event, area: Area, place: str) -> Doing:
+    if area.radioblock is None and event.do in DOINGS:
+        return DOINGS[event.do]
+    from asvc.service.radio_acts import ON_RADIOBLOCK
+
+    known = ON_RADIOBLOCK if area.radioblock else DOINGS
+    if event.do in known:
+        return known[event.do]
+    if event.do in DOINGS or event.do in ON_RADIOBLOCK:
+        needs = "an interlocking" if area.radioblock else "Radioblok"
+        raise InputError(f"{place}, do", f"{event.do} needs an area with {needs}, which {area.name} is not")
+    raise InputError(f"{place}, do", f"{event.do!r} is not known{hint(event.do, known)}")
+
+
+def _check_keys(event: Event, doing: Doing, place: str) -> None:
+    required, optional = (set(keys.split()) for keys in (doing.required, doing.optional))
     if missing := sorted(required - event.model_fields_set):
         raise InputError(place, f"{event.do} needs {' and '.join(missing)}")
     if extra := sorted(event.model_fields_set - required - optional - {"do"}):

@@ -27,7 +27,7 @@ class Watch:
         sections, picture = self._c.area.sections, self._c.picture
         if shown.occupied is False:
             self._spontaneous.discard(shown.section)
-        elif shown.section in picture.free:
+        elif shown.section in picture.free and not self._c.area.radioblock:  # which has no detection to fail
             near = [name for side in sections[shown.section].ahead.values() for name in side]
             # A vehicle can come from a neighbour or out of a yard without touching another section.
             enclosed = all(sections[name].kind not in _OPEN_TO_THE_WORLD for name in (shown.section, *near))

@@ -1,0 +1,240 @@
+"""Carries messages between JOP, the RBC, the radio, the drivers and the railway until all are at rest."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from asvc.area.model import Area, SectionKind
+from asvc.centre.base import BaseCentre
+from asvc.centre.radio.erring import FallibleDriver
+from asvc.centre.radio.lineside import Lineside
+from asvc.centre.radio.link import Link
+from asvc.centre.telephone import Spoken
+from asvc.interlocking.core import Order
+from asvc.radioblock.centre import RadioblockCentre
+from asvc.radioblock.commands import judge
+from asvc.radioblock.telegrams import Frame, StopCall
+from asvc.simulator import radio_events as events
+from asvc.simulator.events import Fault, FaultKind, Request, SendTrain, TrainExpected, TrainReady, Truth, Violation
+from asvc.simulator.railcar import RadioRailway, Railcar
+from asvc.simulator.witness import Witness
+from asvc.traffic.course import Course, Spot
+from asvc.traffic.timing import TimedCourse
+from jop_adapter.messages import AcceptTrain, Caution, Command, Indication, Reason, Refused, Role, TrainAccepted, Why
+from jop_adapter.prompts import PassOnChange
+from jop_adapter.radioblock import AuthorityShown, AuthorityState
+
+TELEPHONE_S = 20.0  # B9: to agree a departure with a station whose exit signal is not tied to the centre
+_CROSSING_FAULTS = {FaultKind.CROSSING_FAILED: "failed", FaultKind.CROSSING_EMERGENCY: "emergency"}
+
+
+class RadioCentre(BaseCentre):
+    railway: RadioRailway
+
+    def __init__(
+        self, area: Area, courses: Sequence[TimedCourse], delays_s: Mapping[str, float], start_s: float
+    ) -> None:
+        assert area.radioblock is not None
+        super().__init__(area, RadioRailway(area, start_s))
+        self.rbc, self.link, self.aids = RadioblockCentre(area), Link(), set(area.radioblock.aids)
+        self.drivers: dict[str, FallibleDriver] = {}
+        self._tied = area.radioblock.tied
+        self._witness = Witness(self._witnessed)
+        self._lineside = Lineside(area, self.railway, self.rbc, self._witness, self.aids)
+        self._waiting: list[events.CrewRequest] = []  # for drivers who have yet to come on duty
+        self._wrecked: set[str] = set()
+        self._crossing_faults: set[tuple[str, FaultKind]] = set()
+        self.extend(courses, delays_s)
+
+    def _witnessed(self, truth: Truth) -> None:
+        self._truths.append(truth)
+
+    def _expect(self, timed: TimedCourse | None) -> None:
+        super()._expect(timed)
+        self._know_numbers([timed.course] if timed else [])
+
+    def _know_numbers(self, courses: Iterable[Course]) -> None:
+        for stage in (stage for course in courses for stage in course.stages):
+            self.rbc.book.numbers |= {stage.number.lstrip("0"), stage.next_number.lstrip("0")}
+
+    def show_all(self) -> list[Indication]:
+        return [*self.rbc.display.everything(), *self._telephone.standing()]
+
+    def workstation_for(self, section: str) -> Role:
+        return Role.OPERATOR
+
+    def cautions_on(self, now_s: float, sender: Role, command: Command) -> tuple[Caution, ...]:
+        return tuple(judge(self.rbc.book, now_s, command).cautions)
+
+    def next_deadline_s(self) -> float:
+        deadline_s = min(self.railway.next_deadline_s(), self.rbc.next_deadline_s(), self.link.next_deadline_s())
+        for driver in self.drivers.values():
+            deadline_s = min(deadline_s, driver.wake_s, driver.unit.next_deadline_s())
+        return deadline_s
+
+    def handle(
+        self, now_s: float, commands: Iterable[tuple[Role, Command]] = (), faults: Sequence[Request] = ()
+    ) -> tuple[list[Indication], list[Truth]]:
+        self._settle(now_s)
+        for request in faults:
+            self._settle(now_s, self._disturb(now_s, request))
+        for sender, command in commands:
+            self._settle(now_s, self._command(now_s, sender, command))
+        return self._take_outputs()
+
+    def _command(self, now_s: float, sender: Role, command: Command) -> Sequence[Indication | Request]:
+        if isinstance(command, PassOnChange):
+            refusals = self._change_plan(sender, command)
+            self._know_numbers(self.railway.courses().values())
+            return refusals
+        if isinstance(command, AcceptTrain):
+            return self._from_the_yard(sender, command)
+        if isinstance(command, Spoken):
+            return self._telephone.from_jop(sender, command, busy=False)
+        passed = self._entry.handle(now_s, sender, command)
+        if not isinstance(passed, Order):
+            return [passed]
+        self.rbc.command(now_s, sender, passed.command, passed.confirmed)
+        return []
+
+    def _from_the_yard(self, sender: Role, command: AcceptTrain) -> Sequence[Indication | Request]:
+        """Stock is put on a siding, or uncoupled, with no authority. From a staffed station it takes a reservation."""
+        book, berth, car = self.rbc.book, self.area.sections.get(command.berth), self.railway.car_of(command.run)
+        if berth is None or car is None or berth.line_track:
+            return [Refused(sender, command, (Reason(Why.NOT_FITTED, command.berth),))]
+        if berth.kind is SectionKind.TRACK:
+            busy = self.railway.host_of(car.course.couplings.split_from) is None
+        else:
+            busy = berth.id in {*book.occupied(), *book.reserved(), *book.promised}
+        answers = self._telephone.from_jop(sender, command, busy)
+        if any(isinstance(answer, TrainAccepted) for answer in answers):
+            book.promised.add(berth.id)
+            self._come_on_duty(car)
+        return answers
+
+    def _disturb(self, now_s: float, request: Request) -> list[Request]:
+        """What is left is for the railway."""
+        match request:
+            case events.DisturbRadio():
+                self.link.weather = request
+            case events.CutRadio(run, voice, present):
+                car = self.railway.car_of(run) if run else None
+                (self.link.cuts.add if present else self.link.cuts.discard)((car.id if car else run, voice))
+            case events.FailCentre(present):
+                self.rbc.fail() if present else self.rbc.restart(now_s)
+            case events.Equip(aid, on):
+                (self.aids.add if on else self.aids.discard)(aid)
+            case events.CrewRequest(run) if car := self.railway.car_of(run):
+                if isinstance(request, events.Err):
+                    train = next(journey.train for journey in car.course.working.journeys if journey.id == run)
+                    self._witness.expects(train, request.error)
+                self._waiting.append(request)
+                self._instruct()
+            case Fault(kind, crossing, present) if kind in _CROSSING_FAULTS:
+                (self._crossing_faults.add if present else self._crossing_faults.discard)((crossing, kind))
+                states = (
+                    state for each, state in _CROSSING_FAULTS.items() if (crossing, each) in self._crossing_faults
+                )
+                self.rbc.crossing_checked(crossing, next(states, "sound"))
+            case _ if not isinstance(request, Fault | events.CrewRequest):
+                return [request]
+        return []
+
+    def _instruct(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        for request in waiting:
+            car = self.railway.car_of(request.run)
+            driver = self.drivers.get(car.id) if car else None
+            if isinstance(request, events.LeaveVehicles):
+                self._lineside.plan(request)
+            elif driver is None:
+                self._waiting += (
+                    [request] if car and not car.gone and not isinstance(request, events.EndAuthority) else []
+                )
+            elif isinstance(request, events.Err):
+                driver.errors.append(request)
+            elif isinstance(request, events.FailUnit):
+                driver.unit.isolated = True
+                driver.unit.hang_up()
+            else:
+                driver.stop("its driver")
+
+    def _come_on_duty(self, car: Railcar) -> None:
+        if car.id not in self.drivers and car.id not in self._wrecked:
+            self.drivers[car.id] = FallibleDriver(self.area, car, self.link, self._witness, self.aids)
+            self._instruct()
+
+    def _settle(self, now_s: float, messages: Sequence[Indication | Request] = ()) -> None:
+        self._indications += (message for message in messages if isinstance(message, Indication))
+        requests = [message for message in messages if isinstance(message, Request)]
+        while True:
+            self._run_railway(now_s, requests)
+            self._deliver(now_s)
+            for driver in list(self.drivers.values()):
+                self._work(now_s, driver)
+            requests = [request for output in self.rbc.outputs(now_s) for request in self._from_rbc(now_s, output)]
+            if not requests and self.next_deadline_s() > now_s:
+                return
+
+    def _run_railway(self, now_s: float, requests: list[Request]) -> None:
+        """Its detectors and signals are wired to nothing."""
+        for output in self.railway.handle(now_s, requests):
+            if isinstance(output, TrainReady | TrainExpected):
+                self._indications.append(self._telephone.from_outside(output))
+            if isinstance(output, TrainReady) and (car := self.railway.car_of(output.journey.id)):
+                if car.course.waypoints[0].spot is Spot.BOUNDARY and not car.gone:
+                    self._come_on_duty(car)
+            elif isinstance(output, Truth):
+                self._truths.append(output)
+                if isinstance(output, Violation):
+                    self._conflict(now_s, output.element)
+
+    def _conflict(self, now_s: float, section: str) -> None:
+        """What follows a conflict is not simulated: its trains stop for good."""
+        for name in self.railway.trackside.vehicles.get(section, ()):
+            if driver := self.drivers.pop(name, None):
+                driver.work(now_s)
+                driver.car.brake(emergency=True)
+                self._wrecked.add(name)
+            self._witness.met(self._lineside.left_by.get(name, name))
+
+    def _deliver(self, now_s: float) -> None:
+        for to_centre, message in self.link.arrivals(now_s):
+            if isinstance(message, StopCall):
+                for key, driver in self.drivers.items():
+                    if driver.is_bound_for(message.section) and self.link.carries(key, by_voice=True):
+                        driver.stop("the dispatcher's call", emergency=True)
+            elif to_centre:
+                self.rbc.hear(now_s, message)
+            elif message.vehicle in self.drivers:
+                self.drivers[message.vehicle].unit.hear(now_s, message)
+
+    def _work(self, now_s: float, driver: FallibleDriver) -> None:
+        if driver.unit.session and driver.unit.session.is_dead(now_s):
+            driver.unit.hang_up()
+        driver.work(now_s)
+        driver.wake_s = min(driver.wake_s, self._lineside.watch(now_s, driver))
+        for frame in driver.unit.frames(now_s):
+            self.link.send(now_s, frame, to_centre=True)
+        if driver.finished:
+            del self.drivers[driver.car.id]
+            self._witness.forget(driver.car.id)
+            self._lineside.forget(driver.car.id)
+
+    def _from_rbc(self, now_s: float, output: Indication | Frame | StopCall) -> list[Request]:
+        if not isinstance(output, Indication):
+            self.link.send(now_s, output, to_centre=False)
+            return []
+        self._indications.append(output)
+        if isinstance(output, TrainAccepted) and self._telephone.entries.get(output.run):
+            self._telephone.sent_for(output.run)
+            return [SendTrain(output.run, output.berth)]
+        if isinstance(output, AuthorityShown) and output.state is AuthorityState.ACCEPTED:
+            vehicle, origin = self.rbc.book.named(output.train), self.area.sections[output.origin]
+            if (
+                vehicle
+                and vehicle.place == origin.id
+                and origin.kind is SectionKind.OUTSIDE
+                and vehicle.id in self.drivers
+            ):
+                driver = self.drivers[vehicle.id]
+                driver.wake_s, driver.dispatched_s = now_s, now_s + (0 if origin.station in self._tied else TELEPHONE_S)
+        return []

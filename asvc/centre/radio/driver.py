@@ -1,0 +1,294 @@
+"""A driver who keeps the rules: logs in, reads and accepts authorities, works the points, and reports each place."""
+
+from collections.abc import Collection
+from math import inf
+
+from asvc.area.model import Aid, Area, Route, SectionKind
+from asvc.centre.radio.link import Link
+from asvc.centre.radio.senses import Receiver
+from asvc.field import Aspect
+from asvc.radioblock.authority import Authority
+from asvc.radioblock.telegrams import Place
+from asvc.radioblock.unit import Unit
+from asvc.simulator.railcar import Railcar, Spot
+from asvc.simulator.witness import Witness
+from jop_adapter.radioblock import AuthorityKind
+
+READING_S = 3.0  # an authority, and again for each restriction
+TYPING_S = 5.0
+POINTS_S = 30.0  # to unlock and set the points, and again to restore them
+LOGIN_AGAIN_S = 15.0
+
+
+class Driver:
+    def __init__(self, area: Area, car: Railcar, link: Link, witness: Witness, aids: Collection[Aid]) -> None:
+        assert area.radioblock is not None
+        self._area, self._line, self._link, self._witness, self._aids = area, area.radioblock, link, witness, aids
+        self.car, self.unit = car, Unit(area, car.id, car.emergency_ms2)
+        self.dispatched_s = inf  # B9: when the staffed station lets it go
+        self.left_on: tuple[str, ...] = ()  # to be told with the next report
+        self.finished = False
+        self.wake_s = -inf
+        self._now_s = -inf
+        self._receiver = Receiver()
+        self._chores: dict[object, float] = {}  # those under way, and when each is done
+        self._begun: dict[object, float] = {}
+        self._stage = -1  # of the place last reported
+        self._open: list[Route] = []  # the legs whose boards it may pass, or has
+        self._stopping = self._logging_out = self._tried_data = False
+        self._witnessed: object = None
+
+    @property
+    def train(self) -> str:
+        """The number that it runs under now."""
+        return (
+            self.car.course.stages[max(0, self._stage)].number
+            if self._stage < len(self.car.course.stages)
+            else self.car.course.stages[-1].number
+        )
+
+    def work(self, now_s: float) -> None:
+        """Looks at everything afresh: whenever the train or the radio has done something, and at `wake_s`."""
+        self._now_s, self.wake_s = now_s, inf
+        self._begun, self._chores = self._chores, {}
+        spot = self._spot()
+        self._tell_witness(spot)
+        self._supervise(spot)
+        if self._stopping:
+            self._come_to_a_stand(spot)
+        else:
+            self._attend(spot)
+        self._tell_witness(spot)
+        moving = self.car.placed and not self.car.gone and self.car.rests_s > now_s
+        self.wake_s = min(self.wake_s, self.car.rests_s if moving else inf, *self._chores.values())
+
+    def _attend(self, spot: Spot) -> None:
+        self._report(spot)
+        self._read(spot)
+        self._give_back(spot)
+        self._open_the_way(spot)
+        self._keep_in_touch(spot)
+
+    def _takes(self, chore: object, time_s: float) -> bool:
+        """True once the chore has been wanted for this long without a break."""
+        done_s = self._begun.get(chore, self._now_s + time_s)
+        if done_s > self._now_s:
+            self._chores[chore] = done_s
+        return done_s <= self._now_s
+
+    def _spot(self) -> Spot:
+        """Before the train is put on the track, it stands in the staffed station."""
+        if self.car.placed:
+            return self.car.spot()
+        first = self.car.course.stages[0]
+        outside = self._area.sections[first.usual[0]].ahead[first.direction.opposite][0]
+        return Spot((outside,), first.direction, -1, outside, 0, 0, inf, 0)
+
+    def _place(self, spot: Spot) -> Place:
+        fouls = tuple(key for key in spot.under if key != spot.berth and not self._is(key, SectionKind.OUTSIDE))
+        return Place(self._line.location_of[spot.berth].codes[spot.way], spot.berth, fouls)
+
+    def _is(self, section: str, kind: SectionKind) -> bool:
+        return self._area.sections[section].kind is kind
+
+    def _tell_witness(self, spot: Spot) -> None:
+        unit = self.unit
+        if self._witnessed != (now := (unit.held[:], unit.place)):
+            self._witnessed, place = now, unit.place or spot.berth
+            sole = [place] if unit.held and self._is(place, SectionKind.BLOCK) else []
+            for authority in unit.held:
+                # An emergency route may end on a track where another vehicle stands.
+                shares = authority.target if authority.kind is AuthorityKind.EMERGENCY and authority.legs else None
+                for leg in authority.legs:
+                    sole += (key for key in (*leg.path, *leg.whole_station) if key != shares or leg.line_track)
+            besides = [place, *(leg.target for leg in unit.legs)]
+            sole = [key for key in sole if not self._is(key, SectionKind.OUTSIDE)]
+            self._witness.holds(self.car.id, self.train, sole, besides)
+        if self.car.placed:
+            self._witness.moved(self.car.id, spot.head, spot.at_m, spot.entered_m)
+
+    # Being stopped
+
+    def _supervise(self, spot: Spot) -> None:
+        senses = self._receiver.senses(self._now_s, spot, self._aids)
+        if trip := self.unit.sense(senses):
+            self.stop(trip, emergency=True)
+        self.wake_s = self._receiver.due_s
+        if senses.ahead and self.car.rests_s > self._now_s:  # it cannot use up its slack sooner than this
+            self.wake_s = min(self.wake_s, self._now_s + max(0.5, self.unit.slack_m() / (4 * spot.speed_ms + 20)))
+
+    def stop(self, by: str, emergency: bool = False) -> None:
+        """Stop at once, and then end the authority."""
+        self._witness.stepped_in(self.car.id, by)
+        if emergency or not self._stopping:
+            self.car.brake(emergency)
+        self._stopping = True
+
+    def is_bound_for(self, section: str) -> bool:
+        spot = self._spot()
+        return not self.car.gone and (spot.head == section or any(leg.target == section for leg in self._heading(spot)))
+
+    def _heading(self, spot: Spot) -> list[Route]:
+        legs = self.unit.legs
+        return legs[next((index + 1 for index, leg in enumerate(legs) if leg.target == spot.berth), 0) :]
+
+    def _come_to_a_stand(self, spot: Spot) -> None:
+        """B13. Having stopped, the driver makes sure of the place."""
+        if spot.speed_ms == 0 and self._takes("stand", TYPING_S):
+            self._stopping = False
+            self.unit.return_keys()
+            self.unit.senses = self.unit.senses if spot.head == spot.berth else type(self.unit.senses)()
+            self.unit.give_up(self._now_s, self._place(spot))
+            self._start_afresh(spot)
+            self.wake_s = self._now_s
+
+    def _start_afresh(self, spot: Spot) -> None:
+        """It holds no authority, and stays until it has one."""
+        self.car.brake()
+        self.car.may_not_pass(list(self._area.signals))
+        self._stage, self._open, self.dispatched_s = spot.stage, [], inf
+
+    # Authorities
+
+    def _read(self, spot: Spot) -> None:
+        """B5. One that does not lead the train's way is refused."""
+        unit = self.unit
+        if not unit.offered:
+            return
+        authority = unit.offered[0]
+        leads = self._leads(authority)
+        if (
+            leads
+            and authority.kind is AuthorityKind.ENTRY
+            and unit.held
+            and not (self._at_border(spot) and not unit.legs)
+        ):
+            return
+        if self._takes(("read", authority.number), READING_S * (1 + len(authority.restrictions))):
+            while unit.next_restriction():
+                pass
+            if not leads or unit.accept(self._now_s):
+                unit.refuse(self._now_s)
+            else:
+                self.car.release()
+            self.wake_s = self._now_s
+
+    def _leads(self, authority: Authority) -> bool:
+        stages = self.car.course.stages
+        for index, leg in enumerate(authority.legs, self._stage + len(self.unit.legs) + 1):
+            if index >= len(stages):
+                return index == len(stages) and self._is(leg.target, SectionKind.OUTSIDE)
+            if not stages[index].allows(leg.target) or stages[index].direction is not leg.direction:
+                return False
+        return True
+
+    def _at_border(self, spot: Spot) -> bool:
+        return spot.speed_ms == 0 and self._is(spot.head, SectionKind.BLOCK) and spot.left_m < 20
+
+    def _give_back(self, spot: Spot) -> None:
+        """B5. Asked to, the driver gives up what the train can still stop short of."""
+        unit = self.unit
+        while unit.asked_back:
+            first = unit.asked_back[0]
+            if unit.offered and any(first in authority.legs for authority in unit.offered):
+                if unit.offered[0].kind is not AuthorityKind.ENTRY:
+                    return  # once it has been read
+                unit.refuse(self._now_s)
+            unit.asked_back.pop(0)
+            if first in (legs := self._heading(spot)) and self.car.can_stop_before(first):
+                dropped = legs[legs.index(first) :]
+                unit.return_keys()
+                unit.give_up(self._now_s, self._place(spot), first)
+                self._open = [leg for leg in self._open if leg not in dropped]
+                self.car.may_not_pass([leg.signal for leg in dropped if leg.id in self._area.routes])
+
+    def _open_the_way(self, spot: Spot) -> None:
+        for authority in self.unit.held:
+            for leg in authority.legs:
+                if leg in self._open or self._is(leg.target, SectionKind.OUTSIDE):
+                    continue
+                if self._is(leg.origin, SectionKind.OUTSIDE) and self.dispatched_s > self._now_s:
+                    self.wake_s = min(self.wake_s, self.dispatched_s)
+                    return
+                if leg.whole_station and not self._points_set(spot, leg):
+                    return
+                self._open.append(leg)
+                on_sight = Aspect.SHUNT if leg.shunting else Aspect.CALLING_ON
+                self.car.may_pass(
+                    leg, on_sight if leg.shunting or authority.kind is AuthorityKind.EMERGENCY else Aspect.PROCEED
+                )
+
+    def _points_set(self, spot: Spot, leg: Route) -> bool:
+        there = self._at_border(spot) if self._is(leg.origin, SectionKind.BLOCK) else spot.speed_ms == 0
+        return (
+            there and spot.berth == leg.origin and not self.unit.take_keys() and self._takes(("set", leg.id), POINTS_S)
+        )
+
+    # Reports
+
+    def _reached(self, spot: Spot) -> Route | None:
+        """The leg at whose end the train can be reported now."""
+        legs = self.unit.legs
+        leg = next((leg for leg in legs if leg.target == spot.head), None)
+        if leg is None or spot.head == self.unit.place:
+            return None
+        must_stand = leg is legs[-1] and not leg.line_track
+        return leg if spot.speed_ms == 0 or (len(spot.under) == 1 and not must_stand) else None
+
+    def _report(self, spot: Spot) -> None:
+        """B6"""
+        unit = self.unit
+        if (leg := self._reached(spot)) is None:
+            return
+        if unit.keys_out:
+            if leg.line_track:
+                self.car.brake()
+            if spot.speed_ms > 0 or not self._takes(("restore", leg.id), POINTS_S):
+                return
+            unit.return_keys()
+            self.car.release()
+        if not self._takes(("report", leg.id), TYPING_S):
+            return
+        if self._data_is_back() and leg is unit.legs[-1] and not leg.line_track and not self.left_on:
+            unit.hang_up()  # logging in again says as much, and goes back to data
+        self._say_clear(self._place(spot), spot.stage)
+
+    def _say_clear(self, place: Place, stage: int) -> bool:
+        if self.unit.report(self._now_s, place, self.left_on):
+            return False
+        self._stage, self._open = stage, [leg for leg in self._open if leg in self.unit.legs]
+        self.left_on = () if self.unit.session else self.left_on
+        return True
+
+    def _data_is_back(self) -> bool:
+        session, unit = self.unit.session, self.unit
+        spoken = session and session.by_voice and session.idle and not unit.offered
+        return bool(spoken) and not unit.isolated and self._link.carries(self.car.id, by_voice=False)
+
+    def _keep_in_touch(self, spot: Spot) -> None:
+        """B2 and B10. With no session, the driver runs the authority out, stands, and logs in."""
+        unit, car = self.unit, self.car
+        if not car.placed and unit.place not in (None, spot.berth):  # it now comes from another station
+            unit.hang_up()
+        if session := unit.session:
+            self._tried_data &= not session.answered
+            if car.gone and not self._heading(spot) and (unit.place == spot.berth or not car.placed):
+                self.finished = self._logging_out and session.idle
+                if not self._logging_out:
+                    self._logging_out = True
+                    unit.log_out(self._now_s)
+            return
+        if car.gone and (unit.place is None or unit.refusal):
+            self.finished = True
+            return
+        awaits_dispatch = self._is(spot.head, SectionKind.OUTSIDE) and not self._open
+        on_line = self._is(spot.head, SectionKind.BLOCK)
+        run_out = not unit.legs and not (unit.held and on_line and not self._at_border(spot))
+        if spot.speed_ms == 0 and (run_out or awaits_dispatch or car.gone):
+            first = unit.place is None
+            if self._takes("log in", TYPING_S if first else LOGIN_AGAIN_S if self._tried_data else 0):
+                by_voice = not self._link.carries(car.id, by_voice=False) or (self._tried_data and not unit.refusal)
+                self._tried_data, self._logging_out = not by_voice or not self._tried_data, False
+                unit.return_keys()
+                unit.log_in(self._now_s, self._line.centre, self.train, self._place(spot), by_voice)
+                self._start_afresh(spot)

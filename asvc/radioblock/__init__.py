@@ -1,0 +1,1 @@
+"""Radioblok: the centre (RBC) and the on-board unit (RBV). Start at `conditions.py` and `unit.py`."""

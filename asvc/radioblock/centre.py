@@ -1,0 +1,238 @@
+"""The Radioblok centre (RBC) as a state machine: commands and frames in, indications and frames out.
+
+There is one way back from every trouble with the radio or the centre: the vehicle runs out the authority that it has,
+stands, and logs in again. Until then the book keeps all that was ever sent to it.
+"""
+
+from collections.abc import Iterable
+from math import inf
+
+from asvc.area.model import Area, Direction
+from asvc.radioblock import telegrams as tell
+from asvc.radioblock.authority import Authority, legs_of, shortened
+from asvc.radioblock.book import Book, Vehicle
+from asvc.radioblock.commands import judge, log_out
+from asvc.radioblock.display import Display
+from asvc.radioblock.session import STALE_AFTER_S, Session
+from asvc.radioblock.telegrams import Frame, Hangup, StopCall
+from jop_adapter import messages as jop
+from jop_adapter.messages import Caution, Command, Indication, Role, Why
+from jop_adapter.radioblock import AuthorityKind, AuthorityState, CentreState, Login
+
+CALLS_EVERY_S = 60.0  # on a vehicle that must log in again
+
+Output = Indication | Frame | StopCall
+
+
+class RadioblockCentre:
+    def __init__(self, area: Area) -> None:
+        self.book = Book(area)
+        self.display = Display(self.book)
+        self._sessions: dict[str, Session] = {}
+        self._ended: dict[str, tuple[float, float]] = {}  # of a vehicle that has logged out: its session, and when
+        self._calls_s: dict[str, float] = {}
+        self._radio: list[Frame | StopCall] = []
+        self._changed = True
+        self.book.outbox += self.display.everything()
+
+    def next_deadline_s(self) -> float:
+        return min([inf, *self._calls_s.values(), *(session.next_deadline_s() for session in self._sessions.values())])
+
+    def outputs(self, now_s: float) -> list[Output]:
+        """Do what is due, and hand over all that has come of the calls since the last time."""
+        book = self.book
+        for key, session in list(self._sessions.items()):
+            if session.is_dead(now_s):
+                self._lose(now_s, book.vehicles[key])
+            else:
+                self._radio += session.frames(now_s)
+        for key in [key for key, due_s in self._calls_s.items() if due_s <= now_s]:
+            self._calls_s[key] = now_s + CALLS_EVERY_S
+            self._radio.append(Frame(key, book.vehicles[key].session_s, now_s, True, hangup=Hangup()))
+        if book.state is CentreState.RECOVERING and not self._calls_s:
+            book.state, self._changed = CentreState.WORKING, True
+        outputs = [*book.outbox, *(self.display.changes() if self._changed else ()), *self._radio]
+        book.outbox, self._radio, self._changed = [], [], False
+        return outputs
+
+    # From the dispatcher
+
+    def command(self, now_s: float, sender: Role, command: Command, confirmed: Iterable[Caution] = ()) -> None:
+        if isinstance(command, jop.AskMenu):
+            self.book.outbox.append(self.display.menu(now_s, command.element))
+            return
+        verdict = judge(self.book, now_s, command)
+        unconfirmed = not set(verdict.cautions) <= set(confirmed)
+        if verdict.reasons or unconfirmed or verdict.effect is None:
+            cautions = tuple(verdict.cautions) if unconfirmed else ()
+            self.book.outbox.append(jop.Refused(sender, command, tuple(verdict.reasons), cautions))
+            return
+        self._changed = True
+        for said in verdict.effect() or ():
+            if isinstance(said, StopCall):
+                self._radio.append(said)
+            else:
+                vehicle, telegram = said
+                self._sessions[vehicle.id].put(now_s, telegram, isinstance(telegram, Authority) and telegram.by_voice)
+        self._sessions = {key: session for key, session in self._sessions.items() if key in self.book.vehicles}
+        self._calls_s = {key: due_s for key, due_s in self._calls_s.items() if key in self.book.vehicles}
+
+    # From the line
+
+    def fail(self) -> None:
+        """B10. The sessions are lost, and the book is not."""
+        self.book.state, self._sessions, self._calls_s, self._changed = CentreState.FAILED, {}, {}, True
+        for vehicle in self.book.vehicles.values():
+            vehicle.login = Login.LOST
+
+    def restart(self, now_s: float) -> None:
+        if self.book.state is CentreState.FAILED:
+            self.book.state, self._changed = CentreState.RECOVERING, True
+            self._calls_s = dict.fromkeys(self.book.vehicles, now_s)
+
+    def station_has(self, vehicle: str, section: str) -> None:
+        """B9. The staffed station reports a train in, off this line section."""
+        self.book.unheard.discard(section)
+        if vehicle in self.book.vehicles:
+            self.book.vehicles[vehicle].received = True
+        self._changed = True
+
+    def crossing_checked(self, crossing: str, state: str) -> None:
+        self.book.crossings[crossing] = state
+        self.book.outbox.append(jop.CrossingShown(crossing, state))
+
+    def crossing_triggered(self, now_s: float, section: str, way: Direction) -> None:
+        """A measure. Only an authority in that direction explains it."""
+        book = self.book
+        for vehicle in book.vehicles.values():
+            reported = vehicle.place == section and book.direction(vehicle.code) is way
+            if reported or any(leg.target == section and leg.direction is way for leg in vehicle.legs):
+                return
+        book.suspected.add(section)
+        book.alarm(now_s, "Přejezd ovlivněn bez povolení", section)
+        self._changed = True
+
+    def tail_missing(self, now_s: float, track: str) -> None:
+        """A measure. A train has left this track, and its last vehicle has not passed the sensor."""
+        self.book.left.add(track)
+        self.book.alarm(now_s, "Vlak odjel bez konce", track)
+        self._changed = True
+
+    # From the vehicles
+
+    def hear(self, now_s: float, frame: Frame) -> None:
+        book, key = self.book, frame.vehicle
+        if book.state is CentreState.FAILED or frame.sent_s < now_s - STALE_AFTER_S:
+            return
+        known, ended = book.vehicles.get(key), self._ended.get(key, (-inf, -inf))
+        latest_s = known.session_s if known else ended[0]
+        if frame.session_s > latest_s and frame.telegrams and isinstance(frame.telegrams[0], tell.LogIn):
+            if why := self._log_in(now_s, frame, frame.telegrams[0]):
+                self._hang_up(now_s, frame, why)
+                return
+        elif frame.session_s != latest_s or key not in self._sessions:
+            if known is None and frame.session_s == latest_s:  # it has not heard that it is logged out
+                received = frame.first + len(frame.telegrams) - 1
+                self._radio += [Frame(key, latest_s, now_s, frame.by_voice, received)] * bool(frame.telegrams)
+            elif frame.session_s >= latest_s:
+                self._hang_up(now_s, frame)
+            return
+        session = self._sessions[key]
+        for telegram in session.take(now_s, frame):
+            if key in self._sessions:
+                self._changed = True
+                self._take(now_s, book.vehicles[key], telegram, frame.by_voice)
+        if key not in book.vehicles:
+            self._radio += session.frames(now_s)
+
+    def _hang_up(self, now_s: float, frame: Frame, why: Why | None = None) -> None:
+        self._radio.append(Frame(frame.vehicle, frame.session_s, now_s, frame.by_voice, hangup=Hangup(why)))
+
+    def _lose(self, now_s: float, vehicle: Vehicle) -> None:
+        del self._sessions[vehicle.id]
+        vehicle.login, self._calls_s[vehicle.id], self._changed = Login.LOST, now_s, True
+
+    def _log_in(self, now_s: float, frame: Frame, login: tell.LogIn) -> Why | None:
+        """B2"""
+        book, key, train = self.book, frame.vehicle, login.train.lstrip("0")
+        section, vehicle = book.section_at(login.place), book.vehicles.get(key)
+        if login.centre != book.line.centre or section is None or not (vehicle or train in book.numbers):
+            return Why.UNKNOWN
+        if vehicle is None:
+            if book.named(train):
+                return Why.NUMBER_IN_USE
+            vehicle = book.vehicles[key] = Vehicle(key, train, section, login.place.code, now_s, frame.session_s)
+            book.promised.discard(section)
+            book.outbox += [] if book.is_outside(section) else [jop.NumberMoved(train, None, section)]
+        vehicle.login, vehicle.session_s, vehicle.by_voice = Login.ASKED, frame.session_s, frame.by_voice
+        self._sessions[key] = Session(key, frame.session_s, frame.by_voice)
+        self._calls_s.pop(key, None)
+        self._stands_at(now_s, vehicle, login.place, section, inf, frame.by_voice)
+        return None
+
+    def _stands_at(
+        self, now_s: float, vehicle: Vehicle, place: tell.Place, section: str, through: float, by_voice: bool
+    ) -> None:
+        """It holds none of the authorities up to number `through`."""
+        book = self.book
+        if section not in (vehicle.place, *(leg.target for leg in vehicle.legs)):
+            book.alarm(now_s, "Vozidlo mimo povolení", section)
+        book.move(now_s, vehicle, place, section)
+        ended = [authority for authority in vehicle.authorities if authority.number <= through]
+        vehicle.authorities = vehicle.authorities[len(ended) :]
+        book.cancel(vehicle, ended, by_voice)
+
+    def _take(self, now_s: float, vehicle: Vehicle, telegram: tell.Telegram, by_voice: bool) -> None:
+        book = self.book
+        match telegram:
+            case tell.Answer(number, state):
+                for authority in [authority for authority in vehicle.authorities if authority.number == number]:
+                    if state is AuthorityState.REFUSED:
+                        vehicle.authorities.remove(authority)
+                    book.become(vehicle, authority, state)
+            case tell.Clearance():
+                self._clear(now_s, vehicle, telegram)
+            case tell.GiveUp(place, through, None) if section := book.section_at(place):
+                self._stands_at(now_s, vehicle, place, section, through, by_voice)
+            case tell.GiveUp(_, through, first) if first:
+                known = [authority for authority in vehicle.authorities if authority.number <= through]
+                if first in legs_of(known):
+                    kept, ended = shortened(known, first, book.is_line(vehicle.place))
+                    vehicle.authorities[: len(known)] = kept
+                    book.outbox += (book.authority_shown(vehicle, authority) for authority in kept[-1:])
+                    book.cancel(vehicle, ended, by_voice)
+            case tell.LogOut():
+                ended, vehicle.authorities, vehicle.given_up = vehicle.authorities + vehicle.given_up, [], []
+                book.cancel(vehicle, ended)
+                log_out(book, vehicle)
+                del self._sessions[vehicle.id]
+                self._ended = {key: when for key, when in self._ended.items() if when[1] > now_s - 2 * STALE_AFTER_S}
+                self._ended[vehicle.id] = vehicle.session_s, now_s
+
+    def _clear(self, now_s: float, vehicle: Vehicle, report: tell.Clearance) -> None:
+        """B6. A report that cannot be right frees nothing, and the vehicle must log in again."""
+        book, section = self.book, self.book.section_at(report.place)
+        accepted = [each for each in vehicle.authorities if book.states[each.number] is AuthorityState.ACCEPTED]
+        legs, location = legs_of(accepted), book.line.by_code.get(report.place.code)
+        reached = next((leg for leg in legs if location and leg.target in location.sections), None)
+        if (
+            section is None
+            or reached is None
+            or (reached is legs[-1] and not reached.line_track and not report.standing)
+        ):
+            book.alarm(now_s, "Odhláška odmítnuta", vehicle.place)
+            self._lose(now_s, vehicle)
+            return
+        book.left.update(track for track in report.left_on if track in book.area.sections)
+        if section == reached.target or (location and location.staffed):
+            book.move(now_s, vehicle, report.place, reached.target)
+            return
+        # It names another track. A shunting move may end on any; a train has gone the wrong way.
+        if not any(each.kind is AuthorityKind.SHUNTING for each in accepted):
+            book.alarm(now_s, "Vozidlo mimo povolení", section)
+            self._lose(now_s, vehicle)
+            book.left.add(section)
+            return
+        book.move(now_s, vehicle, report.place, section)
+        ended, vehicle.authorities = vehicle.authorities, []
+        book.cancel(vehicle, ended)

@@ -1,0 +1,172 @@
+"""B11. On a Radioblok line the same plan is worked, but each step is a reservation that needs the dispatcher."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import inf
+
+from asvc.area.model import Route, SectionKind
+from asvc.area.orders import extent, order_text
+from asvc.setting.classify import Classifier, Finding
+from asvc.setting.context import Context
+from asvc.setting.desk import Proposal
+from asvc.setting.dispatch import Dispatcher
+from asvc.setting.entries import Entries
+from asvc.setting.lines import LineWorker
+from asvc.setting.radio_rules import CENTRE_DOWN, NOT_LOGGED_IN, Reserving
+from asvc.setting.rules import Situation, Waiting
+from asvc.setting.train import Train, Wait
+from asvc.traffic.course import Step
+from jop_adapter.messages import Caution, CautionKind, EmergencyRelease, SetRoute, Why
+from jop_adapter.prompts import Cause, Level, Words
+from jop_adapter.radioblock import MOST_SECTIONS, AuthorityKind, AuthorityShown, AuthorityState, CentreState, Login
+
+
+class RadioClassifier(Classifier):
+    def leg(self, step: Step) -> Route | None:
+        """None for stock that comes from the yard or is uncoupled, which takes no authority."""
+        assert self._area.radioblock is not None
+        return step.route or self._area.radioblock.entries.get(step.berth)
+
+    def is_plain(self, train: Train, step: Step) -> bool:
+        """The dispatcher would have nothing to read about it."""
+        _, causes, cautions = super().classify(train, step)
+        return not cautions and not self.obstacles(train, step) and all(cause.level is Level.I for cause in causes)
+
+    def classify(self, train: Train, step: Step, onward: Sequence[Route] = ()) -> Finding:
+        if (first := self.leg(step)) is None:
+            return super().classify(train, step)
+        command, causes, cautions = super().classify(train, replace(step, route=first))
+        assert isinstance(command, SetRoute)
+        command = replace(command, onward=tuple(route.id for route in onward))
+        legs = self._area.reserved_by((command.route, *command.onward))
+        found = list(self._acts(train, legs, emergency=command.shunting))
+        reservation = Reserving.RESERVATION.at(Words(*extent(self._area, legs)))
+        unusual = (cause for cause in causes if cause.rule != Situation.TO_PLAN.rule)
+        return (
+            command,
+            (reservation, *unusual, *(cause for cause, _ in found)),
+            (*cautions, *(caution for _, listed in found for caution in listed)),
+        )
+
+    def _lines(self, route: Route, causes: list[Cause], cautions: list[Caution]) -> None:
+        """Radioblok does the work of a line block."""
+        found: list[Cause] = []
+        super()._lines(route, found, [])
+        causes += (cause for cause in found if cause.rule != Situation.NO_BLOCK.rule)
+
+    def _acts(self, train: Train, legs: list[Route], emergency: bool) -> Iterator[tuple[Cause, list[Caution]]]:
+        """What the centre will want confirmed. The setter can confirm none of it."""
+        area, line, vehicle = self._area, self._area.radioblock, self._picture.vehicles.get(train.id)
+        assert line is not None
+        if vehicle is None:
+            return
+        location, first, last = line.location_of[vehicle.place], legs[0], legs[-1]
+        if vehicle.login is Login.ASKED:
+            where = f"{location.name} ({vehicle.code})"
+            yield Reserving.LOGIN.at(vehicle.train, where), [Caution(CautionKind.LOGIN, location.id, vehicle.train)]
+        if line.location_of[first.origin].staffed and first.station not in line.tied:
+            cause = Reserving.BY_TELEPHONE.at(area.stations[first.station].name)
+            yield cause, [Caution(CautionKind.BY_TELEPHONE, first.station)]
+        if line.location_of[last.target].staffed and (before := self._picture.clearances.get(last.origin)):
+            cause = Reserving.CLEARANCE.at(area.stations[last.station].name, before)
+            yield cause, [Caution(CautionKind.STATION_CLEARANCE, last.station, before)]
+        if vehicle.by_voice or emergency:
+            order = Caution(CautionKind.VOICE_ORDER, location.id, order_text(area, vehicle.train, legs, emergency))
+            occupied = [Caution(CautionKind.UNCHECKED, last.target, Why.OCCUPIED)] * emergency
+            yield Reserving.BY_VOICE.at(vehicle.train), [*occupied, order]
+
+
+class RadioDispatcher(Dispatcher):
+    def __init__(self, context: Context, lines: LineWorker, entries: Entries) -> None:
+        super().__init__(context, lines, entries)
+        c = context
+        c.classifier = self._classifier = RadioClassifier(
+            c.area, c.picture, c.trains, c.forecast, c.planner, c.restraints
+        )
+
+    def _authorities(self, train: Train) -> list[AuthorityShown]:
+        picture = self._c.picture
+        vehicle = picture.vehicles.get(train.id)
+        return [shown for shown in picture.authorities.values() if vehicle and shown.train == vehicle.train]
+
+    def attend(self, train: Train) -> None:
+        c, held = self._c, self._authorities(train)
+        if given_up := next((shown for shown in held if shown.state is AuthorityState.GIVEN_UP), None):
+            route = next(iter(given_up.routes), None) or self._way_out(given_up)
+            train.wait, train.wake_s = None, inf
+            cause = Reserving.GIVEN_UP.at(given_up.train)
+            c.hand_over(train, c.proposal(train, train.entered + 1, EmergencyRelease(route), (cause,)))
+            return
+        if train.entered < 0 and train.ahead and (way_in := self._classifier.leg(train.ahead[0])) and not held:
+            train.granted, train.ahead = -1, []  # it is back to waiting in the staffed station
+            c.hand_over(train, c.proposal(train, 0, None, (Reserving.NOT_TAKEN.at(way_in.id),)))
+            c.planner.rebuild(c.now_s)
+        super().attend(train)
+        if train.ahead and train.wait is None:
+            train.wait = Wait(Waiting.AHEAD)  # so that it is looked at whenever JOP shows something
+
+    def _way_out(self, authority: AuthorityShown) -> str:
+        assert self._c.area.radioblock is not None
+        return next(way.id for way in self._c.area.radioblock.exits.values() if way.target == authority.target)
+
+    def _mind_routes(self, train: Train) -> bool:
+        """An authority that is on its way needs nobody: unanswered, it makes the vehicle log in again."""
+        return False
+
+    def _not_ready(self, train: Train, step: Step) -> Wait | None:
+        picture, leg = self._c.picture, self._classifier.leg(step)
+        if (wait := super()._not_ready(train, step)) or leg is None:
+            return wait
+        if picture.centre is not CentreState.WORKING:
+            return Wait(Waiting.PICTURE, CENTRE_DOWN)
+        if train.id not in picture.vehicles or picture.vehicles[train.id].login is Login.LOST:
+            return Wait(Waiting.PICTURE, NOT_LOGGED_IN)
+        held = [shown for shown in self._authorities(train) if shown.routes]
+        # B3. Only a run can be extended, and only by a run or an entry.
+        if held and (any(shown.kind is not AuthorityKind.RUN for shown in held) or not self._extends(train, [leg])):
+            return Wait(Waiting.ROUTE, held[-1].routes[-1])
+        return None
+
+    def _extends(self, train: Train, legs: list[Route]) -> bool:
+        count = len(train.ahead) + len(self._c.area.reserved_by([leg.id for leg in legs]))
+        return count < MOST_SECTIONS and not (legs[0].whole_station and (legs[0].shunting or legs[0].line_track))
+
+    def classified(self, train: Train, step: Step, obstacles: tuple[Cause, ...] = ()) -> Proposal:
+        proposal = super().classified(train, step, obstacles)
+        if obstacles or proposal.level is Level.IV or not (onward := self._onward(train, step)):
+            return proposal
+        # A prompt is not taken back just because more could be reserved by now.
+        asked = prompt.proposal.command if (prompt := self._c.desk.prompts.get(train.id)) else None
+        if (
+            isinstance(asked, SetRoute)
+            and isinstance(proposal.command, SetRoute)
+            and asked.route == proposal.command.route
+        ):
+            onward = onward[: len(asked.onward)]
+        return self._c.proposal(train, step.stage, *self._classifier.classify(train, step, onward))
+
+    def _onward(self, train: Train, step: Step) -> list[Route]:
+        """The reservation goes on towards the next stop, for as long as it is the train's turn and all is plain."""
+        c, first = self._c, self._classifier.leg(step)
+        planned = [(event, each) for event in c.planner.path(train) for each in event.operation.tag.steps]
+        if first is None or first.whole_station or all(each != step for _, each in planned):
+            return []
+        legs = [first]
+        for event, following in (pair for pair in planned if pair[1].stage > step.stage):
+            route, stages = following.route, train.course.stages
+            stay = stages[following.stage - 1].stay
+            if (
+                route is None
+                or route.whole_station
+                or (stay and stay.stops)
+                or not self._extends(train, [*legs, route])
+            ):
+                break
+            leaves = c.area.sections[c.area.reserved_by([route.id])[-1].target].kind is SectionKind.OUTSIDE
+            held = c.restraints.is_held(train, following.stage) or c.restraints.waits_at(train, following.stage)
+            if leaves or held or c.planner.plan.ahead_of(event) or self._in_the_way(train, following):
+                break
+            if not self._classifier.is_plain(train, following):
+                break
+            legs.append(route)
+        return legs[1:]

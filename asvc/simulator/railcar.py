@@ -1,0 +1,157 @@
+"""A railway without signals. Each driver passes the boards that they believe they may, and the brakes can be applied.
+
+Points are not worked from anywhere, so they lie for each train as its own way needs.
+"""
+
+from collections.abc import Callable, Mapping
+from copy import copy
+from dataclasses import dataclass, replace
+from math import inf
+
+from asvc.area.model import BERTHS, Area, Direction, Route, SectionKind
+from asvc.field import Aspect
+from asvc.simulator.events import Agenda, Truth
+from asvc.simulator.lookout import EMERGENCY_BRAKING, View
+from asvc.simulator.monitor import Monitor
+from asvc.simulator.railway import Railway
+from asvc.simulator.trackside import Trackside
+from asvc.simulator.train import Train
+from asvc.traffic.course import Step
+from asvc.traffic.timing import TimedCourse
+
+
+@dataclass(frozen=True, slots=True)
+class Spot:
+    """Where a train really is. Metres are on its odometer."""
+
+    under: tuple[str, ...]  # from tail to head
+    way: Direction
+    stage: int  # of the last berth that its head has reached
+    berth: str  # that berth
+    at_m: float
+    entered_m: float  # where the head's section begins
+    left_m: float  # of the head's section
+    speed_ms: float
+
+    @property
+    def head(self) -> str:
+        return self.under[-1]
+
+
+class Railcar(Train):
+    def __init__(
+        self,
+        timed: TimedCourse,
+        delays_s: Mapping[str, float],
+        trackside: Trackside,
+        agenda: Agenda,
+        tell: Callable[[Truth], None],
+        monitor: Monitor,
+    ) -> None:
+        own = copy(trackside)
+        own.aspects, own.lies = dict.fromkeys(trackside.aspects, Aspect.STOP), dict(trackside.lies)
+        super().__init__(timed, delays_s, own, agenda, tell)
+        self._stop_m: float | None = None
+        self._berth, self._monitor = "", monitor
+
+    @property
+    def placed(self) -> bool:
+        return bool(self._under)
+
+    @property
+    def emergency_ms2(self) -> float:
+        return self._stock.braking_ms2 * EMERGENCY_BRAKING
+
+    def spot(self) -> Spot:
+        run_m, speed_ms, _ = self._profile.at_time(self._agenda.now_s - self._from_s)
+        head, at_m = self._under[-1], self._from_m + run_m
+        if head.section.kind in BERTHS or head.section.kind is SectionKind.OUTSIDE:
+            self._berth = head.section.id
+        under = tuple(stretch.section.id for stretch in self._under[-1 if self.gone else 0 :])
+        if self.gone or self._agenda.now_s >= self._from_s + self._profile.duration_s:
+            speed_ms = 0 if self.gone or self._view.stops else speed_ms
+        return Spot(under, self._way, head.stage, self._berth, at_m, head.start_m, head.end_m - at_m, speed_ms)
+
+    def reaches_s(self, place_m: float) -> float:
+        """When its head gets there, as it is driven now."""
+        run_m = place_m - self._from_m
+        return self._from_s + self._profile.time_to(run_m) if run_m <= self._profile.places_m[-1] else inf
+
+    @property
+    def rests_s(self) -> float:
+        return self._from_s + self._profile.duration_s
+
+    def next_step(self) -> Step | None:
+        """The usual way on from the track that it stands on."""
+        stage, area = self._under[-1].stage + 1, self._trackside.area
+        berths = self._course.stages[stage].usual if stage < len(self._course.stages) else ()
+        routes = (route for berth in berths for route in area.routes_between.get((self._berth, berth), ()))
+        return next((Step(stage, route.target, route) for route in routes), None)
+
+    def may_pass(self, route: Route, aspect: Aspect = Aspect.PROCEED) -> None:
+        self._trackside.aspects[route.signal] = aspect
+        self._trackside.lies.update(route.points)
+        self._drive_on()
+
+    def can_stop_before(self, route: Route) -> bool:
+        if not self._under or self._trackside.aspects[route.signal] is Aspect.STOP:
+            return not self._under or (self.spot().berth != route.target and self.spot().head not in route.sections)
+        spot = self.spot()
+        board_m = next((s.end_m for s in (self._under[-1], *self._view.ahead) if s.section.id == route.origin), inf)
+        return spot.at_m + spot.speed_ms**2 / (2 * self._stock.braking_ms2) < board_m
+
+    def may_not_pass(self, signals: list[str]) -> None:
+        self._trackside.aspects.update(dict.fromkeys(signals, Aspect.STOP))
+        self._drive_on()
+
+    def brake(self, emergency: bool = False) -> None:
+        """Stop, and stay so until released."""
+        if self._under and not self.gone:
+            spot, rate = self.spot(), self.emergency_ms2 if emergency else self._stock.braking_ms2
+            self._stop_m = min(self._stop_m or inf, spot.at_m + spot.speed_ms**2 / (2 * rate))
+            self._drive_on()
+
+    def release(self) -> None:
+        if self._stop_m is not None:
+            self._stop_m = None
+            self._drive_on()
+
+    def _drive_on(self) -> None:
+        if self._under and not self.gone:
+            self._look_again()
+
+    def _look(self, waypoint: int, at_m: float, speed_ms: float) -> View:
+        view = super()._look(waypoint, at_m, speed_ms)
+        if self._stop_m is not None and view.cut(max(self._stop_m, at_m)):
+            view.urgent = speed_ms > 0
+        return view
+
+    def _head_enters(self) -> None:
+        trackside, behind, entered = self._trackside, self._under[-1].section.id, self._view.ahead[0]
+        if board := trackside.area.signal_between.get((behind, entered.section.id)):
+            trackside.aspects[board.id] = Aspect.STOP
+        if entered.lie:
+            self._monitor.blades(entered.section.id, entered.lie)
+        super()._head_enters()
+        self.spot()  # notes the berth
+
+
+class RadioRailway(Railway):
+    def __init__(self, area: Area, start_s: float) -> None:
+        # The crossings of such a line work by themselves, and are not simulated.
+        super().__init__(replace(area, crossings={}, approaches={}), start_s)
+        for board in area.signals:  # a board shows nothing; whether it may be passed is for the witness to say
+            self.trackside.show(board, Aspect.PROCEED)
+
+    def _new_train(self, timed: TimedCourse) -> Train:
+        return Railcar(timed, self._delays_s, self.trackside, self._agenda, self._tell, self._monitor)
+
+    def car_of(self, run: str) -> Railcar | None:
+        car = self._trains.get(self._vehicle_of.get(run, run))
+        return car if isinstance(car, Railcar) else None
+
+    def leave_vehicles(self, name: str, track: str, present: bool) -> None:
+        if present:
+            self.trackside.enter(name, 4, track, Direction.ODD, track, 0, on_sight=True)
+        else:
+            self.trackside.leave(name, 4, track)
