@@ -19,7 +19,7 @@ class Direction(StrEnum):
     ODD = "odd"
     EVEN = "even"
 
-    @property
+    @cached_property
     def opposite(self) -> "Direction":
         return Direction.EVEN if self is Direction.ODD else Direction.ODD
 
@@ -74,7 +74,7 @@ class Section:
         return length_m + 2 * SIGNAL_CLEARANCE_M <= self.length_m
 
     def speed_over(self, position: Position | None) -> float:
-        diverging = self.kind is SectionKind.POINTS and position is Position.MINUS
+        diverging = position and position is Position.MINUS and self.kind is SectionKind.POINTS
         return min(self.speed_kmh, self.turnout_kmh) if diverging else self.speed_kmh
 
 

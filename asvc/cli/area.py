@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from asvc.area.check import check_area
 from asvc.area.model import Area, Station, StationKind
 from asvc.area.table import COLUMNS, Tables, as_csv, as_html, locking_tables
 from asvc.cli.common import FAILURE, AreaName, area_commands, locate, open_area
@@ -35,6 +34,8 @@ def _stations(area: Area, name: str | None) -> list[Station]:
 @area_commands.command()
 def check(area_name: AreaName) -> None:
     """Check the design rules. Errors give exit status 1; advice does not."""
+    from asvc.area.check import check_area
+
     area = open_area(area_name)
     findings = check_area(area)
     errors = sum(finding.error for finding in findings)

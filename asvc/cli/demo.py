@@ -14,7 +14,6 @@ from asvc.files import InputError
 from asvc.service.day import Day
 from asvc.service.record import Line
 from asvc.service.scenario import load_scenario
-from asvc.service.terminal import HELP, TerminalOperator, tell
 from gtn_adapter.clock import format_clock, parse_clock
 
 _LINE = "liberec-tanvald"
@@ -41,6 +40,7 @@ def demo(
     from asvc.daemon.daemon import first_of
     from asvc.daemon.main import until_signalled
     from asvc.service.live import Crew, Live, read_lines
+    from asvc.service.terminal import HELP, TerminalOperator, tell
 
     try:
         until_s = parse_clock(until) if until else inf

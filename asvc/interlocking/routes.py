@@ -141,17 +141,17 @@ def _release(state: State, lock: RouteLock, count: int, ending: RouteState) -> N
 
 def become(state: State, lock: RouteLock, new: RouteState) -> None:
     """The signal and the code follow the route's state, so nothing else can leave them on."""
-    route = lock.route
-    if new is RouteState.CLEAR and route.line_track and any(conditions.line_consented(state, route)):
+    route, clears = lock.route, new is RouteState.CLEAR
+    if clears and route.line_track and any(conditions.line_consented(state, route)):
         line_block.work_by_order(state, state.area.line_tracks[route.line_track], route.direction)
     if lock.state is RouteState.LOCKED:
         approaching.stop_waiting(state, route.signal)
     was_clear, lock.state = lock.state is RouteState.CLEAR, new
-    if was_clear or new is RouteState.CLEAR:
-        state.show_aspect(lock.route.signal, _ASPECTS[lock.kind] if new is RouteState.CLEAR else Aspect.STOP)
-    if new is not RouteState.ENTERED:
-        for circuit in lock.route.coded_circuits:
-            _code(state, lock, circuit, on=new is RouteState.CLEAR and lock.kind is RouteKind.TRAIN)
+    if was_clear or clears:
+        state.show_aspect(route.signal, _ASPECTS[lock.kind] if clears else Aspect.STOP)
+    if route.coded_circuits and new is not RouteState.ENTERED:
+        for circuit in route.coded_circuits:
+            _code(state, lock, circuit, on=clears and lock.kind is RouteKind.TRAIN)
     state.outbox.append(lock.shown())
 
 

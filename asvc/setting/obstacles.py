@@ -1,6 +1,7 @@
 """What bars a way for longer than a passing train would."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from asvc.area.model import Area, Position, Route, SectionKind
 from asvc.setting.rules import Situation
@@ -11,8 +12,7 @@ from jop_adapter.picture import Picture
 from jop_adapter.prompts import Cause
 
 
-@dataclass(frozen=True, slots=True)
-class Sightings:
+class Sightings(NamedTuple):
     """What tracking the trains has left over."""
 
     unexplained: frozenset[str] = frozenset()
@@ -67,8 +67,10 @@ class Obstacles:
 
     def barring(self, area: Area, step: Step, stock: Stock) -> list[Cause]:
         """Those that can only be waited out."""
+        if not self:
+            return []
         route, berth = step.route, area.sections[step.berth]
-        if not self or (route is None and (step.stage or berth.kind is SectionKind.TRACK)):
+        if route is None and (step.stage or berth.kind is SectionKind.TRACK):
             return []
         # No signal within a line is ours to hold, so the whole of it must be open before a train is let on.
         line = area.line_tracks[berth.line_track].blocks if berth.line_track else ()
@@ -89,6 +91,8 @@ class Obstacles:
     def occupying(self, area: Area, step: Step) -> list[Cause]:
         """Those that can be passed on a calling-on signal."""
         route = step.route
+        if not (self.sightings.unexplained or self.failed_lines):
+            return []
         needed = route.path + route.fouling if route else (step.berth,)
         line = (
             area.line_tracks[route.line_track].blocks_towards(route.direction)[1:] if route and route.line_track else ()

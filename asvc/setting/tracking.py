@@ -59,7 +59,8 @@ class Tracker:
         """A locked route belongs to the first train that will come to its signal, if it leads that train's way."""
         c = self._c
         owned = {step.route.id for train in c.trains.values() for step in train.ahead if step.route}
-        for key in [key for key, state in c.picture.routes.items() if state in _USABLE and key not in owned]:
+        unowned = [key for key, state in c.picture.routes.items() if key not in owned and state in _USABLE]
+        for key in unowned:
             route = c.area.routes[key]
             ways = [
                 (train, train.way(c.area)) for train in c.trains.values() if self._is_bound_for(train, route.station)
@@ -72,7 +73,8 @@ class Tracker:
                 stage = train.course.stages[index]
                 if stage.direction is route.direction and stage.allows(route.target):
                     self._grant(train, Step(index, route.target, route))
-                    self.adopt_routes()
+                    if len(unowned) > 1:  # it may now be facing one that was passed over
+                        self.adopt_routes()
                     return
 
     def _is_bound_for(self, train: Train, station: str) -> bool:
@@ -83,7 +85,7 @@ class Tracker:
     def _grant(self, train: Train, step: Step) -> None:
         c = self._c
         train.sent, train.failures, train.offered_on, train.offer_accepted = None, 0, None, False
-        train.marks_seen = frozenset((*where, text) for where, text in c.picture.marks.items())
+        train.marks_seen = frozenset([(*where, text) for where, text in c.picture.marks.items()])
         c.desk.withdraw(train.id)
         if (task := c.desk.tasks.get(train.id)) and task.for_one_step:
             c.desk.take_back(train)

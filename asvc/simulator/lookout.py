@@ -5,6 +5,7 @@ Signals are seen from any distance, which stands in for distant signals and the 
 
 from dataclasses import dataclass, field
 from math import inf
+from typing import NamedTuple
 
 from asvc.area.model import BERTHS, SIGNAL_CLEARANCE_M, Direction, Position, Section, SectionKind, Signal
 from asvc.field import Aspect
@@ -13,11 +14,11 @@ from asvc.traffic.course import Course, Spot
 from asvc.traffic.stock import Stock
 
 EMERGENCY_BRAKING = 1.5  # times the service rate
+_STAGES = BERTHS | {SectionKind.OUTSIDE}
 _ON_SIGHT_KMH = {Aspect.SHUNT: 30.0, Aspect.CALLING_ON: 40.0}
 
 
-@dataclass(frozen=True, slots=True)
-class Stretch:
+class Stretch(NamedTuple):
     """A section on the train's odometer."""
 
     section: Section
@@ -29,7 +30,8 @@ class Stretch:
 
     @property
     def speed_kmh(self) -> float:
-        return min(self.section.speed_over(self.lie), self.on_sight_kmh)
+        speed_kmh = self.section.speed_over(self.lie)
+        return self.on_sight_kmh if self.on_sight_kmh < speed_kmh else speed_kmh
 
 
 @dataclass(slots=True)
@@ -71,7 +73,7 @@ def look(
     while True:
         section = here.section
         hold_m = here.end_m - SIGNAL_CLEARANCE_M
-        while waypoints[index].stage == here.stage and (section.kind in BERTHS or section.kind is SectionKind.OUTSIDE):
+        while waypoints[index].stage == here.stage and section.kind in _STAGES:
             waypoint = waypoints[index]
             place_m = max(at_m, here.start_m + waypoint.offset_m(section, stock))
             if index == next_waypoint:
@@ -86,7 +88,7 @@ def look(
         legs = section.ahead[way]
         if not legs:
             return _held(view, len(view.ahead), max(hold_m, at_m))
-        following = area.sections[legs[-1] if here.lie is Position.MINUS else legs[0]]
+        following = area.sections[legs[-1] if here.lie and here.lie is Position.MINUS else legs[0]]
         on_sight_kmh = here.on_sight_kmh
         if signal := area.signal_between.get((section.id, following.id)):
             view.watched.append(signal.id)
@@ -99,7 +101,7 @@ def look(
                     view.held_by = signal
                     return _held(view, *refuge)
 
-        stage = here.stage + (following.kind in BERTHS or following.kind is SectionKind.OUTSIDE)
+        stage = here.stage + (following.kind in _STAGES)
         if stage > here.stage and not _on_course(course, stage, following):
             return _held(view, *(refuge or (len(view.ahead), max(hold_m, at_m))))  # the driver refuses a wrong route
         if refuge and following.line_track and (following.line_track, way.opposite) in trackside.running_in:

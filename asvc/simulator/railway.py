@@ -154,8 +154,8 @@ class Railway:
         self._agenda.run_until(now_s)
         for message in messages:
             match message:
-                case ShowAspect(signal, aspect):
-                    self.trackside.show(signal, aspect)
+                case ShowAspect():
+                    self.trackside.show(message.signal, message.aspect)
                 case ThrowPoints(points, position):
                     self.trackside.throw(points, position)
                 case AskNeighbourConsent(line_track):

@@ -322,7 +322,7 @@ class Train:
             track = self._under[0]
             end_m = at_m + (at_m - self._stock.length_m - track.start_m)
             self._way = self._way.opposite
-            self._under = [replace(track, start_m=end_m - track.section.length_m, end_m=end_m)]
+            self._under = [track._replace(start_m=end_m - track.section.length_m, end_m=end_m)]
             if self._roads:
                 self._roads.head_in(self._under[0], self._way, at_m, self._stock.length_m)
         self._later(self._ready_s, self._leave)
