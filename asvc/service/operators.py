@@ -12,6 +12,7 @@ from jop_adapter import messages as jop
 from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Indication, RouteState, SetRoute
 from jop_adapter.picture import Picture
 from jop_adapter.prompts import Decided, Notice, Reply, TaskShown, Warned
+from jop_adapter.radioblock import AuthorityState, CallToStop, StrayShown
 
 ANSWERS_AFTER_S = 10.0
 ROUNDS_EVERY_S = 60.0
@@ -57,7 +58,8 @@ class ScriptedOperator(Operator):
         super().__init__()
         self._accepts, self._is_really_free, self._sightings = accepts, is_really_free, sightings
         self._picture = Picture()
-        self._due_s: dict[str, float] = {}  # by prompt or by run
+        self._due_s: dict[str, float] = {}  # by prompt, by run, or by the section of a stray
+        self._strays: set[str] = set()
         self._set_by_hand: set[str] = set()
         self._sent: list[Command] = []
         self._idle_routes: list[str] = []
@@ -91,7 +93,10 @@ class ScriptedOperator(Operator):
         return self.seat.take()
 
     def _note(self, now_s: float, message: Indication | Notice) -> None:
-        if isinstance(message, Indication):
+        if isinstance(message, StrayShown):
+            self._due_s |= {message.section: now_s + ANSWERS_AFTER_S} if message.present else {}
+            (self._strays.add if message.present else self._strays.discard)(message.section)
+        elif isinstance(message, Indication):
             if not (isinstance(message, jop.AlarmShown) and message.open):
                 return
             self.seat.send(jop.AcknowledgeAlarm(message.alarm))
@@ -112,6 +117,8 @@ class ScriptedOperator(Operator):
             del self._due_s[key]
             if key in self.seat.tasks:
                 self._work_on(now_s, self.seat.tasks[key])
+            elif key in self._strays:
+                self.seat.send(CallToStop(key))
             elif key in self.seat.prompts and self._accepts:
                 self.seat.accept(key, DOCUMENTED_SEQUENCE)
             elif key in self.seat.prompts:
@@ -165,8 +172,11 @@ class ScriptedOperator(Operator):
 
     def _amiss(self) -> Iterator[Command]:
         """What would put the picture right. Numbers come first, as resetting a section can take one away."""
-        picture = self._picture
-        yield from self._misplaced_numbers()
+        picture, reported = self._picture, {vehicle.place for vehicle in self._picture.vehicles.values()}
+        if not reported:  # on a Radioblok line only its driver's report moves a number
+            yield from self._misplaced_numbers()
+        given_up = (shown for shown in picture.authorities.values() if shown.state is AuthorityState.GIVEN_UP)
+        yield from (jop.EmergencyRelease(route) for shown in given_up for route in shown.routes[:1])
         for route in self._idle_routes:
             if picture.routes.get(route) in (RouteState.CANCELLING, RouteState.RELEASING, None):
                 continue
@@ -174,7 +184,8 @@ class ScriptedOperator(Operator):
             if all(map(self._is_really_free, throat)):
                 unused = picture.routes[route] is not RouteState.ENTERED and picture.free.issuperset(throat)
                 yield jop.CancelRoute(route) if unused else jop.EmergencyRelease(route)
-        yield from (jop.ResetCounter(section) for section in picture.occupied if self._is_really_free(section))
+        unreported = (section for section in picture.occupied if section not in reported)
+        yield from (jop.ResetCounter(section) for section in unreported if self._is_really_free(section))
         yield from (jop.RestorePoints(points) for points in picture.faulty_points if picture.points[points])
 
     def _misplaced_numbers(self) -> Iterator[Command]:
