@@ -16,16 +16,19 @@ from pathlib import Path
 
 import single_line as line
 
+from asvc.cli import starting_up
+
 FACTOR, MOST = 10, 12
 
 
 def run_days(area_path, timetable_path, days):
     """What `asvc simulate --json` does, over several dates."""
-    from asvc.cli.common import open_area, open_timetable
-    from asvc.service.day import Day
-    from asvc.service.summary import summarise
-    from asvc.traffic.day import lay_out
-    from gtn_adapter.clock import TimeAxis
+    with starting_up():
+        from asvc.cli.common import open_area, open_timetable
+        from asvc.service.day import Day
+        from asvc.service.summary import summarise
+        from asvc.traffic.day import lay_out
+        from gtn_adapter.clock import TimeAxis
 
     area, first = open_area(area_path), datetime.date.fromisoformat(line.DATE)
     timetable, axis = open_timetable(timetable_path, area), TimeAxis(first, area.time_zone)
@@ -44,6 +47,7 @@ def main(argv=None):
     if options.child:
         return run_days(*options.child[:2], int(options.child[2]))
     cases = {(options.stations, 1): [], (options.stations * FACTOR, 1): [], (options.stations, FACTOR): []}
+    line.compile_asvc()
     with tempfile.TemporaryDirectory() as folder:
         for _ in range(options.runs):
             for (stations, days), runs in cases.items():

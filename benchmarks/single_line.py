@@ -4,12 +4,14 @@ Place 0 and the last place are the neighbours at its ends. Each direction keeps 
 and opposing trains are timed to cross in every second one.
 """
 
+import compileall
 import os
 import subprocess
 import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 DATE = "2026-03-11"
 TRAINS = 100  # in 24 hours, half of them in each direction
@@ -79,6 +81,12 @@ class Measured:
     cpu_s: float
     peak_mb: float
     output: str
+
+
+def compile_asvc():
+    """As installing it does. A checkout that may not write bytecode would be compiled at every start."""
+    for package in ("asvc", "gtn_adapter", "jop_adapter"):
+        compileall.compile_dir(find_spec(package).submodule_search_locations[0], quiet=1)
 
 
 def measure(command):

@@ -130,6 +130,7 @@ def main(argv=None):
         line.measure([*sumo, "--end", str(GIVE_UP_S)])
         if (arrived := len(sumo_late_s(trips, stations))) < line.TRAINS:
             raise SystemExit(f"only {arrived} of {line.TRAINS} trains arrived in SUMO")
+        line.compile_asvc()
         line.measure(asvc)
         theirs, ours = zip(*((line.measure(sumo), line.measure(asvc)) for _ in range(options.runs)), strict=True)
         late_s, summary = sumo_late_s(trips, stations), json.loads(ours[-1].output)

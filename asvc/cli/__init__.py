@@ -4,6 +4,8 @@ import gc
 import importlib
 import pkgutil
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -13,7 +15,17 @@ if TYPE_CHECKING:
 _YOUNG_OBJECTS = 20_000  # between collections. A day makes few cycles, and Python's 700 costs it a tenth of its time
 
 
+@contextmanager
+def starting_up() -> Iterator[None]:
+    """What is imported meanwhile stays for good, so the collector need never look at it."""
+    gc.set_threshold(0)
+    yield
+    gc.freeze()
+    gc.set_threshold(_YOUNG_OBJECTS)
+
+
 @cache
+@starting_up()
 def _commands() -> "typer.Typer":
     import typer
 
@@ -26,7 +38,6 @@ def _commands() -> "typer.Typer":
     for found in pkgutil.iter_modules(__path__):
         if register := getattr(importlib.import_module(f"{__name__}.{found.name}"), "register", None):
             register(app)
-    gc.freeze()  # what was imported stays, so the collector need never look at it
     return app
 
 
@@ -34,9 +45,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a terminal with no ř is no reason to fail
-    gc.set_threshold(0)
     app = _commands()
-    gc.set_threshold(_YOUNG_OBJECTS)
 
     from asvc.cli.common import BAD_INPUT
     from asvc.files import InputError

@@ -83,7 +83,8 @@ class Day:
             self.operator.next_deadline_s(),
             max(self.now_s, self._acts[0][0]) if self._acts else inf,
         )
-        return deadline_s if deadline_s < max(self._last_news_s, self.record.last_news_s) + STALLED_AFTER_S else inf
+        stalled = self._last_news_s + STALLED_AFTER_S <= deadline_s >= self.record.last_news_s + STALLED_AFTER_S
+        return inf if stalled else deadline_s
 
     def run_until(self, until_s: float = inf) -> None:
         repeats = 0
@@ -98,7 +99,8 @@ class Day:
         self.now_s = now_s = max(now_s, self.now_s)
         link, record = self._link, self.record
         faults = self._play_scenario(now_s) if self._acts else []
-        link.from_operator(self.operator.seat.take())
+        if typed := self.operator.seat.take():
+            link.from_operator(typed)
         for _ in range(_MAX_EXCHANGES):
             if link.to_centre or faults or self.centre.next_deadline_s() <= now_s:
                 commands = link.to_centre.take()
@@ -106,14 +108,15 @@ class Day:
                 faults = []
                 record.exchange(now_s, commands, indications, truths)
                 self._indicate(indications)
-            if link.to_setter or self.setter.next_deadline_s() <= now_s:
-                outputs = self.setter.handle(now_s, link.to_setter.take())
+            due = bool(link.to_setter) or self.setter.next_deadline_s() <= now_s
+            if due and (outputs := self.setter.handle(now_s, link.to_setter.take())):
                 for output in outputs:
                     if isinstance(output, Notice):
                         record.notice(now_s, output)
                 link.from_setter(outputs)
-            if link.to_operator or self.operator.next_deadline_s() <= now_s:
-                link.from_operator(self.operator.handle(now_s, link.to_operator.take()))
+            due = bool(link.to_operator) or self.operator.next_deadline_s() <= now_s
+            if due and (typed := self.operator.handle(now_s, link.to_operator.take())):
+                link.from_operator(typed)
             if not (link.to_centre or link.to_setter):
                 return
         raise RuntimeError(f"the centre, the setter and the operator did not come to rest at {now_s} s")

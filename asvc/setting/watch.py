@@ -11,6 +11,7 @@ from jop_adapter.messages import RouteShown, RouteState, SectionShown
 from jop_adapter.prompts import Cause
 
 _OPEN_TO_THE_WORLD = (SectionKind.OUTSIDE, SectionKind.SIDING)
+_NOTHING = Sightings()
 
 
 class Watch:
@@ -30,8 +31,10 @@ class Watch:
         elif shown.section in picture.free and not self._c.area.radioblock:  # which has no detection to fail
             near = [name for side in sections[shown.section].ahead.values() for name in side]
             # A vehicle can come from a neighbour or out of a yard without touching another section.
-            enclosed = all(sections[name].kind not in _OPEN_TO_THE_WORLD for name in (shown.section, *near))
-            if shown.occupied is None or (enclosed and all(name in picture.free for name in near)):
+            if shown.occupied is None or (
+                picture.free.issuperset(near)
+                and all(sections[name].kind not in _OPEN_TO_THE_WORLD for name in (shown.section, *near))
+            ):
                 self._spontaneous.add(shown.section)
 
     def route_changed(self, shown: RouteShown) -> None:
@@ -44,8 +47,7 @@ class Watch:
         if not trusted:
             return c.forecast.obstacles.sightings
         unexplained = self._unexplained()
-        near = (name for section in unexplained for side in c.area.sections[section].ahead.values() for name in side)
-        faults = (unexplained & self._spontaneous).difference(near) if unexplained else unexplained
+        faults = self._faults(unexplained) if unexplained else unexplained
         locked_in = [
             (step.berth, train.number)
             for train in c.trains.values()
@@ -53,8 +55,16 @@ class Watch:
             for step in train.way(c.area)[-1:] + train.under
         ]
         idle = self._idle_routes()
-        c.desk.warn("routes", [Situation.ROUTE_IN_THE_WAY.at(route) for route in idle])
+        c.desk.warn("routes", [Situation.ROUTE_IN_THE_WAY.at(route) for route in idle] if idle else [])
+        if not (unexplained or idle or locked_in):
+            return _NOTHING
         return Sightings(unexplained, faults, idle, tuple(dict.fromkeys(locked_in)))
+
+    def _faults(self, unexplained: frozenset[str]) -> frozenset[str]:
+        """R13. Those that no vehicle can have reached."""
+        sections = self._c.area.sections
+        near = (name for section in unexplained for side in sections[section].ahead.values() for name in side)
+        return (unexplained & self._spontaneous).difference(near)
 
     def _lasting(self, since_s: float, for_s: float) -> bool:
         if since_s + for_s > self._c.now_s:
@@ -104,14 +114,15 @@ class Watch:
 
     def check_granted(self) -> None:
         """A closure or a cut in the catenary does not take back a route, so the operator is told."""
-        c, late = self._c, list[Cause]()
+        c = self._c
+        late: list[Cause] = []
         for train in c.trains.values() if c.forecast.obstacles else ():
             for step in train.ahead:
                 barring = c.forecast.obstacles.barring(c.area, step, train.course.working.stock)
                 late += (
                     cause for cause in barring if cause.rule in (Situation.CLOSED.rule, Situation.NO_CATENARY.rule)
                 )
-        c.desk.warn("granted", [Situation.SET_BEFORE.at(cause.words) for cause in dict.fromkeys(late)])
+        c.desk.warn("granted", [Situation.SET_BEFORE.at(cause.words) for cause in dict.fromkeys(late)] if late else [])
 
     def count_numbers(self) -> None:
         """R27. Two runs may share a number; a number that is shown more often than that is a mistake."""

@@ -206,11 +206,11 @@ class _Plotter:
         came: Visit,
         goes: Visit,
         guest: Coupling | None = None,
+        onward: Direction | None = None,
     ) -> None:
         serves = arriving or departing
         assert serves is not None
-        index = None if departing is None else departing.visits.index(goes)
-        through = arriving is departing and serves.legs[index or 0].direction is way
+        through = arriving is departing and onward is way
         stops = not through or came.stop is not Stop.PASS
         if arriving and departing:
             dwell_s = _within(_STOP_S if through else _REVERSAL_S, goes.departure_s - came.arrival_s) if stops else 0
@@ -254,7 +254,7 @@ def plot(area: Area, working: Working, couplings: Couplings = Couplings()) -> Co
     journeys = working.journeys
     plotter.start(journeys[0])
     for journey, following in zip(journeys, (*journeys[1:], None), strict=True):
-        for leg, left, visit in zip(journey.legs, journey.visits, journey.visits[1:], strict=False):
+        for index, (leg, left, visit) in enumerate(zip(journey.legs, journey.visits, journey.visits[1:], strict=False)):
             plotter.run(journey, leg, left.number)
             if visit is journey.visits[-1]:
                 if following:
@@ -262,7 +262,7 @@ def plot(area: Area, working: Working, couplings: Couplings = Couplings()) -> Co
             elif visit.station.kind is StationKind.JUNCTION:
                 plotter.cross(journey, visit)
             else:
-                plotter.stay(leg.direction, journey, journey, visit, visit)
+                plotter.stay(leg.direction, journey, journey, visit, visit, onward=journey.legs[index + 1].direction)
     plotter.finish(journeys[-1])
     steps = _usual_steps(area, plotter.stages)
     # A line track that cannot be avoided is no variant.
