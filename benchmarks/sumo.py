@@ -123,17 +123,17 @@ def main(argv=None):
         folder, stations = Path(name), options.stations
         trips = folder / "trips.xml"
         sumo = [home / "bin/sumo", "--net-file", write_network(folder, stations, home / "bin/netconvert")]
-        sumo += ["--route-files", write_trains(folder, stations), "--tripinfo-output", trips, "--no-step-log"]
+        sumo += ["--route-files", write_trains(folder, stations), "--no-step-log"]
         sumo += ["--step-length", "1", "--time-to-teleport", "-1", "--xml-validation", "never"]
         asvc = [sys.executable, "-m", "asvc", "simulate", *line.write(folder, stations), "--date", line.DATE, "--json"]
-        # A first, untimed run of each warms the file cache, and shows that SUMO will end by itself.
-        line.measure([*sumo, "--end", str(GIVE_UP_S)])
-        if (arrived := len(sumo_late_s(trips, stations))) < line.TRAINS:
-            raise SystemExit(f"only {arrived} of {line.TRAINS} trains arrived in SUMO")
+        # A first, untimed run of each warms the file cache. SUMO's also lists its arrivals, which costs it time.
+        line.measure([*sumo, "--end", str(GIVE_UP_S), "--tripinfo-output", trips])
+        if len(late_s := sumo_late_s(trips, stations)) < line.TRAINS:
+            raise SystemExit(f"only {len(late_s)} of {line.TRAINS} trains arrived in SUMO")
         line.compile_asvc()
         line.measure(asvc)
         theirs, ours = zip(*((line.measure(sumo), line.measure(asvc)) for _ in range(options.runs)), strict=True)
-        late_s, summary = sumo_late_s(trips, stations), json.loads(ours[-1].output)
+        summary = json.loads(ours[-1].output)
     print("| Program | Trains arrived | Worst delay | Median time | Range | CPU time | Memory |")
     print("|---|---|---|---|---|---|---|")
     medians_s = []
@@ -148,7 +148,7 @@ def main(argv=None):
             f"| {min(walls_s):.2f}–{max(walls_s):.2f} s | {statistics.median(run.cpu_s for run in runs):.2f} s "
             f"| {max(run.peak_mb for run in runs):.0f} MB |"
         )
-    return 0 if len(late_s) == summary["completed"] == line.TRAINS and medians_s[1] <= medians_s[0] else 1
+    return 0 if summary["completed"] == line.TRAINS and medians_s[1] <= medians_s[0] else 1
 
 
 if __name__ == "__main__":
