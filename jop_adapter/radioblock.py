@@ -66,6 +66,7 @@ class VehicleShown(Indication):
     reported_s: float
     login: Login
     by_voice: bool = False
+    fouls: tuple[str, ...] = ()  # other sections that a part of it stands in
 
 
 @dataclass(frozen=True, slots=True)

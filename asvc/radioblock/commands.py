@@ -1,5 +1,6 @@
 """What each JOP command asks of the Radioblok centre: the reasons against it, its cautions, and its effect."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -137,7 +138,7 @@ def _confirm_login(book: Book, train: str) -> Verdict:
 
 
 def _number(book: Book, command: jop.EnterNumber | jop.EraseNumber) -> Verdict:
-    old = command.replaces or "" if isinstance(command, jop.EnterNumber) else command.number
+    old = (command.replaces or "") if isinstance(command, jop.EnterNumber) else command.number
     vehicle, berth, new = book.named(old), command.berth, command.number.lstrip("0")
     if vehicle is None or vehicle.place != berth:
         return _refuse(Why.UNKNOWN, old)
@@ -146,13 +147,10 @@ def _number(book: Book, command: jop.EnterNumber | jop.EraseNumber) -> Verdict:
         coupled = not book.is_line(berth) and berth in book.occupied(apart_from=vehicle)
         if vehicle.authorities or vehicle.given_up or not (coupled or vehicle.login is Login.LOST):
             return _refuse(Why.NO_REPORT, old)
-        return Verdict(
-            (),
-            () if coupled else [Caution(CautionKind.UNCHECKED, berth, Why.NO_REPORT)],
-            lambda: log_out(book, vehicle),
-        )
-    if new not in book.numbers or book.named(new):
-        return _refuse(Why.NUMBER_IN_USE if book.named(new) else Why.UNKNOWN, command.number)
+        cautions = [] if coupled else [Caution(CautionKind.UNCHECKED, berth, Why.NO_REPORT)]
+        return Verdict((), cautions, lambda: log_out(book, vehicle))
+    if not re.fullmatch(r"[0-9]{1,6}", new) or book.named(new):
+        return _refuse(Why.NUMBER_IN_USE if book.named(new) else Why.BAD_NUMBER, command.number)
 
     def renumber() -> None:
         book.outbox += [jop.NumberMoved(vehicle.train, berth, None), jop.NumberMoved(new, None, berth)]

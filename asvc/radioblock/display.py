@@ -25,7 +25,9 @@ class Display:
         for key in sorted({*reserved, *occupied}):
             now["section", key] = jop.SectionShown(key, key in occupied, reserved.get(key))
         for key, v in book.vehicles.items():
-            now["vehicle", key] = radio.VehicleShown(key, v.train, v.place, v.code, v.reported_s, v.login, v.by_voice)
+            now["vehicle", key] = radio.VehicleShown(
+                key, v.train, v.place, v.code, v.reported_s, v.login, v.by_voice, v.fouls
+            )
         now |= {("clearance", key): radio.ClearanceShown(key, train) for key, train in book.clearances.items()}
         return now | {("stray", key): radio.StrayShown(key) for key in sorted(book.strays())}
 

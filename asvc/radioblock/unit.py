@@ -138,7 +138,7 @@ class Unit:
         if must_stand and self.senses.speed_ms > 0:
             return Snag.MOVING
         typed = self._line.by_code.get(place.code)
-        known = (self._located(self.senses.satellite), self._located(self.senses.balise))
+        known = (self._located(key) for key in (self.senses.satellite, self.senses.balise) if key not in place.fouls)
         return Snag.ELSEWHERE if any(location and location is not typed for location in known) else None
 
     def _located(self, section: str | None) -> Location | None:

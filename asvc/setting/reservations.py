@@ -4,14 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import inf
 
-from asvc.area.model import Route, SectionKind
+from asvc.area.model import Route
 from asvc.area.orders import extent, order_text
+from asvc.ordering.model import Event
 from asvc.setting.classify import Classifier, Finding
 from asvc.setting.context import Context
 from asvc.setting.desk import Proposal
 from asvc.setting.dispatch import Dispatcher
 from asvc.setting.entries import Entries
 from asvc.setting.lines import LineWorker
+from asvc.setting.moves import Move
 from asvc.setting.radio_rules import CENTRE_DOWN, NOT_LOGGED_IN, Reserving
 from asvc.setting.rules import Situation, Waiting
 from asvc.setting.train import Train, Wait
@@ -19,6 +21,12 @@ from asvc.traffic.course import Step
 from jop_adapter.messages import Caution, CautionKind, EmergencyRelease, SetRoute, Why
 from jop_adapter.prompts import Cause, Level, Words
 from jop_adapter.radioblock import MOST_SECTIONS, AuthorityKind, AuthorityShown, AuthorityState, CentreState, Login
+
+
+def _is_renumbered_before(train: Train, step: Step) -> bool:
+    """A vehicle takes a new number only where it has been reported."""
+    behind = train.course.stages[max(0, step.stage - 1)]
+    return behind.number != behind.next_number
 
 
 class RadioClassifier(Classifier):
@@ -121,11 +129,31 @@ class RadioDispatcher(Dispatcher):
             return Wait(Waiting.PICTURE, CENTRE_DOWN)
         if train.id not in picture.vehicles or picture.vehicles[train.id].login is Login.LOST:
             return Wait(Waiting.PICTURE, NOT_LOGGED_IN)
+        if _is_renumbered_before(train, step) and train.entered < step.stage - 1:
+            return Wait(Waiting.ARRIVAL)
         held = [shown for shown in self._authorities(train) if shown.routes]
         # B3. Only a run can be extended, and only by a run or an entry.
         if held and (any(shown.kind is not AuthorityKind.RUN for shown in held) or not self._extends(train, [leg])):
             return Wait(Waiting.ROUTE, held[-1].routes[-1])
         return None
+
+    def _in_the_way(self, train: Train, step: Step) -> Wait | None:
+        """Working the points takes the whole station, so it also waits for a request that JOP has yet to answer."""
+        routes = self._c.area.routes
+        sent = (other.sent for other in self._c.trains.values() if isinstance(other.sent, SetRoute))
+        asked = (key for command in sent for key in (command.route, *command.onward))
+        rival = next((key for key in asked if step.route and step.route.conflicts_with(routes[key])), None)
+        wait = Wait(Waiting.ROUTE, rival) if rival else super()._in_the_way(train, step)
+        vehicle = self._c.picture.vehicles.get(train.id)
+        return None if wait and vehicle and wait.element in vehicle.fouls else wait
+
+    def _shuts_out(self, train: Train, route: Route, until_s: float) -> bool:
+        """Whether another train is to work the points of that station before this one has used the route."""
+        paths = (path for key, path in self._c.planner.plan.paths.items() if key != train.id)
+        steps = (
+            step for path in paths for event in path if event.time_s < until_s for step in event.operation.tag.steps
+        )
+        return any(step.route and step.route.whole_station and step.route.station == route.station for step in steps)
 
     def _extends(self, train: Train, legs: list[Route]) -> bool:
         count = len(train.ahead) + len(self._c.area.reserved_by([leg.id for leg in legs]))
@@ -147,26 +175,29 @@ class RadioDispatcher(Dispatcher):
 
     def _onward(self, train: Train, step: Step) -> list[Route]:
         """The reservation goes on towards the next stop, for as long as it is the train's turn and all is plain."""
-        c, first = self._c, self._classifier.leg(step)
-        planned = [(event, each) for event in c.planner.path(train) for each in event.operation.tag.steps]
+        first = self._classifier.leg(step)
+        planned = [(event, each) for event in self._c.planner.path(train) for each in event.operation.tag.steps]
         if first is None or first.whole_station or all(each != step for _, each in planned):
             return []
         legs = [first]
         for event, following in (pair for pair in planned if pair[1].stage > step.stage):
-            route, stages = following.route, train.course.stages
-            stay = stages[following.stage - 1].stay
-            if (
-                route is None
-                or route.whole_station
-                or (stay and stay.stops)
-                or not self._extends(train, [*legs, route])
-            ):
-                break
-            leaves = c.area.sections[c.area.reserved_by([route.id])[-1].target].kind is SectionKind.OUTSIDE
-            held = c.restraints.is_held(train, following.stage) or c.restraints.waits_at(train, following.stage)
-            if leaves or held or c.planner.plan.ahead_of(event) or self._in_the_way(train, following):
-                break
-            if not self._classifier.is_plain(train, following):
+            route = following.route
+            if not (route and self._extends(train, [*legs, route]) and self._goes_with(train, event, following, route)):
                 break
             legs.append(route)
         return legs[1:]
+
+    def _goes_with(self, train: Train, event: Event[Move], step: Step, route: Route) -> bool:
+        c, stay = self._c, train.course.stages[step.stage - 1].stay
+        to_neighbour = len(c.area.reserved_by([route.id])) > 1  # which must first be offered the train
+        if route.whole_station or to_neighbour or (stay and stay.stops) or _is_renumbered_before(train, step):
+            return False
+        if c.restraints.is_held(train, step.stage) or c.restraints.waits_at(train, step.stage):
+            return False
+        if (
+            c.planner.plan.ahead_of(event)
+            or self._in_the_way(train, step)
+            or self._shuts_out(train, route, event.time_s)
+        ):
+            return False
+        return self._classifier.is_plain(train, step)

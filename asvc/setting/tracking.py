@@ -186,7 +186,8 @@ class Tracker:
         if not places:
             train.number_shown, train.wake_s = False, c.now_s
             return
-        index = min(places, key=lambda index: abs(index - train.entered))
+        # A driver's report, which is what moves a number on a Radioblok line, never takes a train back.
+        index = min(places[:: -1 if c.area.radioblock else 1], key=lambda index: abs(index - train.entered))
         train.granted = train.entered = train.settled = index
         train.entered_s = train.settled_s = c.now_s
         train.ahead, train.under, train.sent, train.number_shown = [], [Step(index, berth, None)], None, True

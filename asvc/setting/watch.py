@@ -82,6 +82,8 @@ class Watch:
             if train.entered < 0 and train.ahead and not self.too_early(train.id):
                 track = c.area.sections[train.ahead[0].berth].line_track
                 doubtful.difference_update(c.area.line_tracks[track].blocks if track else (train.ahead[0].berth,))
+        for vehicle in c.picture.vehicles.values():
+            doubtful.difference_update(vehicle.fouls)
         doubtful |= self._spontaneous & c.forecast.obstacles.sightings.faults  # a train on it does not mend it
         if not doubtful and not self._doubtful_since_s:
             return frozenset()

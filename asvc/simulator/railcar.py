@@ -6,6 +6,7 @@ Points are not worked from anywhere, so they lie for each train as its own way n
 from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from math import inf
 
 from asvc.area.model import BERTHS, Area, Direction, Route, SectionKind
@@ -88,14 +89,25 @@ class Railcar(Train):
         routes = (route for berth in berths for route in area.routes_between.get((self._berth, berth), ()))
         return next((Step(stage, route.target, route) for route in routes), None)
 
+    def _is_past(self, route: Route) -> bool:
+        """Its head is beyond the board at which the route begins, and on the way that it leads."""
+        return bool(self._under) and self._way is route.direction and self._under[-1].section.id in route.sections
+
+    def is_on_course_for(self, route: Route) -> bool:
+        """A train that has stopped on the points can go on only as they lie."""
+        beyond = list(takewhile(lambda stretch: stretch.section.id != self._berth, reversed(self._under)))
+        lies = dict(route.points)
+        return all(each.section.id in route.sections and each.lie is lies.get(each.section.id) for each in beyond)
+
     def may_pass(self, route: Route, aspect: Aspect = Aspect.PROCEED) -> None:
-        self._trackside.aspects[route.signal] = aspect
+        if not self._is_past(route):
+            self._trackside.aspects[route.signal] = aspect
         self._trackside.lies.update(route.points)
         self._drive_on()
 
     def can_stop_before(self, route: Route) -> bool:
         if not self._under or self._trackside.aspects[route.signal] is Aspect.STOP:
-            return not self._under or (self.spot().berth != route.target and self.spot().head not in route.sections)
+            return not self._is_past(route)
         spot = self.spot()
         board_m = next((s.end_m for s in (self._under[-1], *self._view.ahead) if s.section.id == route.origin), inf)
         return spot.at_m + spot.speed_ms**2 / (2 * self._stock.braking_ms2) < board_m

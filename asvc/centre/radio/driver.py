@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from math import inf
 
-from asvc.area.model import Aid, Area, Route, SectionKind
+from asvc.area.model import SIGNAL_CLEARANCE_M, Aid, Area, Route, SectionKind
 from asvc.centre.radio.link import Link
 from asvc.centre.radio.senses import Receiver
 from asvc.field import Aspect
@@ -18,6 +18,7 @@ READING_S = 3.0  # an authority, and again for each restriction
 TYPING_S = 5.0
 POINTS_S = 30.0  # to unlock and set the points, and again to restore them
 LOGIN_AGAIN_S = 15.0
+_ON_SIGHT = {AuthorityKind.SHUNTING: Aspect.SHUNT, AuthorityKind.EMERGENCY: Aspect.CALLING_ON}
 
 
 class Driver:
@@ -41,11 +42,8 @@ class Driver:
     @property
     def train(self) -> str:
         """The number that it runs under now."""
-        return (
-            self.car.course.stages[max(0, self._stage)].number
-            if self._stage < len(self.car.course.stages)
-            else self.car.course.stages[-1].number
-        )
+        stages = self.car.course.stages
+        return stages[min(max(0, self._stage), len(stages) - 1)].next_number
 
     def work(self, now_s: float) -> None:
         """Looks at everything afresh: whenever the train or the radio has done something, and at `wake_s`."""
@@ -137,7 +135,6 @@ class Driver:
         if spot.speed_ms == 0 and self._takes("stand", TYPING_S):
             self._stopping = False
             self.unit.return_keys()
-            self.unit.senses = self.unit.senses if spot.head == spot.berth else type(self.unit.senses)()
             self.unit.give_up(self._now_s, self._place(spot))
             self._start_afresh(spot)
             self.wake_s = self._now_s
@@ -157,13 +154,9 @@ class Driver:
             return
         authority = unit.offered[0]
         leads = self._leads(authority)
-        if (
-            leads
-            and authority.kind is AuthorityKind.ENTRY
-            and unit.held
-            and not (self._at_border(spot) and not unit.legs)
-        ):
-            return
+        early = unit.held and (unit.legs or not self._at_border(spot))
+        if leads and authority.kind is AuthorityKind.ENTRY and early:
+            return  # the keys are released only at the border
         if self._takes(("read", authority.number), READING_S * (1 + len(authority.restrictions))):
             while unit.next_restriction():
                 pass
@@ -180,10 +173,11 @@ class Driver:
                 return index == len(stages) and self._is(leg.target, SectionKind.OUTSIDE)
             if not stages[index].allows(leg.target) or stages[index].direction is not leg.direction:
                 return False
-        return True
+        return bool(self.unit.legs) or self.car.is_on_course_for(authority.legs[0])
 
     def _at_border(self, spot: Spot) -> bool:
-        return spot.speed_ms == 0 and self._is(spot.head, SectionKind.BLOCK) and spot.left_m < 20
+        there = spot.left_m < 2 * SIGNAL_CLEARANCE_M or spot.head != spot.berth
+        return spot.speed_ms == 0 and self._is(spot.berth, SectionKind.BLOCK) and there
 
     def _give_back(self, spot: Spot) -> None:
         """B5. Asked to, the driver gives up what the train can still stop short of."""
@@ -213,10 +207,7 @@ class Driver:
                 if leg.whole_station and not self._points_set(spot, leg):
                     return
                 self._open.append(leg)
-                on_sight = Aspect.SHUNT if leg.shunting else Aspect.CALLING_ON
-                self.car.may_pass(
-                    leg, on_sight if leg.shunting or authority.kind is AuthorityKind.EMERGENCY else Aspect.PROCEED
-                )
+                self.car.may_pass(leg, _ON_SIGHT.get(authority.kind, Aspect.PROCEED))
 
     def _points_set(self, spot: Spot, leg: Route) -> bool:
         there = self._at_border(spot) if self._is(leg.origin, SectionKind.BLOCK) else spot.speed_ms == 0
@@ -282,7 +273,7 @@ class Driver:
             self.finished = True
             return
         awaits_dispatch = self._is(spot.head, SectionKind.OUTSIDE) and not self._open
-        on_line = self._is(spot.head, SectionKind.BLOCK)
+        on_line = self._is(spot.berth, SectionKind.BLOCK)
         run_out = not unit.legs and not (unit.held and on_line and not self._at_border(spot))
         if spot.speed_ms == 0 and (run_out or awaits_dispatch or car.gone):
             first = unit.place is None
