@@ -85,6 +85,10 @@ def parse_toml(text: str, source: str, model: type[T], version: int) -> T:
         raise InputError(source, f"not valid TOML: {error}") from None
     if (found := str(data.pop("format", 1))) != str(version):
         raise InputError(f"{source}, format", f"format {found} is not known; this ASVC reads {version}")
+    return validated(data, source, model)
+
+
+def validated(data: dict[str, Any], source: str, model: type[T]) -> T:
     try:
         return model.model_validate(data)
     except ValidationError as error:

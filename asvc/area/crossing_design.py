@@ -131,7 +131,7 @@ class Design:
     @property
     def proving_s(self) -> float:
         """From the command until the detector's verdict is at the signal or in the code."""
-        return self.approach_s - BASIC_SAFETY_S - EXTRA_SAFETY_S + self.blockers_s + DETECTOR_REACTION_S
+        return self.cleared_s + self.barriers_s + self.blockers_s + DETECTOR_REACTION_S
 
     @property
     def opening_s(self) -> float:
@@ -152,14 +152,25 @@ class Design:
             raise DesignError(f"a train at {speed_kmh:g} km/h cannot brake to {self.impact_kmh:g} km/h")
         return (speed_kmh**2 - self.impact_kmh**2) / (2 * 3.6**2 * self.braking_ms2)
 
-    def strike_in_m(self, speed_kmh: float) -> float:
-        """Lp, or its longer form with obstacle detection. Hard braking never makes it shorter than Lp."""
+    def parts_m(self, speed_kmh: float) -> dict[str, float]:
+        """What the fastest train covers between the strike-in point and the road, in order."""
         speed_ms = speed_kmh / 3.6
-        plain_m = speed_ms * self.protecting_s
-        if self.detection is Detection.NONE:
-            return plain_m
-        telling_s = (SIGHTING_S if self.detection is Detection.SIGNAL else 0) + _AUTO_BRAKE_S[self.auto_brake]
-        return max(plain_m, speed_ms * (self.proving_s + telling_s) + self.braking_m(speed_kmh))
+        parts_m = {
+            "clearing_m": speed_ms * (self.cleared_s + self.barriers_s),
+            "blockers_m": speed_ms * (self.protecting_s - self.approach_s),
+        }
+        safety_m = speed_ms * (BASIC_SAFETY_S + EXTRA_SAFETY_S)
+        if self.detection is not Detection.NONE:
+            sighting_s = SIGHTING_S if self.detection is Detection.SIGNAL else 0
+            parts_m["telling_m"] = speed_ms * (DETECTOR_REACTION_S + sighting_s + _AUTO_BRAKE_S[self.auto_brake])
+            parts_m["braking_m"] = self.braking_m(speed_kmh)
+            # These take the place of the safety times, but hard braking may not make the approach shorter than Lp.
+            safety_m = max(0, safety_m - parts_m["telling_m"] - parts_m["braking_m"])
+        return parts_m | {"safety_m": safety_m}
+
+    def strike_in_m(self, speed_kmh: float) -> float:
+        """Lp, or its longer form with obstacle detection or road blockers."""
+        return sum(self.parts_m(speed_kmh).values())
 
     def early_m(self, speed_kmh: float) -> float:
         return self.strike_in_m(speed_kmh) + speed_kmh / 3.6 * self.no_command_s

@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from asvc.cli.common import FAILURE, AsJson
+from asvc.cli.crossing import COMPARE, Compare
 from asvc.files import InputError
 from gtn_adapter.clock import format_clock
 
 if TYPE_CHECKING:
+    from asvc.journal.reader import LoggedDay
+    from asvc.journal.roads import Figures
     from asvc.journal.store import Store
 
 Name = Annotated[str | None, typer.Option(metavar="ID", help="Only this area, of a journal that several share.")]
@@ -116,6 +119,7 @@ def report(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where to write.")] = Path("report"),
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Only this day.")] = None,
     name: Name = None,
+    designs: Compare = None,
 ) -> None:
     """Write the traffic records of a journal: CSV files, and a page with the graph as run."""
     import datetime
@@ -136,7 +140,18 @@ def report(
             raise _nothing(store, name, f"nothing for {wanted}" if wanted else "no day")
         for day in days.values():
             folder = output if len(days) == 1 else output / name_of(Path(f"{day.name}.toml")) / str(day.date)
-            print(*write_report(records_of(day), folder), sep="\n")
+            records = records_of(day)
+            records.roads |= _roads_again(day, designs) if designs else {}
+            print(*write_report(records, folder), sep="\n")
+
+
+def _roads_again(day: "LoggedDay", designs: list[str]) -> dict[str, "Figures"]:
+    """The design that was built is run again too, as a live day differs from its simulation by more than its design."""
+    from asvc.daemon.resimulate import day_again
+    from asvc.service.designs import AS_BUILT, run, with_design
+
+    areas = {AS_BUILT: day.area} | {design: with_design(day.area, design, COMPARE) for design in designs}
+    return {design: run(day_again(day, area))["crossings"] for design, area in areas.items()}
 
 
 def register(app: typer.Typer) -> None:

@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,10 +14,12 @@ import typer
 
 from asvc.area.model import Area
 from asvc.cli.common import FAILURE, AreaName, AsJson, Date, TimetableName, locate, open_area, open_traffic
+from asvc.cli.crossing import COMPARE, Compare, describe_roads
 from asvc.files import InputError, read_text
 from asvc.service.chance import random_scenario
 from asvc.service.day import Day
 from asvc.service.delays import draw_delays
+from asvc.service.designs import compared, with_design
 from asvc.service.operators import Manner
 from asvc.service.record import Line
 from asvc.service.scenario import parse_scenario
@@ -39,11 +42,13 @@ def simulate(
     seed: Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")] = 0,
     operator: Annotated[Manner, typer.Option(help="How the scripted operator answers.")] = Manner.ACCEPT,
     journal: Annotated[str | None, typer.Option(metavar="FILE", help="Add the day to a journal, for replay.")] = None,
+    designs: Compare = None,
 ) -> None:
     """Run one whole day as fast as possible."""
     if math.isnan(delays):
         raise InputError("--delays", "must be a number of minutes")
     area = open_area(area_name)
+    redesigned = {design: with_design(area, design, COMPARE) for design in designs or ()}
     traffic = open_traffic(area, timetable, date)
     inputs = [locate("area", area_name), locate("timetable", timetable)]
     inputs += [] if scenario is None else [locate("scenario", scenario)]
@@ -51,12 +56,15 @@ def simulate(
     events = parse_scenario(text, str(inputs[-1]), area, traffic)
     if journal and trace and os.path.realpath(journal) == os.path.realpath(trace):
         raise InputError(str(trace), "the trace would overwrite the journal")
+    delays_s = draw_delays(traffic.journeys, delays, seed)
+    day_in = partial(Day, traffic=traffic, operator=operator, scenario=events, delays_s=delays_s)
     with trace_writer(trace, inputs) as write:
-        delays_s = draw_delays(traffic.journeys, delays, seed)
-        day = Day(area, traffic, operator=operator, scenario=events, delays_s=delays_s, write=write)
+        day = day_in(area, write=write)
         with _journalled(journal, day, date, operator, inputs[0], inputs[1], text):
             day.run_until()
     summary = summarise(day)
+    if redesigned:
+        summary["designs"] = compared(summary, redesigned, day_in)
     print(json.dumps(summary) if as_json else describe(area, str(date), summary))
     if summary["safety_violations"] or summary["unfinished"]:
         raise typer.Exit(FAILURE)
@@ -121,7 +129,7 @@ def describe(area: Area, date: str, summary: dict[str, Any]) -> str:
         f"  Unfinished   {train['train']} at {train['place'] or 'its start'} waits for {train['waits_for']}"
         for train in summary["unfinished"]
     )
-    return "\n".join(lines)
+    return "\n".join([*lines, *describe_roads(summary)])
 
 
 def register(app: typer.Typer) -> None:

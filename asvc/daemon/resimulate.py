@@ -7,6 +7,7 @@ from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from asvc.area.model import Area
 from asvc.daemon.protocol import changes_plan
 from asvc.daemon.recording import recording
 from asvc.journal.entries import SCRIPT
@@ -108,8 +109,9 @@ def _announced_delays_s(logged: LoggedDay, traffic: Traffic, scenario: Scenario)
     return {offer.run: max(0, offer.departure_s - planned_s[offer.run]) for offer in offers if offer.run in planned_s}
 
 
-def resimulate(logged: LoggedDay) -> list[Compared]:
-    area, setup = logged.area, logged.setup
+def day_again(logged: LoggedDay, area: Area) -> Day:
+    """Ready to run. `area` is the logged one, or that with other equipment."""
+    setup = logged.setup
     traffic = lay_out(area, logged.runs)
     scenario = Scenario()
     if setup.scenario:  # its times count from the first date, whose trains it names
@@ -121,8 +123,13 @@ def resimulate(logged: LoggedDay) -> list[Compared]:
     day = Day(area, traffic, operator=manner, scenario=replace(scenario, delays_s={}), delays_s=delays_s)
     day.setter = Setter(area, traffic.courses, setup.settings)
     day.operator = _LoggedOperator(day.operator, logged)
+    return day
+
+
+def resimulate(logged: LoggedDay) -> list[Compared]:
+    day = day_again(logged, logged.area)
     with TemporaryDirectory() as folder, Store(str(Path(folder) / "again.db"), write=True) as store:
-        with recording(day, store, logged.name, logged.date, setup.area_text, logged.runs):
+        with recording(day, store, logged.name, logged.date, logged.setup.area_text, logged.runs):
             day.run_until()
         today_s = {train.run: train.exit_delay_s for train in records_of(logged_days(store)[0]).trains}
     trains = [train for train in records_of(logged).trains if train.run]

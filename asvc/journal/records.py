@@ -7,9 +7,20 @@ from math import inf
 from asvc.area.model import SectionKind, StationKind
 from asvc.journal.entries import Remark
 from asvc.journal.reader import Event, LoggedDay
+from asvc.journal.roads import Figures, RoadLedger
 from asvc.journal.words import in_words
 from gtn_adapter.clock import DAY_S
-from jop_adapter.messages import AskMenu, Confirm, Confirmed, NumberMoved, Refused, Role, RouteShown, RouteState
+from jop_adapter.messages import (
+    AskMenu,
+    Confirm,
+    Confirmed,
+    NumberMoved,
+    Refused,
+    RoadShown,
+    Role,
+    RouteShown,
+    RouteState,
+)
 from jop_adapter.prompts import AskForecast, Decided, Level, PromptClosed, ReplyRefused, Warned
 
 _WINDOW_S = (-3 * 3600, 12 * 3600)  # a movement this far from the plan is still that train's, not another day's
@@ -62,12 +73,17 @@ class Records:
     trains: list[TrainRecord] = field(default_factory=list)
     log: list[LogLine] = field(default_factory=list)
     levels: Counter[tuple[str, Level, str]] = field(default_factory=Counter)  # by station, level and rule
+    roads: dict[str, Figures] = field(default_factory=dict)  # by design
 
 
 def records_of(day: LoggedDay) -> Records:
     clerk = _Clerk(day)
+    last_s = day.start_s
     for event in day.events(day.span_s):
         clerk.note(event)
+        last_s = event.time_s
+    if clerk.roads.heard:  # not every centre shows them
+        clerk.records.roads["as logged"] = clerk.roads.figures(last_s)
     return clerk.records
 
 
@@ -75,6 +91,7 @@ class _Clerk:
     def __init__(self, day: LoggedDay) -> None:
         self.records, self._area = Records(day), day.area
         self._own_s = (-inf, inf) if day.alone else (day.start_s, day.start_s + DAY_S)
+        self.roads = RoadLedger(day.area, day.start_s, self._own_s)
         self._by_number: dict[str, list[TrainRecord]] = {}
         self._arriving: dict[str, Passage] = {}  # by the track that it is running into
         self._confirmed_by = ""
@@ -90,6 +107,8 @@ class _Clerk:
         message = event.message
         if isinstance(message, NumberMoved):
             self._moved(event.time_s, message)
+        elif isinstance(message, RoadShown):
+            self.roads.note(event.time_s, message.crossing, message.road)
         elif isinstance(message, RouteShown):
             route = self._area.routes.get(message.route)
             if route and message.state is RouteState.RELEASED and route.target in self._arriving:

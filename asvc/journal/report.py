@@ -78,7 +78,27 @@ def sheets_of(records: Records) -> list[Sheet]:
             " planned_departure departure departure_delay_s",
             passages,
         ),
+        *_road_sheets(records),
     ]
+
+
+def _road_sheets(records: Records) -> Iterator[Sheet]:
+    roads = [
+        (name, design, figures[name])
+        for name in records.day.area.crossings
+        for design, figures in records.roads.items()
+    ]
+    if not roads:
+        return
+    keys = "kind logic detection warnings closed_s longest_closure_s short_openings lost_pre_warnings"
+    totals = [(name, design, *(road[key] for key in keys.split())) for name, design, road in roads]
+    hours = [
+        (name, design, int(hour), closed_s)
+        for name, design, road in roads
+        for hour, closed_s in road["closed_by_hour_s"].items()
+    ]
+    yield Sheet("crossings", "Level crossings", f"crossing design {keys}", totals)
+    yield Sheet("road-closure", "Road closure by hour", "crossing design hour closed_s", hours)
 
 
 def _punctuality(trains: list[TrainRecord]) -> Iterator[Sequence[Cell]]:

@@ -82,9 +82,8 @@ class _Chance:
             kind = choose(("fail-circuit", "stick-code", "fail-joints"))
             options.append({"do": kind, "station": station, "circuit": circuit.rpartition(" ")[2]})
         if area.crossings:
-            options.append(
-                {"do": choose(("crossing-emergency", "fail-crossing")), "crossing": choose(list(area.crossings))}
-            )
+            kind = choose(("crossing-emergency", "fail-crossing", "obstruct-crossing"))
+            options.append({"do": kind, "crossing": choose(list(area.crossings))})
         zones = [{"control": zone.name} for zone in area.zones.values() if zone.station == station]
         options.append({"do": "local-control", "station": station, **choose([{}, *zones])})
         options.append({"do": "lose-indications", **self._period(time_s, (1, 3))})
@@ -129,4 +128,7 @@ class _Chance:
             options.append(
                 {"do": "change-track", **train, "station": station.id, "track": choose(list(station.tracks)), **at}
             )
+        if area.crossings:
+            kind = choose(("close-crossing", "open-crossing"))
+            options.append({"do": kind, "crossing": choose(list(area.crossings)), **self._period(time_s)})
         return choose(options)

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from asvc.area.model import Area
-from asvc.simulator.events import Called, Finished, Rostered, Truth, Violation
+from asvc.field import Road
+from asvc.journal.roads import RoadLedger
+from asvc.simulator.events import Called, Finished, ObstacleMet, RoadChanged, RoadReached, Rostered, Truth, Violation
 from jop_adapter.messages import (
     AcceptTrain,
     AlarmShown,
@@ -27,6 +29,15 @@ from jop_adapter.prompts import Decided, Level, Notice, PromptClosed, ReplyRefus
 
 Line = dict[str, Any]
 
+_ROAD_EVENTS = {
+    Road.WARNING: "warning_started",
+    Road.FALLING: "barriers_falling",
+    Road.CLOSED: "barriers_down",
+    Road.BLOCKED: "blockers_up",
+    Road.RISING: "barriers_rising",
+    Road.OPEN: "warning_ended",
+}
+
 
 def _cautions_listed(command: Command, indications: list[Indication]) -> list[Refused]:
     refusals = (shown for shown in indications if isinstance(shown, Refused) and shown.command is command)
@@ -44,6 +55,8 @@ class Record:
         self.violations: list[tuple[float, Violation]] = []
         self.last_news_s = float("-inf")  # the last call made, or due by a change of plan
         self.prompts: set[str] = set()
+        self.roads = RoadLedger(area)
+        self.obstacles: list[Line] = []
         self.on_call: Callable[[float, Called], None] | None = None  # for whoever needs the run, which the trace lacks
 
     def _line(self, now_s: float, event: str, **keys: Any) -> None:
@@ -152,6 +165,16 @@ class Record:
                     self.late_s.pop(run, None)
                 self.trains |= {journey.id: journey.train for journey in journeys}
                 self.last_news_s = max([self.last_news_s, *(journey.visits[-1].arrival_s for journey in journeys)])
+            case RoadChanged(crossing, road):
+                self.roads.note(now_s, crossing, road)
+                self._line(now_s, _ROAD_EVENTS[road], crossing=crossing)
+            case RoadReached(crossing, train):
+                self._line(now_s, "crossing_reached", crossing=crossing, train=train)
+            case ObstacleMet(crossing, train, speed_kmh, short_m):
+                met = {"crossing": crossing, "train": train, "hit": not short_m}
+                met |= {"speed_kmh": round(speed_kmh), "short_m": round(short_m)}
+                self.obstacles.append({"t": round(now_s, 1), **met})
+                self._line(now_s, "obstacle_met", **met)
             case Violation(kind, element, trains):
                 self.violations.append((now_s, truth))
                 self._line(now_s, "violation", kind=kind, element=element, trains=list(trains))

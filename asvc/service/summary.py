@@ -28,6 +28,8 @@ def summarise(day: Day) -> dict[str, Any]:
             {"t": round(time_s, 1), "kind": found.kind, "element": found.element, "trains": list(found.trains)}
             for time_s, found in record.violations
         ],
+        "crossings": record.roads.figures(day.now_s),
+        "obstacles": record.obstacles,
         "prompts": len(record.prompts),
         "locked_in": [train.train for train in standing if train.locked_in],
         "unfinished": [

@@ -115,6 +115,12 @@ class RoadChanged(Truth):
 
 
 @dataclass(frozen=True, slots=True)
+class RoadReached(Truth):
+    crossing: str
+    train: str
+
+
+@dataclass(frozen=True, slots=True)
 class ObstacleMet(Truth):
     """The train stopped `short_m` before the obstacle, or ran into it at `speed_kmh`."""
 

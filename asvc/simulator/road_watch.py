@@ -7,7 +7,7 @@ from math import inf
 
 from asvc.area.crossing_design import Detection
 from asvc.area.model import SIGNAL_CLEARANCE_M, Approach, Direction, Reach, SectionKind
-from asvc.simulator.events import ObstacleMet
+from asvc.simulator.events import ObstacleMet, RoadReached
 from asvc.simulator.lookout import EMERGENCY_BRAKING, Stretch, View
 from asvc.simulator.roads import Roads
 from asvc.traffic.stock import Stock
@@ -88,6 +88,7 @@ class RoadWatch:
             return False
         if point == _Point.ROAD:
             secured_s = self.secured_s if self._head.on_sight_kmh == inf else -inf
+            roads.send(RoadReached(approach.crossing, roads.name_of(self._vehicle)))
             roads.monitor.reached(roads.agenda.now_s, self._vehicle, approach.crossing, secured_s)
             self._met.discard(approach.crossing)
             self._meet(approach.crossing, speed_ms, 0)
