@@ -18,6 +18,7 @@ from asvc.interlocking.state import RoadState, State
 class Coming:
     """A train with a way to the crossing."""
 
+    approach: str
     section: str
     reach: Reach
     signals: tuple[str, ...]  # on that way
@@ -27,7 +28,7 @@ def coming(state: State, approach: Approach, road: RoadState, also: str = "") ->
     """Past signals that are clear, may be overrun or only wait for the warning; and past the signal `also`."""
     for section, reach in road.heads.get(approach.id, ()):
         for signals in _ways(state, approach, section, (), also):
-            yield Coming(section, reach, signals)
+            yield Coming(approach.id, section, reach, signals)
 
 
 def _ways(state: State, approach: Approach, name: str, passed: tuple[str, ...], also: str) -> Iterator[tuple[str, ...]]:
@@ -42,12 +43,12 @@ def _ways(state: State, approach: Approach, name: str, passed: tuple[str, ...], 
             continue
         if (signal := state.area.signal_between.get((name, leg))) is None:
             yield from _ways(state, approach, leg, passed, also)
-        elif signal.id == also or signal.id in state.held_signals or may_be_passed(state, signal.id):
+        elif signal.id == also or signal.id in state.held_signals or may_be_passed(state, approach, signal.id):
             yield from _ways(state, approach, leg, (*passed, signal.id), also)
 
 
-def may_be_passed(state: State, signal: str) -> bool:
-    return signal in state.aspects or state.overrun_s.get(signal, -inf) > state.now_s
+def may_be_passed(state: State, approach: Approach, signal: str) -> bool:
+    return signal in state.aspects or state.overrun_s.get((approach.id, signal), -inf) > state.now_s
 
 
 def next_warning_s(design: Design, road: RoadState) -> float:
@@ -74,7 +75,8 @@ def may_clear(state: State, signal: str, ready: bool) -> bool:
         if road := state.roads.get(approach.crossing):
             for train in coming(state, approach, road, signal):
                 # Where another signal is waiting too, the last of them to clear answers for the train.
-                if signal in train.signals and all(may_be_passed(state, s) for s in train.signals if s != signal):
+                others = (other for other in train.signals if other != signal)
+                if signal in train.signals and all(may_be_passed(state, approach, other) for other in others):
                     clears_s = max(clears_s, _clears_s(state, approach, road, train))
     if clears_s <= state.now_s:
         stop_waiting(state, signal)

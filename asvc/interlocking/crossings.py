@@ -69,11 +69,12 @@ def _approach_read(state: State, report: ApproachDetected) -> None:
     if report.heads:
         road.heads[approach.id] = report.heads
     (road.on_road.add if report.on_road else road.on_road.discard)(approach.id)
-    # A signal that dropped because a train passed it holds the next train like any other at stop.
+    # A signal that dropped because a train passed it holds the next train like any other at stop. Each approach
+    # goes by its own sensors in this, as another's may have seen the train pass while these still show it behind.
     for section in (section for section, _ in report.heads if section not in before):
         for behind in area.sections[section].ahead[approach.direction.opposite]:
-            if (signal := area.signal_between.get((behind, section))) and state.overrun_s.pop(signal.id, None):
-                state.stir(signal.id)
+            if signal := area.signal_between.get((behind, section)):
+                state.overrun_s.pop((approach.id, signal.id), None)
 
 
 def points_changed(state: State, points: str) -> None:
@@ -102,7 +103,7 @@ def work(state: State, name: str) -> list[str]:
         if any(approach.crossing == name for approach in area.approaches_past[signal]):
             again.append(area.signals[signal].ahead)
             times_s.append(clears_s)
-    times_s += (state.overrun_s.get(signal, inf) for train in trains for signal in train.signals)
+    times_s += (state.overrun_s.get((train.approach, signal), inf) for train in trains for signal in train.signals)
     road.due_s = min((time_s for time_s in (*times_s, road.verdict_s) if time_s > now_s), default=inf)
     return again
 

@@ -131,7 +131,7 @@ class State:
     crossings: dict[str, CrossingState] = field(default_factory=dict)
     roads: dict[str, RoadState] = field(default_factory=dict)  # each from its first use
     held_signals: dict[str, float] = field(default_factory=dict)  # they wait only for a warning, until this time
-    overrun_s: dict[str, float] = field(default_factory=dict)  # dropped, and may yet be passed until this time
+    overrun_s: dict[tuple[str, str], float] = field(default_factory=dict)  # by approach and signal: see `stopping_s`
     stirred: dict[str, None] = field(default_factory=dict)  # crossings that have to look again
     # The rest
     control: dict[str, ControlState] = field(default_factory=dict)  # zones and stations that are not central
@@ -165,8 +165,8 @@ class State:
             self.aspects[signal] = aspect
         self.outbox += (ShowAspect(signal, aspect), SignalShown(signal, aspect))
         if signal in self.area.approaches_past:
-            if aspect is Aspect.STOP:
-                self.overrun_s[signal] = self.now_s + self.timing.stopping_s
+            for approach in self.area.approaches_past[signal] if aspect is Aspect.STOP else ():
+                self.overrun_s[approach.id, signal] = self.now_s + self.timing.stopping_s
             self.stir(signal)
 
     def stir(self, signal: str) -> None:

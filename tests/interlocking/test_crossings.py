@@ -58,7 +58,7 @@ def test_x5_a_slower_train_gets_the_warning_that_was_calculated(logic, expected_
 
 
 def test_x2_a_train_at_a_block_signal_leaves_the_road_open_and_then_waits_for_the_warning():
-    stuck = event("fail-detection", at="6:05:05", until="6:09", between=["W", "A"], block=6)
+    stuck = lasting("fail-crossing", "6:05:05", "6:09")
     result = run(crossing_area(kind="full"), EASTWARDS, LATE + stuck)
     assert result.find("warning_started")[0]["t"] == at("6:09") + 1
     assert breaches(result.trace, result.day.area.crossings["P"]) == set()
@@ -174,7 +174,7 @@ def test_the_monitor_finds_an_approach_that_is_too_short():
 
 def test_the_monitor_finds_a_signal_that_does_not_wait(monkeypatch):
     monkeypatch.setattr(approaching, "may_clear", lambda state, signal, ready: ready)
-    stuck = event("fail-detection", at="6:05:05", until="6:09", between=["W", "A"], block=6)
+    stuck = lasting("fail-crossing", "6:05:05", "6:09")
     assert violations(crossing_area(kind="full"), EASTWARDS, LATE + stuck) == {TOO_SOON}
 
 
@@ -202,3 +202,9 @@ def test_shunting_and_reversing_trains_are_warned_of_too(section):
     assert len(result.find("crossing_reached")) >= 3
     assert len(result.find("warning_started")) == len(result.find("warning_ended"))
     assert breaches(result.trace, result.day.area.crossings["P"]) == set()
+
+
+def test_two_crossings_behind_one_signal_each_keep_their_warning_as_the_train_passes_it():
+    keys = '\ncrossings = [{name = "P1", sections = ["V2"]}, {name = "P", sections = ["Z2"]}]'
+    result = run(loop_area(TWO_TRACKS + keys), "1,W,,6:00 ,A,6:05,6:06,1 ,E,6:11")
+    assert sorted(line["crossing"] for line in result.find("warning_started")) == ["P", "P1"]
