@@ -90,7 +90,7 @@ class Why(StrEnum):
     BAD_NUMBER = "not a train number of up to six digits"
     OPERATOR_ONLY = "only an operator may do this"
     WRONG_SEQUENCE = "a documented act takes ASDF"
-    CLOSED = "closed"
+    CLOSED = "under a closure"
     NOT_LOGGED_IN = "not logged in"
     NUMBER_IN_USE = "already logged in"
     TOO_MANY_VEHICLES = "the centre has no room for another vehicle"

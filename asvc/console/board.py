@@ -9,12 +9,14 @@ from asvc.console.describe import describe_area, describe_timetable
 from asvc.traffic.journeys import Journey
 from jop_adapter import messages as jop
 from jop_adapter import prompts
+from jop_adapter import radioblock as radio
 from jop_adapter.codec import encode
 from jop_adapter.messages import ControlState, Mark, RouteState
 
 PICTURE = (
     *("section", "overlay", "points", "crossing", "road", "control", "signal", "route", "line", "mark", "numbers"),
     *("alarm", "allocation", "offer"),
+    *("rbc", "vehicle", "authority", "clearance", "stray"),
 )
 DESK = ("prompt", "task", "warning", "forecast")
 _OVER = (RouteState.RELEASED, RouteState.CANCELLED, RouteState.FAILED)
@@ -150,6 +152,16 @@ class Board:
                 self.put(f"offer/{run}", shown)
             case jop.TrainAccepted(run) | jop.DepartureShown(jop.ReportDeparture(run)):
                 self.put(f"offer/{run}", None)
+            case radio.RadioCentreShown():
+                self.put("rbc", shown)
+            case radio.VehicleShown(key):
+                self.put(f"vehicle/{key}", None if shown.login is radio.Login.ENDED else shown)
+            case radio.AuthorityShown(number):
+                self.put(f"authority/{number}", None if shown.over else shown)
+            case radio.ClearanceShown(key, train):
+                self.put(f"clearance/{key}", shown if train else None)
+            case radio.StrayShown(key, present):
+                self.put(f"stray/{key}", shown if present else None)
 
     def _notice(self, time_s: float, notice: prompts.Notice) -> None:
         match notice:

@@ -88,6 +88,8 @@ KINDS = (Commanded, Answered, Instructed, Paced, Broken, Delayed)
 
 
 def faults_of(area: Area, element: str) -> list[FaultKind]:
+    if area.radioblock:  # nothing else on such a line reports to the centre
+        return [FaultKind.CROSSING_EMERGENCY, FaultKind.CROSSING_FAILED] if element in area.crossings else []
     detector = [FaultKind.OCCUPIED, FaultKind.FREE, FaultKind.NO_DATA]
     if overlay := area.overlays.get(element):
         circuit = [FaultKind.CODE_STUCK, FaultKind.JOINTS] if overlay.coded else []

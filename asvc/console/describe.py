@@ -3,13 +3,21 @@
 from collections.abc import Iterable
 from typing import Any
 
-from asvc.area.model import Area
+from asvc.area.model import Area, Radioblock
 from asvc.console.diagram import chains, pieces
 from asvc.traffic.journeys import Journey
 
 
 def _fields(items: Iterable[Any], *names: str) -> dict[str, dict[str, Any]]:
     return {item.id: {name: getattr(item, name) for name in names} for item in items}
+
+
+def _radioblock(line: Radioblock) -> dict[str, Any]:
+    return {
+        "centre": line.centre,
+        "locations": _fields(line.locations.values(), "name", "codes"),
+        "location_of": {section: location.id for section, location in line.location_of.items()},
+    }
 
 
 def describe_area(area: Area) -> dict[str, Any]:
@@ -29,6 +37,7 @@ def describe_area(area: Area) -> dict[str, Any]:
         "crossings": _fields(area.crossings.values(), "name", "sections"),
         "zones": _fields(area.zones.values(), "name", "station", "sections"),
         "routes": _fields(area.routes.values(), *route_fields),
+        "radioblock": area.radioblock and _radioblock(area.radioblock),
         "chains": chains(area),
         "pieces": pieces(area),
     }

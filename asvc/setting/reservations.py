@@ -16,17 +16,12 @@ from asvc.setting.lines import LineWorker
 from asvc.setting.moves import Move
 from asvc.setting.radio_rules import CENTRE_DOWN, NOT_LOGGED_IN, Reserving
 from asvc.setting.rules import Situation, Waiting
+from asvc.setting.tracking import renumber
 from asvc.setting.train import Train, Wait
 from asvc.traffic.course import Step
 from jop_adapter.messages import Caution, CautionKind, EmergencyRelease, SetRoute, Why
 from jop_adapter.prompts import Cause, Level, Words
 from jop_adapter.radioblock import MOST_SECTIONS, AuthorityKind, AuthorityShown, AuthorityState, CentreState, Login
-
-
-def _is_renumbered_before(train: Train, step: Step) -> bool:
-    """A vehicle takes a new number only where it has been reported."""
-    behind = train.course.stages[max(0, step.stage - 1)]
-    return behind.number != behind.next_number
 
 
 class RadioClassifier(Classifier):
@@ -99,6 +94,7 @@ class RadioDispatcher(Dispatcher):
 
     def attend(self, train: Train) -> None:
         c, held = self._c, self._authorities(train)
+        renumber(c, train)
         if given_up := next((shown for shown in held if shown.state is AuthorityState.GIVEN_UP), None):
             route = next(iter(given_up.routes), None) or self._way_out(given_up)
             train.wait, train.wake_s = None, inf
@@ -129,8 +125,6 @@ class RadioDispatcher(Dispatcher):
             return Wait(Waiting.PICTURE, CENTRE_DOWN)
         if train.id not in picture.vehicles or picture.vehicles[train.id].login is Login.LOST:
             return Wait(Waiting.PICTURE, NOT_LOGGED_IN)
-        if _is_renumbered_before(train, step) and train.entered < step.stage - 1:
-            return Wait(Waiting.ARRIVAL)
         held = [shown for shown in self._authorities(train) if shown.routes]
         # B3. Only a run can be extended, and only by a run or an entry.
         if held and (any(shown.kind is not AuthorityKind.RUN for shown in held) or not self._extends(train, [leg])):
@@ -190,7 +184,7 @@ class RadioDispatcher(Dispatcher):
     def _goes_with(self, train: Train, event: Event[Move], step: Step, route: Route) -> bool:
         c, stay = self._c, train.course.stages[step.stage - 1].stay
         to_neighbour = len(c.area.reserved_by([route.id])) > 1  # which must first be offered the train
-        if route.whole_station or to_neighbour or (stay and stay.stops) or _is_renumbered_before(train, step):
+        if route.whole_station or to_neighbour or (stay and stay.stops):
             return False
         if c.restraints.is_held(train, step.stage) or c.restraints.waits_at(train, step.stage):
             return False

@@ -28,6 +28,15 @@ def _leads_over(steps: list[Step], route: Route) -> bool:
     return False
 
 
+def renumber(c: Context, train: Train) -> None:
+    """R3. At a change of number, and where a train forms the next one."""
+    stage = train.course.stages[train.entered]
+    number = stage.next_number if train.settled == train.entered else stage.number
+    if number != train.number and train.berth and train.number_shown:
+        c.outbox.append(EnterNumber(train.berth, number, replaces=train.number))
+        train.number = number
+
+
 class Tracker:
     def __init__(self, context: Context) -> None:
         self._c = context
@@ -197,12 +206,9 @@ class Tracker:
         self.adopt_routes()
 
     def _renumber(self, train: Train) -> None:
-        """R3. At a change of number, and where a train forms the next one."""
-        stage = train.course.stages[train.entered]
-        number = stage.next_number if train.settled == train.entered else stage.number
-        if number != train.number and train.berth and train.number_shown:
-            self._c.outbox.append(EnterNumber(train.berth, number, replaces=train.number))
-            train.number = number
+        # One report by radio can bring several steps, so there the new number waits until all have been taken in.
+        if not self._c.area.radioblock:
+            renumber(self._c, train)
 
     def course_changed(self, train: Train) -> None:
         if train.entered < 0:

@@ -13,6 +13,7 @@ import { clock, language, sentence, setLanguage, t } from "./words.js";
 import { stepBack } from "./working.js";
 import "./inspector.js";
 import "./player.js";
+import "./radio.js";
 
 const VIEWS = { both: "Panel and graph", panel: "Panel", graph: "Graph" };
 const SPEEDS = [1, 2, 5, 10, 30, 60, 120];

@@ -16,7 +16,7 @@ let plan;
 let camera = { x: 0, y: 0, scale: 1 };
 
 /** What other parts of the page want shown. */
-export const shown = { route: null, choice: null };
+export const shown = { route: null, onward: [], choice: null };
 
 export const elements = () => symbols;
 
@@ -106,8 +106,8 @@ export function bringIntoView(id) {
 
 function viewNow() {
   const { routes, zones, sections } = area();
-  const route = routes[shown.route];
-  const lit = new Map(route ? [...[route.signal, ...route.path].map((id) => [id, "whole"]), ...route.points] : []);
+  const proposed = [shown.route, ...shown.onward].map((id) => routes[id]).filter(Boolean);
+  const lit = new Map(proposed.flatMap((route) => [...[route.signal, ...route.path].map((id) => [id, "whole"]), ...route.points]));
   for (const id of shown.choice?.via ?? []) lit.set(id, "whole");
   const allocations = new Map();
   for (const { track, train, due_s } of list("allocation").sort((a, b) => b.due_s - a.due_s)) {

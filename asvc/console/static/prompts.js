@@ -54,6 +54,8 @@ function accept(item) {
 
 const reject = (item) => post("answers", { prompt: item.prompt, accept: false });
 
+const wayName = ({ route, onward = [] }) => [route, ...onward.slice(-1)].map(routeName).join(" … ");
+
 function variants(item) {
   const option = (way) => {
     const route = way === item ? null : way.command.route;
@@ -64,9 +66,9 @@ function variants(item) {
     const cost = way.costs_s >= 30 && t("+{0} min in all", Math.round(way.costs_s / 60));
     const note = way === item ? t("proposed") : said(way.dropped) || [way.level > 2 && t("Level {0}", LEVELS[way.level]), cost].filter(Boolean).join(", ");
     const radio = { type: "radio", name: item.key, checked: way === wayOf(item), disabled: Boolean(way.dropped) || !mayAct(), onchange, "data-key": `${item.key} ${route}` };
-    return h("label", { class: classes("variant", way.dropped && "dropped") }, h("input", radio), h("span", {}, routeName(way.command.route), " ", h("small", {}, note)));
+    return h("label", { class: classes("variant", way.dropped && "dropped") }, h("input", radio), h("span", {}, wayName(way.command), " ", h("small", {}, note)));
   };
-  return item.variants?.length ? [item, ...item.variants].map(option) : h("p", { class: "route" }, routeName(item.command.route));
+  return item.variants?.length ? [item, ...item.variants].map(option) : h("p", { class: "route" }, wayName(item.command));
 }
 
 function promptBody(item, key) {
@@ -104,7 +106,7 @@ function card(item) {
   return h("article", { class: classes("card", `level-${item.level}`, isCurrent && "current"), "data-prompt": item.key, onclick },
     h("div", { class: "card-head" }, h("b", { class: "level", title: t("Level {0}", LEVELS[item.level]) }, LEVELS[item.level]),
       h("b", { class: "train-number" }, item.train), h("span", { class: "place" }, stationName(item.station))),
-    h("p", { class: "kind" }, h("span", {}, t(item.prompt && !item.command ? "Confirm a proposal" : TITLES[item.level]), item.prompt && ` · ${item.prompt}`),
+    h("p", { class: "kind" }, h("span", {}, t(item.prompt && !item.command ? "Confirm a proposal" : item.level === 2 && area().radioblock ? "Confirm a reservation" : TITLES[item.level]), item.prompt && ` · ${item.prompt}`),
       h("span", { class: "left", "data-due": item.costs_from_s })),
     causes.map((cause) => h("p", { class: "cause" }, h("small", {}, cause.rule), sentence(said(cause.words)))),
     item.prompt ? promptBody(item, key) : taskBody(item));
@@ -115,7 +117,7 @@ function show() {
   if (!items.some(({ key }) => key === current.key) || !current.picked) pick(items[0]?.key ?? null, false);
   for (const key of variantOf.keys()) if (!get("prompt", key)) variantOf.delete(key);
   const from = [items.map(({ due_s, ...rest }) => rest), current.key, [...variantOf], mayAct()];
-  const calm = isLive() && !get("status")?.trouble ? "Nothing needs you. Routes are set automatically." : "Nothing is open.";
+  const calm = isLive() && !get("status")?.trouble && !area().radioblock ? "Nothing needs you. Routes are set automatically." : "Nothing is open.";
   render($("prompts"), [from, calm], () => [h("h2", {}, t("Prompts"), h("span", { class: classes("count", items.length && "urgent") }, items.length)),
     items.length ? items.map(card) : h("p", { class: "calm" }, t(calm))]);
   for (const left of $("prompts").querySelectorAll("[data-due]")) {
@@ -124,9 +126,9 @@ function show() {
     left.classList.toggle("over", left_s < 0);
   }
   const item = items.find(({ key }) => key === current.key);
-  const route = (item && wayOf(item).command?.route) ?? null;
-  if (route !== shown.route) {
-    shown.route = route;
+  const { route = null, onward = [] } = (item && wayOf(item).command) ?? {};
+  if (route !== shown.route || String(onward) !== String(shown.onward)) {
+    [shown.route, shown.onward] = [route, onward];
     update();
     if (route && !shown.choice) bringIntoView(area().routes[route]?.target);
   }

@@ -2,7 +2,7 @@
 
 import { classes, fill, path, s } from "./dom.js";
 import { area, get } from "./link.js";
-import { MARKS, occupation, signed, stationName } from "./words.js";
+import { MARKS, authorityOver, occupation, signed, stationName } from "./words.js";
 
 const DIGIT = 7.3;
 const text = (x, y, kind, content) => s("text", { x, y, class: kind }, content);
@@ -16,6 +16,9 @@ function sectionColour(id, view) {
   if (shown.route) return get("route", shown.route)?.kind ?? "train";
   return view.local.has(id) ? "local" : "free";
 }
+
+/** Nothing detects the points of a Radioblok line, so they are drawn as they are locked, or as a reservation needs them. */
+const lieOf = (id) => area().routes[get("section", id)?.route]?.points.find(([points]) => points === id)?.[1] ?? "+";
 
 function numberBoxes(shape, numbers, room, centre) {
   const width = (number) => Math.max(34, number.text.length * DIGIT + 6);
@@ -76,11 +79,11 @@ function section(shape) {
     kind === "points" && text(...besidePoints(shape), "small detail", name.replace(/^V(?=\d)/, "")));
   let marked;
   const look = (view) => {
-    const points = get("points", id);
+    const points = area().radioblock ? { position: lieOf(id) } : get("points", id);
     const route = get("route", get("section", id)?.route);
     const numbers = view.numbersAt(id);
     return {
-      colour: sectionColour(id, view), route: route?.state, position: points?.position,
+      colour: sectionColour(id, view), route: route?.state, position: points?.position, unaccepted: (authorityOver(id)?.state ?? "accepted") !== "accepted",
       lost: ["points", "derailer"].includes(kind) && (!points?.position || points.fault),
       mark: MARKS.find((mark) => get("mark", `${id}/${mark}`)), lit: view.lit.get(id), target: view.targets.has(id),
       numbers, allocation: view.allocations.get(id),
@@ -88,7 +91,7 @@ function section(shape) {
   };
   const show = (now) => {
     const lies = kind === "points" && now.position;
-    node.setAttribute("class", classes("section", now.colour, now.route && `route-${dashed(now.route)}`, now.lost && "lost",
+    node.setAttribute("class", classes("section", now.colour, now.route && `route-${dashed(now.route)}`, now.lost && "lost", now.unaccepted && "unaccepted",
       now.mark && `mark-${dashed(now.mark)}`, now.lit && "is-lit", now.target && "target", now.position === "-" && "minus"));
     rail.setAttribute("d", lies ? through(now.position) : whole);
     idle.setAttribute("d", lies ? path(arm(now.position === "+" ? "-" : "+")[0]) : "");
@@ -104,7 +107,10 @@ function signal({ id, x, y }) {
   const sign = direction === "odd" ? 1 : -1;
   const entry = name.length > 6 ? name.at(-1) : name;
   const [long, tall] = ["block", "boundary"].includes(kind) ? [3.4, 4.6] : [5.5, 6.5];
-  const d = path([[x - sign * long, y - tall], [x + sign * long, y], [x - sign * long, y + tall]]) + (kind === "shunt" ? "" : "z");
+  const arrow = path([[x - sign * long, y - tall], [x + sign * long, y], [x - sign * long, y + tall]]) + (kind === "shunt" ? "" : "z");
+  const border = `${path([[x - 5.5, y + 4.5], [x - 3, y - 4.5], [x + 3, y - 4.5], [x + 5.5, y + 4.5]])}z`; // the trapezoid board
+  const foulingPoint = path([[x - sign * 2, y - 5], [x + sign * 2, y], [x - sign * 2, y + 5]]);
+  const d = !area().radioblock || kind === "boundary" ? arrow : kind === "entry" ? border : foulingPoint;
   const node = s("g", {}, box(x, y, long * 2 + 3, 22, "hit-box"), s("path", { class: "head", d }),
     kind === "exit" && text(x - sign * 5, y - 13, "small detail", name),
     kind === "entry" && text(x + sign * (entry.length * 2.6 - 5), y - 13, "small detail", entry));

@@ -7,7 +7,9 @@ import { area, get, list, status } from "./link.js";
 export const LEVELS = ["", "I", "II", "III", "IV"];
 export const MARKS = ["closure", "catenary off", "label", "non-shunting"];
 const KINDS = { points: "Points", derailer: "Derailer", track: "Track", siding: "Siding", plain: "Section", block: "Block" };
-const ALARMS = { "Ztráta vlaku": "train lost", "Ztráta šuntu": "train lost", Rozřez: "trailed",
+const ALARMS = { "Vozidlo mimo povolení": "a vehicle is outside its authority", "Odhláška odmítnuta": "a clearance report was refused",
+  "Přejezd ovlivněn bez povolení": "a level crossing was set off with no authority", "Vlak odjel bez konce": "a train has left without its tail",
+  "Ztráta vlaku": "train lost", "Ztráta šuntu": "train lost", Rozřez: "trailed",
   "Nesoulad PCN a KO": "axle counter and track circuit disagree", "Nouzový stav PZZ": "emergency state",
   "Porucha PZZ": "failed", "Překážka na přejezdu": "obstacle" };
 const ROADS = { open: "road open", warning: "lights on", falling: "barriers falling", closed: "barriers down",
@@ -63,11 +65,41 @@ export function routeName(id) {
   return `${signal.name} → ${end}${id.match(/ var\d+$/)?.[0] ?? ""}`;
 }
 
+/** Radioblok: a station's track, a line section, or a staffed station. */
+export function placeName(id) {
+  const { name, kind } = area().sections[id];
+  const location = area().radioblock.locations[area().radioblock.location_of[id]].name;
+  return ["track", "siding"].includes(kind) ? `${location}, ${t("track {0}", name)}` : location;
+}
+
+const kindName = (kind) => t(kind === "emergency" ? "emergency route" : kind);
+
+/** One that ends in a line section ends at the next border. */
+export function authorityText({ kind, target, by_voice }) {
+  const end = area().sections[target].kind === "block" ? t("{0}, to the border", placeName(target)) : placeName(target);
+  return `${kindName(kind)} → ${end}${by_voice ? ` (${t("by voice")})` : ""}`;
+}
+
+export function authorityOver(id) {
+  const route = get("section", id)?.route;
+  return route && list("authority").find(({ routes }) => routes?.includes(route));
+}
+
+function radioState(id) {
+  const { locations, location_of } = area().radioblock;
+  const [codes, authority, clearance] = [locations[location_of[id] ?? id]?.codes, authorityOver(id), get("clearance", id)];
+  return [
+    authority && `${authority.train} ${kindName(authority.kind)} ${t(authority.state)}`,
+    clearance && t("the station's clearance of {0} is not yet confirmed", clearance.train),
+    codes && t("codes {0} and {1}", codes.odd, codes.even),
+  ];
+}
+
 export function elementName(id) {
   const { sections, signals, overlays, zones, line_tracks, crossings } = area();
   const at = (element) => (element.station ? `, ${stationName(element.station)}` : "");
   if (sections[id]) return `${t(KINDS[sections[id].kind] ?? "Section")} ${sections[id].name}${at(sections[id])}`;
-  if (signals[id]) return `${t("Signal")} ${signals[id].station ? signals[id].name : id}${at(signals[id])}`;
+  if (signals[id]) return `${t(area().radioblock && signals[id].kind !== "boundary" ? "Board" : "Signal")} ${signals[id].station ? signals[id].name : id}${at(signals[id])}`;
   if (overlays[id]) return `${overlays[id].counter ? "PCN" : "KO"} ${overlays[id].symbol}`;
   if (zones[id]) return `${t("Local control")} ${zones[id].name}${at(zones[id])}`;
   if (line_tracks[id]) return `${t("Line")} ${id}`;
@@ -83,8 +115,8 @@ function sectionState(id) {
   const zones = Object.entries(area().zones).filter(([key, zone]) => zone.sections.includes(id) && get("control", key));
   return [
     t(occupation(shown)),
-    shown?.route && t("locked by {0}", routeName(shown.route)),
-    route && `${t(`${route.kind ?? "train"} route`)} ${t(route.state)}`,
+    shown?.route && t(area().radioblock ? "reserved for {0}" : "locked by {0}", routeName(shown.route)),
+    route && !area().radioblock && `${t(`${route.kind ?? "train"} route`)} ${t(route.state)}`,
     points && (!points.position ? t("undetected") : points.fault ? t("trailed") : t("lies {0}", points.position)),
     marks.map(({ mark, text }) => t(mark) + (text ? `: ${text}` : "")),
     zones.map(([key]) => t(get("control", key).state)),
@@ -96,7 +128,7 @@ function sectionState(id) {
 function stateParts(id) {
   const { sections, signals, overlays, line_tracks, crossings } = area();
   if (sections[id]) return sectionState(id);
-  if (signals[id]) return [t(get("signal", id)?.aspect ?? "no data")];
+  if (signals[id]) return [t(area().radioblock ? "an authority can end here" : get("signal", id)?.aspect ?? "no data")];
   if (overlays[id]) {
     const parts = overlays[id].sections.map((key) => `${sections[key].name} ${t(occupation(get("section", key)))}`);
     return [`${t(occupation(get("overlay", id)))} (${parts.join(", ")})`];
@@ -115,7 +147,7 @@ function stateParts(id) {
 }
 
 /** STAV */
-export const stateOf = (id) => stateParts(id).flat().filter(Boolean).join(", ");
+export const stateOf = (id) => [...stateParts(id), area().radioblock && radioState(id)].flat().filter(Boolean).join(", ");
 
 export const reasonText = ({ why, element }) => `${elementName(element)}: ${t(why)}`;
 
@@ -134,7 +166,7 @@ export const faultName = (kind) => t(["occupied", "free"].includes(kind) ? `read
 
 /** Each gives JOP's abbreviation, and the words. */
 const MESSAGES = {
-  SetRoute: (m) => m.calling_on ? ["PN", t("Calling-on signal for {0}", routeName(m.route))]
+  SetRoute: (m) => m.calling_on ? ["PN", t(area().radioblock ? "Emergency route {0}" : "Calling-on signal for {0}", routeName(m.route))]
     : [m.shunting ? "PC" : "VC", t(m.shunting ? "Shunting route {0}" : "Route {0}", routeName(m.route))],
   CancelRoute: (m) => ["RC", t("Cancel route {0}", routeName(m.route))],
   EmergencyRelease: (m) => ["NUZ", t("Emergency release of {0}", routeName(m.route))],
@@ -147,7 +179,7 @@ const MESSAGES = {
   MoveNumber: (m) => ["", t("Move number {0} to {1}", m.number, m.target)],
   MovePoints: (m) => [`S${m.position}`, t("Throw {0} to {1}", short(m.points), m.position)],
   RestorePoints: (m) => ["", t("Restore trailed points {0}", short(m.points))],
-  ResetCounter: (m) => ["ZSKU", t("Reset the counter of {0}", short(m.element))],
+  ResetCounter: (m) => area().radioblock ? ["", t("Declare {0} free", short(m.element))] : ["ZSKU", t("Reset the counter of {0}", short(m.element))],
   PassControl: (m) => ["", t(m.state === "central" ? "Withdraw the offer of {0}" : "Offer {0} for local control", short(m.zone))],
   WorkCrossing: (m) => [CROSSING_MODES[m.mode][0], t(CROSSING_MODES[m.mode][1], m.crossing)],
   AcknowledgeAlarm: (m) => ["", t("Acknowledge alarm {0}", m.alarm)],
@@ -170,6 +202,8 @@ const MESSAGES = {
   CancelTrain: (m) => ["", t("Cancel train {0}", trainOf(m.run)) + (m.station ? `, ${stationName(m.station)}` : "")],
   Fault: (m) => ["", `${t(m.present ? "Fault: {0}" : "Mend: {0}", faultName(m.kind))}, ${m.element}`],
   DelayTrain: (m) => ["", t("Delay train {0} by {1} min", trainOf(m.run), Math.round(m.by_s / 60))],
+  ConfirmLogin: (m) => ["", t("Confirm the login of {0}", m.train)],
+  CallToStop: (m) => ["", t("Call all trains to stop: {0}", placeName(m.section))],
   Remark: (m) => ["", m.text],
 };
 

@@ -53,6 +53,8 @@ function trainAt(signal) {
   const lineTrack = area().sections[rear].line_track;
   const blocks = lineTrack ? area().line_tracks[lineTrack].blocks : [rear];
   const planned = list("task").find((task) => area().routes[task.command?.route]?.signal === signal);
+  const coming = list("authority").findLast(({ target }) => target === rear) ?? list("vehicle").find(({ place }) => place === rear);
+  if (coming && !planned) return coming.train;
   return planned?.command.train ?? (direction === "odd" ? blocks.toReversed() : blocks).flatMap((id) => get("numbers", id) ?? [])[0] ?? "";
 }
 
@@ -102,9 +104,9 @@ function ownItems(id) {
   const { stations, signals } = area();
   const starts = [["VC", "Start a train route", "train"], ["PC", "Start a shunting route", "shunting"], ["PN", "Start a calling-on route", "calling_on"]];
   const possible = ([, , kind]) => routesFrom(id, kind).length && (kind !== "train" || signals[id].kind !== "shunt");
-  const items = get("signal", id)?.aspect === "stop"
+  const items = get("signal", id)?.aspect === "stop" || (area().radioblock && signals[id])
     ? starts.filter(possible).map(([abbreviation, text, kind]) => [abbreviation, t(text), () => setChoice(id, kind)]) : [];
-  if (isBerth(id)) {
+  if (isBerth(id) && !area().radioblock) {
     const enter = () => askFor(t("Enter a train number"), t("Train number"), { required: true, pattern: "\\d{1,6}" },
       (number) => ({ type: "EnterNumber", berth: id, number }));
     items.push(["", `${t("Enter a train number")}…`, enter]);
@@ -136,7 +138,9 @@ async function openMenu(id, x, y) {
 
 function showState() {
   const id = pointedAt ?? (document.activeElement === svg ? cursor : null);
-  const hint = mayAct() ? "Click a signal, then a track, to set a route. Right click opens an element's menu." : "Point at an element to read its state.";
+  const how = area().radioblock ? "Click a board, then a track or the line, to reserve it. Right click opens an element's menu."
+    : "Click a signal, then a track, to set a route. Right click opens an element's menu.";
+  const hint = mayAct() ? how : "Point at an element to read its state.";
   const choice = shown.choice && t(HINTS[shown.choice.kind], elementName(shown.choice.signal));
   const state = id && `${elementName(id)}: ${stateOf(id)}`;
   setText($("stav"), [choice, state].filter(Boolean).join("  ·  ") || t(hint));
