@@ -12,9 +12,8 @@ import typer
 
 from asvc.area.crossing_design import Design, Kind, Logic, Rising
 from asvc.area.crossing_variants import Row, braking, calculate, plain, told_by
-from asvc.area.schema import DesignSpec
 from asvc.cli.common import AsJson, open_area, warn
-from asvc.files import InputError, hint, validated, write_text
+from asvc.files import InputError, hint, write_text
 from gtn_adapter.clock import format_clock
 
 COMPARE = "--compare-crossings"
@@ -141,11 +140,15 @@ def crossing(
     if (speed := line_kmh if speed is None else speed) is None:
         raise InputError("--speed", "give the line speed in km/h, or an area and one of its crossings")
     _within("--speed", speed, 5, 350, "km/h")
-    options = {"length": ("length_m", length), "lowering": ("lowering_s", lowering), "stagger": ("stagger_s", stagger)}
-    options |= {"blockers": ("blockers_s", blockers)}
-    for option, (key, value) in options.items():
-        design = validated({key: value}, f"--{option}", DesignSpec).over(design)
-    design = DesignSpec(kind=kind, rising=rising, footpath=footpath or None).over(design)
+    design = replace(
+        design,
+        kind=kind or design.kind,
+        rising=rising or design.rising,
+        footpath=footpath or design.footpath,
+        length_m=design.length_m if length is None else _within("--length", length, 5, 200, "m"),
+        lowering_s=design.lowering_s if lowering is None else _within("--lowering", lowering, 1, 60, "s"),
+        stagger_s=design.stagger_s if stagger is None else _within("--stagger", stagger, 0, 60, "s"),
+    )
     rates = [_within("--braking", rate, 0.05, 3, "m/s²") for rate in rates or _RATES_MS2]
     impact = _within("--impact", speed / 2 if impact is None else impact, 0, 350, "km/h")
     if impact >= speed:
@@ -153,7 +156,7 @@ def crossing(
     slow = _within("--slow", speed / 2 if slow is None else slow, 1, speed, "km/h, the line speed")
     if plot and plot.suffix.lower() != ".svg":
         raise InputError(str(plot), "the plot is SVG, so its name must end in .svg")
-    blockers = _within("--blockers", (design.blockers_s or _BLOCKERS_S) if blockers is None else blockers, 1, 60, "s")
+    blockers = (design.blockers_s or _BLOCKERS_S) if blockers is None else _within("--blockers", blockers, 1, 60, "s")
     result = calculate(design, speed, rates, impact, slow, blockers) | built
     way = "footpath" if design.footpath else "road"
     title = (

@@ -21,8 +21,8 @@ _OF_THE_DAY = ("completed", "exit_delay_s", "safety_violations", "crossings", "o
 def with_design(area: Area, text: str, option: str) -> Area:
     """`text` is keys of a crossing, such as `logic=timer,detection=cab`. A choice may stand without its key."""
     place, keys = f"{option} {text}", {}
-    if not area.crossings:
-        raise InputError(place, f"{area.name} has no level crossing")
+    if not area.crossings or area.radioblock:
+        raise InputError(place, f"{area.name} has no level crossing that an interlocking works")
     for part in text.split(","):
         key, equals, value = (word.strip() for word in part.partition("="))
         if not equals and key not in _KEY_OF:
