@@ -24,7 +24,9 @@ class InputError(Exception):
 class Table(BaseModel):
     """A TOML table. A misspelt key is an error, never a silent default."""
 
-    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False, str_strip_whitespace=True)
+    model_config = ConfigDict(
+        frozen=True, defer_build=True, coerce_numbers_to_str=True, allow_inf_nan=False, str_strip_whitespace=True
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -42,7 +42,7 @@ class Picture:
 
     def update(self, shown: Indication) -> None:
         match shown:
-            case SectionShown():  # these two are most of what is shown, and unpacking them would double the time
+            case SectionShown():  # the commonest come first, and are not unpacked, which would double the time
                 section, route = shown.section, shown.route
                 if shown.occupied is False:
                     self.free.add(section)
@@ -59,12 +59,12 @@ class Picture:
                     self.routes.pop(shown.route, None)
                 else:
                     self.routes[shown.route] = shown.state
-            case PointsShown(points, position, fault):
-                self.points[points] = position
-                if fault:
-                    self.faulty_points[points] = None
+            case PointsShown():
+                self.points[shown.points] = shown.position
+                if shown.fault:
+                    self.faulty_points[shown.points] = None
                 else:
-                    self.faulty_points.pop(points, None)
+                    self.faulty_points.pop(shown.points, None)
             case NumberMoved(number, origin, target):
                 if origin and number in self.numbers.get(origin, ()):
                     self.numbers[origin].remove(number)

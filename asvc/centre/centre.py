@@ -42,7 +42,7 @@ class Centre(BaseCentre):
         self, now_s: float, commands: Iterable[tuple[Role, Command]] = (), faults: Sequence[Request] = ()
     ) -> tuple[list[Indication], list[Truth]]:
         self._settle(now_s, [passed for fault in faults for passed in self._unasked(fault)] if faults else ())
-        if self.interlocking.next_deadline_s() <= now_s:
+        if self.interlocking.deadline_s <= now_s:
             self._settle(now_s, self.interlocking.handle(now_s, None))
         for sender, command in commands:
             self.railway.catch_up(now_s)

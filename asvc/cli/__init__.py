@@ -1,7 +1,9 @@
 """The `asvc` command. Each module here adds its own with `register`, and imports heavy packages only when run."""
 
+import atexit
 import gc
 import importlib
+import os
 import pkgutil
 import sys
 from collections.abc import Iterator
@@ -18,10 +20,12 @@ _YOUNG_OBJECTS = 20_000  # between collections. A day makes few cycles, and Pyth
 @contextmanager
 def starting_up() -> Iterator[None]:
     """What is imported meanwhile stays for good, so the collector need never look at it."""
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # to find them, it would read every installed package
     gc.set_threshold(0)
     yield
     gc.freeze()
     gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)  # nor need it take a finished day apart
 
 
 @cache

@@ -204,7 +204,7 @@ def _work_crossing(state: State, command: jop.WorkCrossing) -> Verdict:
 def _consent(state: State, command: jop.RequestConsent | jop.GrantConsent) -> Verdict:
     """L7. The end that trains will leave asks, and the other end grants."""
     track = state.area.line_tracks.get(command.line_track)
-    if track is None or command.direction not in tuple(Direction):
+    if track is None or command.direction not in (Direction.ODD, Direction.EVEN):
         return _refuse(Why.UNKNOWN, command.line_track)
     direction, inwards = Direction(command.direction), line_block.from_neighbour(state, track)
     if inwards is (direction if isinstance(command, jop.RequestConsent) else direction.opposite):

@@ -44,8 +44,10 @@ def flank_signals_at_stop(state: State, route: Route) -> Reasons:
 
 def no_local_control(state: State, sections: Iterable[str]) -> Reasons:
     """L10"""
-    zones = (zone for name in (sections if state.control else ()) for zone in state.area.zones_on.get(name, ()))
-    return (Reason(Why.LOCAL_CONTROL, zone.id) for zone in zones if zone.id in state.control)
+    for name in sections if state.control else ():
+        for zone in state.area.zones_on.get(name, ()):
+            if zone.id in state.control:
+                yield Reason(Why.LOCAL_CONTROL, zone.id)
 
 
 def crossings_sound(state: State, crossings: Iterable[str]) -> Reasons:
@@ -193,15 +195,16 @@ def stops_the_timer(lock: RouteLock) -> bool:
 def train_vanished(state: State, name: str) -> bool:
     """A train that was followed into a section can leave it only into a neighbouring one, or out of the area."""
     section = state.area.sections[name]
-    neighbours = [neighbour for side in section.ahead.values() for neighbour in side]
+    odd, even = section.ahead.values()
+    neighbours = odd + even
     if section.line_track:
         line = state.lines[section.line_track]
         if state.area.line_tracks[section.line_track].has_block:
-            neighbours = list(section.ahead[line.travel])
+            neighbours = section.ahead[line.travel]
         outside = [other for other in neighbours if state.area.sections[other].kind is SectionKind.OUTSIDE]
         if outside and line.neighbour_receives:
             return False
-        neighbours = [other for other in neighbours if other not in outside]
+        neighbours = tuple(other for other in neighbours if other not in outside) if outside else neighbours
     for neighbour in neighbours:
         passing = state.routes.get(state.locked_by.get(neighbour, ""))
         if not state.is_free(neighbour) and (not passing or name in (passing.route.origin, *passing.route.path)):

@@ -22,6 +22,8 @@ from jop_adapter.messages import (
     WorkCrossing,
 )
 
+_ENTERED = RouteState.ENTERED  # looking up a member is slow, and this one is wanted for every route at every change
+
 
 @dataclass(frozen=True, slots=True)
 class Order:
@@ -105,11 +107,11 @@ class Interlocking:
         With `around`, everything means every route of the stations which that route, line track or section concerns.
         A route's conditions reach no further than its own station and the line that it leads onto.
         """
-        state, entered = self.state, RouteState.ENTERED
+        state = self.state
         stations = state.area.stations_at[around] if around else state.area.stations
         for lock in list(state.routes.values()):
-            if lock.state is not entered:
-                if lock.route.station in stations if element is None else element in lock.route.elements:
+            if lock.state is not _ENTERED:
+                if element in lock.route.elements if element else lock.route.station in stations:
                     routes.supervise(state, now_s, lock)
                 if not lock.approached:
                     routes.note_approach(state, lock)

@@ -6,6 +6,7 @@ lie nowhere, and a line block or crossing that has not reported is failed.
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import lru_cache
 from math import inf
 
 from asvc.area.model import Area, Direction, Position, Reach, Route
@@ -24,6 +25,15 @@ from jop_adapter.messages import (
     SectionShown,
     SignalShown,
 )
+
+# The same few messages are sent all day, and finding one again is quicker than making it.
+_section_shown = lru_cache(8192)(SectionShown)
+_points_shown = lru_cache(8192)(PointsShown)
+
+
+@lru_cache(8192)
+def _aspect_shown(signal: str, aspect: Aspect) -> tuple[ShowAspect, SignalShown]:
+    return ShowAspect(signal, aspect), SignalShown(signal, aspect)
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,11 +160,13 @@ class State:
         return Role.LOCAL if self.control.get(station or "") is ControlState.TAKEN else Role.OPERATOR
 
     def section_shown(self, section: str) -> SectionShown:
-        return SectionShown(section, self.occupied.get(section), self.locked_by.get(section))
+        return _section_shown(section, self.occupied.get(section), self.locked_by.get(section))
 
     def points_shown(self, points: str) -> PointsShown:
         position = self.position.get(points)
-        return PointsShown(points, position, points in self.trailed or (position is None and points not in self.moving))
+        return _points_shown(
+            points, position, points in self.trailed or (position is None and points not in self.moving)
+        )
 
     def show_aspect(self, signal: str, aspect: Aspect) -> None:
         if self.aspects.get(signal, Aspect.STOP) is aspect:
@@ -163,7 +175,7 @@ class State:
             del self.aspects[signal]
         else:
             self.aspects[signal] = aspect
-        self.outbox += (ShowAspect(signal, aspect), SignalShown(signal, aspect))
+        self.outbox += _aspect_shown(signal, aspect)
         if signal in self.area.approaches_past:
             for approach in self.area.approaches_past[signal] if aspect is Aspect.STOP else ():
                 self.overrun_s[approach.id, signal] = self.now_s + self.timing.stopping_s

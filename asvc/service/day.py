@@ -96,18 +96,19 @@ class Day:
 
     def step(self, now_s: float) -> None:
         """Do all that is due by `now_s`, and pass messages round until nobody has more to say."""
-        self.now_s = now_s = max(now_s, self.now_s)
+        self.now_s = now_s = self.now_s if self.now_s > now_s else now_s
         link, record = self._link, self.record
         faults = self._play_scenario(now_s) if self._acts else []
         if typed := self.operator.seat.take():
             link.from_operator(typed)
         for _ in range(_MAX_EXCHANGES):
             if link.to_centre or faults or self.centre.next_deadline_s() <= now_s:
-                commands = link.to_centre.take()
+                commands = link.to_centre.take() if link.to_centre else []
                 indications, truths = self.centre.handle(now_s, commands, faults)
                 faults = []
-                record.exchange(now_s, commands, indications, truths)
-                self._indicate(indications)
+                if commands or indications or truths:
+                    record.exchange(now_s, commands, indications, truths)
+                    self._indicate(indications)
             due = bool(link.to_setter) or self.setter.next_deadline_s() <= now_s
             if due and (outputs := self.setter.handle(now_s, link.to_setter.take())):
                 for output in outputs:

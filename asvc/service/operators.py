@@ -16,7 +16,7 @@ from jop_adapter.radioblock import AuthorityState, CallToStop, StrayShown
 
 ANSWERS_AFTER_S = 10.0
 ROUNDS_EVERY_S = 60.0
-_ROUTINE = {jop.SectionShown, jop.RouteShown, jop.PointsShown, jop.NumberMoved}  # they only change the picture
+_ROUTINE = {jop.SectionShown, jop.RouteShown, jop.PointsShown, jop.NumberMoved, jop.LineShown}  # for the picture only
 _OF_NO_CONCERN = {jop.SignalShown, jop.AllocationShown, jop.DepartureShown}
 
 
@@ -75,12 +75,12 @@ class ScriptedOperator(Operator):
         for message in messages:
             if type(message) in _OF_NO_CONCERN:
                 continue
+            if isinstance(message, Indication):
+                self._picture.update(message)
             if type(message) not in _ROUTINE:
                 seen.append(message)
             elif self._futile and isinstance(message, jop.SectionShown):
                 self._futile.discard(jop.ResetCounter(message.section))
-            if isinstance(message, Indication):
-                self._picture.update(message)
         for refused in self.seat.see(seen) if seen else ():
             if refused.command in self._sent and not refused.reasons:
                 self._sent.remove(refused.command)

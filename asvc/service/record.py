@@ -69,6 +69,8 @@ class Record:
         """When JOP answers an operator with cautions to confirm, the command counts once it is sent again."""
         asked = []
         for sender, command in commands:
+            if not (self._write or isinstance(command, SetRoute)):
+                continue  # only routes are counted
             cautions = [] if sender is Role.SETTER else _cautions_listed(command, indications)
             asked += cautions
             if not cautions:
@@ -122,6 +124,8 @@ class Record:
                 self.levels[notice.level] += 1
                 if notice.prompt:
                     self.prompts.add(notice.prompt)
+                if not self._write:
+                    return
                 self._line(
                     now_s,
                     "decided",

@@ -29,7 +29,7 @@ def load_scenario(path: Path, area: Area, traffic: Traffic) -> Scenario:
 
 
 def parse_scenario(text: str, source: str, area: Area, traffic: Traffic) -> Scenario:
-    events = parse_toml(text, source, _File, FORMAT).event
+    events = parse_toml(text, source, _File, FORMAT).event if text else []
     acts: list[tuple[float, Act]] = []
     spans: dict[Act, list[tuple[float, float]]] = {}  # by the act that ends them
     delays_s: dict[str, float] = {}

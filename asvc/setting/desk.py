@@ -34,7 +34,7 @@ class Proposal:
 
     @property
     def level(self) -> Level:
-        return highest(self.causes).level
+        return highest(self.causes).level if len(self.causes) > 1 else self.causes[0].level
 
 
 @dataclass(slots=True)

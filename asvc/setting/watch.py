@@ -25,10 +25,11 @@ class Watch:
 
     def before_section(self, shown: SectionShown) -> None:
         """Call before the picture takes it in."""
-        sections, picture = self._c.area.sections, self._c.picture
         if shown.occupied is False:
             self._spontaneous.discard(shown.section)
-        elif shown.section in picture.free and not self._c.area.radioblock:  # which has no detection to fail
+            return
+        sections, picture = self._c.area.sections, self._c.picture
+        if shown.section in picture.free and not self._c.area.radioblock:  # which has no detection to fail
             near = [name for side in sections[shown.section].ahead.values() for name in side]
             # A vehicle can come from a neighbour or out of a yard without touching another section.
             if shown.occupied is None or (
@@ -84,7 +85,8 @@ class Watch:
                 doubtful.difference_update(c.area.line_tracks[track].blocks if track else (train.ahead[0].berth,))
         for vehicle in c.picture.vehicles.values():
             doubtful.difference_update(vehicle.fouls)
-        doubtful |= self._spontaneous & c.forecast.obstacles.sightings.faults  # a train on it does not mend it
+        if self._spontaneous:  # a train on a faulty section does not mend it
+            doubtful |= self._spontaneous & c.forecast.obstacles.sightings.faults
         if not doubtful and not self._doubtful_since_s:
             return frozenset()
         since_s = self._doubtful_since_s = {name: self._doubtful_since_s.get(name, c.now_s) for name in doubtful}

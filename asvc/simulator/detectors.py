@@ -1,12 +1,14 @@
 """Axle counters and track circuits as separate physical things, each of which can fail."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from asvc.area.model import Area, Direction, SectionKind
 from asvc.field import CodeDetected, JointsChecked, OverlayDetected, Report, SectionDetected
 from asvc.simulator.events import Agenda, FaultKind
 
 CODE_SWITCH_S = 1.0
+_detected = lru_cache(8192)(SectionDetected)  # quicker than making the same report anew
 
 
 class Detectors:
@@ -50,7 +52,7 @@ class Detectors:
         reading = (occupied, bool(occupied) and self._is_counter[name] and name in self._last_out)
         if self._read.get(name) != reading:
             self._read[name] = reading
-            self._report((OverlayDetected if name in self._area.overlays else SectionDetected)(name, *reading))
+            self._report(OverlayDetected(name, *reading) if name in self._area.overlays else _detected(name, *reading))
 
     def changed(self, name: str) -> None:
         """A fault has come or gone."""

@@ -151,18 +151,18 @@ class Agenda:
 
     def __init__(self) -> None:
         self.now_s = -inf
+        self.due_s = inf  # of the first thing to do
         self._due: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
         self._count = 0
 
     def at(self, time_s: float, action: Callable[..., None], *arguments: Any) -> None:
         self._count += 1
         heappush(self._due, (self.now_s if time_s < self.now_s else time_s, self._count, action, arguments))
-
-    def next_deadline_s(self) -> float:
-        return self._due[0][0] if self._due else inf
+        self.due_s = self._due[0][0]
 
     def run_until(self, now_s: float) -> None:
-        while self._due and self._due[0][0] <= now_s:
+        while self.due_s <= now_s and self._due:
             self.now_s, _, action, arguments = heappop(self._due)
+            self.due_s = self._due[0][0] if self._due else inf
             action(*arguments)
         self.now_s = now_s

@@ -142,10 +142,13 @@ class Railway:
     @property
     def empty(self) -> bool:
         """Every train has left the area or been stabled."""
-        return all(train.gone for train in reversed(self._trains.values()))
+        for train in reversed(self._trains.values()):  # noqa: SIM110 (the first one nearly always settles it)
+            if not train.gone:
+                return False
+        return True
 
     def next_deadline_s(self) -> float:
-        return self._agenda.now_s if self._outbox else self._agenda.next_deadline_s()
+        return self._agenda.now_s if self._outbox else self._agenda.due_s
 
     def catch_up(self, now_s: float) -> None:
         self._agenda.run_until(now_s)

@@ -272,7 +272,9 @@ class Train:
             self.id, self._axles, entered.section.id, self._way, behind, stop_s, entered.on_sight_kmh < inf
         )
         overlays_on = self._trackside.area.overlays_on
-        if (before := overlays_on.get(behind, [])) != (after := overlays_on.get(entered.section.id, [])):
+        if overlays_on and (before := overlays_on.get(behind, [])) != (
+            after := overlays_on.get(entered.section.id, [])
+        ):
             # An overlay's ends lie inside those of its sections, by its offset.
             for overlay in (overlay for overlay in after if overlay not in before):
                 insort(self._joints, (entered.start_m + overlay.joint_offset_m, overlay.id, self._axles))
