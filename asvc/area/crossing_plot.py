@@ -7,7 +7,7 @@ from itertools import groupby
 from asvc.area.crossing_design import Design, Logic
 from asvc.area.crossing_variants import Row, braking, told_by
 
-_WIDTH, _LEFT, _BARS, _ROW, _CURVES = 900, 150, 660, 17, 220  # pixels
+_WIDTH, _LEFT, _BARS, _ROW, _CURVES = 900, 150, 630, 17, 220  # pixels
 _PARTS = {
     "clearing_m": ("Reaction, clearing, barriers", "#0072b2"),
     "blockers_m": ("Road blockers", "#cc79a7"),

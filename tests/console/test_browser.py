@@ -11,7 +11,7 @@ from tests.console.areas import tracks
 from tests.console.processes import daemon_files, started
 from tests.console.rig import LABEL_FAULTS, Rig, Site, chromium
 from tests.servers import free_port
-from tests.support import area_of, boundary, bundled_day, event, line, loop_area, station
+from tests.support import TWO_TRACKS, area_of, boundary, bundled_day, event, line, loop_area, station
 
 ROWS = "1,W,,6:00 ,A,6:05,6:06,1 ,E,6:11 2,E,,7:00 ,A,7:05,7:06,2 ,W,7:11"
 LABEL = event("label-track", at="5:50", station="A", track="1", text="<img src=x> mind")
@@ -144,6 +144,17 @@ def test_the_keyboard_alone_sets_a_route_and_a_choice_lapses(browser):
         expect(page.locator("#stav")).to_contain_text("Shunting route from Signal S1")
         page.clock.fast_forward(15_000)
         expect(page.locator("#toasts")).to_contain_text("The choice has lapsed")
+
+
+def test_a_level_crossing_is_closed_from_its_menu_and_shows_its_barriers(browser):
+    area = loop_area(TWO_TRACKS + '\ncrossings = [{name = "P", sections = ["Z2"], kind = "half"}]')
+    with Rig(area, ROWS) as rig, opened(rig, browser) as page:
+        click(page, "P", "right")
+        page.get_by_role("menuitem", name="Close crossing P").click()
+        shows(page, "P", "by-hand")
+        rig.run_to("5:30")
+        shows(page, "P", "road-closed")
+        expect(element(page, "P").locator(".bars")).to_have_css("visibility", "visible")
 
 
 def test_an_alarm_is_acknowledged_in_czech(browser):
