@@ -90,6 +90,7 @@ class _Builder:
             zones=self.equipment.zones,
             routes={},
             auto_reorder=self.spec.auto_reorder,
+            reorder_saving_s=self.spec.reorder_saving_s,
             stock={category: StockOverride(**stock.model_dump()) for category, stock in self.spec.stock.items()},
         )
         try:

@@ -336,6 +336,7 @@ class StockOverride:
     acceleration_ms2: float | None = None
     braking_ms2: float | None = None
     electric: bool | None = None
+    weight: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -356,6 +357,7 @@ class Area:
     routes: Mapping[str, Route]
     stock: Mapping[str, StockOverride]
     auto_reorder: bool = False
+    reorder_saving_s: float = 60
     radioblock: Radioblock | None = None  # in place of an interlocking
 
     def __deepcopy__(self, memo: object) -> "Area":

@@ -176,6 +176,7 @@ class StockSpec(Table):
     acceleration_ms2: Rate | None = None
     braking_ms2: Rate | None = None
     electric: bool | None = None
+    weight: Annotated[float, Field(ge=0.1, le=10)] | None = None
 
 
 class RadioblockSpec(Table):
@@ -190,6 +191,7 @@ class AreaSpec(Table):
     approximate: bool = False
     electrified: bool = False
     auto_reorder: bool = False
+    reorder_saving_s: Annotated[float, Field(ge=10, le=86_400)] = 60
     time_zone: str = "Europe/Prague"
     radioblock: RadioblockSpec | None = None
     stations: Annotated[list[StationSpec], Field(alias="station", min_length=2)]

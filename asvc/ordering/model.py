@@ -7,6 +7,15 @@ from typing import Generic, TypeVar
 T = TypeVar("T")
 
 
+@dataclass(frozen=True, slots=True)
+class Charge:
+    """A further cost of starting at or after `from_s`: so much for each second, and so much at once."""
+
+    from_s: float
+    weight: float
+    increment: float
+
+
 @dataclass(slots=True, eq=False)
 class Operation(Generic[T]):
     """A train's operations are listed so that successors, given by index, come later. The last one is its exit."""
@@ -20,9 +29,14 @@ class Operation(Generic[T]):
     weight: float = 0  # the cost of each second after `due_s`
     penalty: float = 0  # the cost of choosing this operation at all
     promised: bool = False  # it must come before every use of its resources that is not fixed
+    charges: tuple[Charge, ...] = ()
 
     def cost(self, start_s: float) -> float:
-        return self.penalty + (self.weight * (start_s - self.due_s) if start_s > self.due_s else 0)
+        cost = self.penalty + self.weight * (start_s - self.due_s) if start_s > self.due_s else self.penalty
+        for charge in self.charges:
+            if start_s >= charge.from_s:
+                cost += charge.increment + charge.weight * (start_s - charge.from_s)
+        return cost
 
 
 @dataclass(slots=True, eq=False)

@@ -1,12 +1,25 @@
 """A plan: each train's chosen operations, their order on each resource, and the earliest times that follow."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from heapq import heapify, heappop, heappush
 from itertools import count, pairwise
+from math import inf
 from typing import Generic
 
 from asvc.ordering.model import Event, Operation, T
+
+_NOTICEABLE_S = 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class Mark(Generic[T]):
+    """A state of one plan, to go back to."""
+
+    paths: dict[str, list[Event[T]]]
+    queues: dict[str, list[Event[T]]]
+    events: list[tuple[Event[T], float, Event[T] | None]]  # each with its time and its next
 
 
 class Plan(Generic[T]):
@@ -32,6 +45,45 @@ class Plan(Generic[T]):
         twin.queues = {resource: [twins[event] for event in queue] for resource, queue in self.queues.items()}
         return twin
 
+    def mark(self) -> Mark[T]:
+        """Far cheaper than a copy. It undoes removals and insertions only."""
+        self.retime()
+        events = [(event, event.time_s, event.next) for path in self.paths.values() for event in path]
+        return Mark(_copied(self.paths), _copied(self.queues), events)
+
+    def restore(self, mark: Mark[T]) -> None:
+        self.paths, self.queues, self.stale = _copied(mark.paths), _copied(mark.queues), {}
+        for event, time_s, following in mark.events:
+            event.time_s, event.next = time_s, following
+
+    def waits(self) -> Iterator[tuple[Event[T], Event[T], float]]:
+        """Each event that another train holds up, that train's event, and for how long."""
+        for path in self.paths.values():
+            for event in path:
+                previous, ready_s = event.previous, event.earliest_s
+                if previous:
+                    ready_s = max(ready_s, previous.time_s + previous.operation.min_duration_s)
+                if event.time_s > ready_s + _NOTICEABLE_S:
+                    for resource in event.resources:
+                        queue = self.queues[resource]
+                        holder = queue[max(0, queue.index(event) - 1)]
+                        free_s = holder.next.time_s + holder.resources[resource] if holder.next else 0
+                        if holder.train != event.train and free_s >= event.time_s:
+                            yield event, holder, event.time_s - ready_s
+                            break
+
+    def losses(self) -> dict[str, float]:
+        """What each train costs more than if it had its chosen way to itself."""
+        losses = dict.fromkeys(self.paths, 0.0)
+        for train, path in self.paths.items():
+            ready_s = -inf
+            for event in path:
+                time_s = event.time_s if event.fixed else max(ready_s, event.earliest_s)
+                if time_s < event.time_s:
+                    losses[train] += event.operation.cost(event.time_s) - event.operation.cost(time_s)
+                ready_s = time_s + event.operation.min_duration_s
+        return losses
+
     def cost(self) -> float:
         return sum(event.operation.cost(event.time_s) for path in self.paths.values() for event in path)
 
@@ -44,19 +96,6 @@ class Plan(Generic[T]):
                 if other.train != event.train:
                     return other.train, resource
         return None
-
-    def reordered_with(self, other: "Plan[T]", train: str) -> list[str]:
-        """The trains that go before this one in one of the two plans and after it in the other, somewhere."""
-
-        def ahead(queue: list[Event[T]]) -> dict[str, bool]:
-            trains = list(dict.fromkeys(event.train for event in queue))
-            return {name: trains.index(name) < trains.index(train) for name in trains} if train in trains else {}
-
-        found: dict[str, None] = {}
-        for resource in dict.fromkeys(resource for event in self.paths[train] for resource in event.resources):
-            before, after = ahead(self.queues[resource]), ahead(other.queues.get(resource, []))
-            found |= dict.fromkeys(name for name in before if after.get(name, before[name]) != before[name])
-        return list(found)
 
     def link(self, train: str, operation: Operation[T], place_s: float) -> Event[T]:
         """Add an event to the train's path. The caller puts it in its queues."""
@@ -143,8 +182,12 @@ class Plan(Generic[T]):
                 queue = queues[resource]
                 if index := queue.index(event):
                     holder = queue[index - 1]
-                    if holder.train != event.train and holder.next:
-                        time_s = max(time_s, holder.next.time_s + holder.resources[resource])
+                    if holder.train == event.train:
+                        continue
+                    # A holder that is yet to be given its way out again is taken to leave as late as before.
+                    free_s = holder.next.time_s + holder.resources[resource] if holder.next else event.time_s
+                    if free_s > time_s:
+                        time_s = free_s
             if time_s == event.time_s and event not in forced:
                 continue
             forced.discard(event)
@@ -174,3 +217,7 @@ class Plan(Generic[T]):
         except CycleError as error:
             return sorted({event.train for event in error.args[1]})
         return []
+
+
+def _copied(lists: dict[str, list[Event[T]]]) -> dict[str, list[Event[T]]]:
+    return {key: events[:] for key, events in lists.items()}

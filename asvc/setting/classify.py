@@ -9,7 +9,7 @@ from asvc.setting.forecast import Forecast
 from asvc.setting.moves import VARIANT_COST, Move
 from asvc.setting.planner import Planner
 from asvc.setting.restraints import Restraints
-from asvc.setting.rules import Phrase, Situation, all_of, highest, with_variant
+from asvc.setting.rules import Phrase, Situation, all_of, highest, name_of_berth, with_variant
 from asvc.setting.train import Train
 from asvc.traffic.course import Step, steps_into
 from jop_adapter.messages import AcceptTrain, Caution, CautionKind, Command, Mark, SetRoute, Why
@@ -173,6 +173,8 @@ class Classifier:
         barred = obstacles.against(self._area, usual[0], train.course.working.stock) if usual else []
         if step.berth in stage.usual:
             return [Situation.FLANK_AVOIDED.at(c.element) for c in barred if c.rule == Situation.FLANK_CLOSED.rule]
+        if (step.stage, step.berth) in train.agreed and not barred:
+            return [Situation.AGREED_TRACK.at(self._named(step.berth)), *self._objections(train, step)]
         wanted = self._named(usual[0].berth) if usual else Phrase.TRACK.words((stage.visit and stage.visit.track) or "")
         causes = [
             with_variant(cause, self._named(step.berth)) for cause in barred or [Situation.TRACK_UNUSABLE.at(wanted)]
@@ -181,8 +183,7 @@ class Classifier:
         return causes + self._objections(train, step)
 
     def _named(self, berth: str) -> Words:
-        section = self._area.sections[berth]
-        return Phrase.LINE_TRACK.words(section.line_track) if section.line_track else Phrase.TRACK.words(section.name)
+        return name_of_berth(self._area.sections[berth])
 
     def variants(self, now_s: float, train: Train, step: Step) -> tuple[Variant, ...]:
         """Every other route from the same signal that leads the train's way, or why it will not do."""

@@ -1,11 +1,9 @@
 """What all the setter's parts share."""
 
 from asvc.area.model import Area
-from asvc.ordering.plan import Plan
 from asvc.setting.classify import Classifier
 from asvc.setting.desk import Desk, Proposal
 from asvc.setting.forecast import Forecast
-from asvc.setting.moves import Move
 from asvc.setting.planner import Planner
 from asvc.setting.restraints import Restraints
 from asvc.setting.rules import Waiting, all_of
@@ -28,7 +26,6 @@ class Context:
         self.planner = Planner(area, settings, self.trains, self.forecast)
         self.classifier = Classifier(area, self.picture, self.trains, self.forecast, self.planner, self.restraints)
         self.desk = Desk(self.outbox)
-        self.swaps: dict[frozenset[str], bool] = {}  # pairs of trains proposed to change places: rejected or not
         self.must_replan = False
         self.must_rebuild = False
 
@@ -59,12 +56,6 @@ class Context:
         train.sent, train.sent_s = command, self.now_s
         train.wait, train.wake_s = Wait(Waiting.JOP), self.now_s + self.settings.reply_s
         self.outbox.append(command)
-
-    def new_swaps(self, trial: Plan[Move], train: Train) -> list[frozenset[str]]:
-        """The pairs that change places in `trial`; none if one was rejected, or all have been proposed before."""
-        pairs = [frozenset((train.id, other)) for other in self.planner.plan.reordered_with(trial, train.id)]
-        stale = any(self.swaps.get(pair) for pair in pairs) or all(pair in self.swaps for pair in pairs)
-        return [] if stale else pairs
 
     def unpark(self, train: Train) -> None:
         if train.parked:

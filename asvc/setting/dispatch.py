@@ -8,9 +8,11 @@ from asvc.setting import passengers
 from asvc.setting.context import Context
 from asvc.setting.desk import Proposal
 from asvc.setting.entries import Entries
+from asvc.setting.first_come import take_turn
 from asvc.setting.forecast import OVERDUE_S, unhindered_s
 from asvc.setting.lines import LineWorker
 from asvc.setting.rules import Phrase, Situation, Waiting
+from asvc.setting.settings import Policy
 from asvc.setting.train import Train, Wait
 from asvc.traffic.course import Step
 from jop_adapter.messages import ClearSignal, RouteState, SetRoute
@@ -55,7 +57,8 @@ class Dispatcher:
         obstacles = c.classifier.obstacles(train, step)
         turn = c.planner.plan.ahead_of(event)
         wait = Wait(Waiting.TURN, turn[1], turn[0]) if turn else self._in_the_way(train, step)
-        if wait and turn and step.stage == 0 and not obstacles and self._entries.ask_out_of_order(train, step, wait):
+        first_come = turn and c.settings.policy is Policy.FIRST_COME and not obstacles
+        if first_come and not self._in_the_way(train, step) and take_turn(c, train, event, step):
             return
         if wait := wait or self._lines.prepare(train, step, at_signal_s):
             self._hold(train, step, wait, obstacles)

@@ -1,19 +1,13 @@
-"""R6 to R8 and R10: trains coming into the area, and telling them from faults of the first section."""
-
-from math import inf
+"""R6 to R8: trains coming into the area, and telling them from faults of the first section."""
 
 from asvc.area.model import LineTrack, SectionKind, StationKind
 from asvc.setting.context import Context
 from asvc.setting.lines import LineWorker
-from asvc.setting.moves import exit_delay_s
 from asvc.setting.rules import Situation, Waiting
 from asvc.setting.train import Train, Wait
 from asvc.setting.watch import Watch
-from asvc.traffic.course import Step
 from jop_adapter.messages import EnterNumber, SectionShown
 from jop_adapter.prompts import Cause
-
-_LOOK_AGAIN_S = 120.0
 
 
 class Entries:
@@ -115,50 +109,3 @@ class Entries:
 
     def entered(self) -> None:
         self._moved_in = {name for name in self._moved_in if self._unnumbered(name)}
-
-    def ask_out_of_order(self, train: Train, step: Step, ahead: Wait) -> bool:
-        """R10. A neighbour's train is ready before its turn. True while that is being dealt with.
-
-        The prompt holds nobody: unanswered or rejected, the order stands.
-        """
-        c, neighbour = self._c, train.course.working.journeys[0].visits[0].station
-        if neighbour.kind is not StationKind.BOUNDARY or train.id in c.desk.tasks or not self._first_ready(train, step):
-            return False
-        prompt = c.desk.prompts.get(train.id)
-        if prompt and prompt.proposal.command:
-            return False  # it is about accepting the train at all
-        answer, train.wait = prompt.answer if prompt else None, ahead
-        if answer is False:
-            train.reorder_s = inf
-        if train.reorder_s > c.now_s and not answer:
-            train.wake_s = train.reorder_s
-            return prompt is not None and answer is None
-        train.wake_s = train.reorder_s = c.now_s + _LOOK_AGAIN_S
-        trial = c.planner.with_train_moved(c.now_s, train)
-        saving_s = exit_delay_s(c.planner.plan) - exit_delay_s(trial) if trial else 0
-        if (
-            trial is None
-            or trial.ahead_of(trial.paths[train.id][1])
-            or not c.settings.least_saving_s <= saving_s < 86_400
-        ):
-            return False
-        if answer:
-            c.desk.withdraw(train.id)
-            c.planner.adopt(trial)
-        elif prompt is None:
-            if not (pairs := c.new_swaps(trial, train)):
-                return False
-            c.swaps |= dict.fromkeys(pairs, False)
-            cause = Situation.OUT_OF_ORDER.at(neighbour.name, f"{saving_s / 60:.0f}")
-            c.desk.open(train.id, c.proposal(train, 0, None, (cause,)), c.now_s)
-        return True
-
-    def _first_ready(self, train: Train, step: Step) -> bool:
-        """Nobody has been granted the line, and no train that is ready is ahead at the same neighbour."""
-        for event in self._c.planner.plan.queues[step.berth]:
-            if event.train == train.id:
-                break
-            steps = event.operation.tag.steps
-            if event.fixed or (steps and steps[0].stage == 0 and event.train in self._c.trains[event.train].ready_s):
-                return False
-        return True

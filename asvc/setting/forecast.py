@@ -19,14 +19,17 @@ def is_far(now_s: float, time_s: float) -> bool:
     return time_s > now_s + UNTIL_FURTHER_NOTICE_S / 2
 
 
-def due_s(train: Train, move: Move) -> float:
-    """By the timetable and what has been announced."""
+def planned_s(train: Train, move: Move) -> float:
     if move.steps:
-        stage = move.steps[0].stage
-        return train.timed.entered[stage].planned_s + train.announced_delay_s(stage)
+        return train.timed.entered[move.steps[0].stage].planned_s
     if move.berth is None:
         return (train.timed.end if move.stage >= 0 else train.timed.entered[0]).planned_s
     return train.timed.settled[move.stage].planned_s
+
+
+def due_s(train: Train, move: Move) -> float:
+    """By the timetable and what has been announced."""
+    return planned_s(train, move) + (train.announced_delay_s(move.steps[0].stage) if move.steps else 0)
 
 
 def unhindered_s(train: Train, event: Event[Move], step: Step) -> float:

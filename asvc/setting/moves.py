@@ -6,20 +6,22 @@ so its way goes on, in one operation, to the next berth that holds it.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from math import inf
 
 from asvc.area.model import Area, Route, SectionKind
 from asvc.ordering.model import Operation
-from asvc.ordering.plan import Plan
 from asvc.traffic.course import Stage, Step, detour, steps_into
 from asvc.traffic.stock import Stock
 from asvc.traffic.timing import Moment, TimedCourse
 
-# A variant is for getting round an obstacle, never for saving time, so it costs more than any day's delay.
+# Unasked, a variant is only for getting round an obstacle, so it costs more than any day's delay.
 VARIANT_COST = 3e5
-_LEVEL_ACCESS_COST = 1e3  # P2
+_TRACK_CHANGE_COST = 20.0  # seconds, for one that is proposed with a better order: passengers must be told
+_LEVEL_ACCESS_FACTOR = 1.01  # P2
+_STOPPING_KMH = 80.0  # the most that a train which stops at a station would do over its points
 _TURNOUT_COST = 2.0  # seconds, to prefer the straight way among equals
-_ON_THE_WAY = 0.25  # the weight of lateness at a station, against that at the journey's end
+_ON_THE_WAY = 0.05  # the weight of lateness at a station, against that at the journey's end
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +31,8 @@ class Move:
     steps: tuple[Step, ...]
     stage: int  # the last that it reaches
     berth: str | None
+    ends_run: bool = field(default=False, compare=False)
+    is_variant: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +43,8 @@ class Graph:
     variants: bool = False
     chosen: Step | None = None  # the only way into its stage
     last_resort: bool = False  # tracks that P1 rules out too
+    agreed: frozenset[tuple[int, str]] = frozenset()  # variants, by stage, that came with a better order
+    to_save_time: bool = False  # any variant may come with one
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -50,19 +56,19 @@ class Graph:
 
     @property
     def weight(self) -> float:
-        return 0.5 if self.stock.freight else 1.0
+        return self.stock.weight
 
     def ways(self, origin: str | None, index: int) -> Iterator[tuple[Step, ...]]:
         """From a berth to each next one in which the train can wait."""
         stage, chosen = self.stages[index], self.chosen
-        berths = stage.usual + stage.variants if self.variants else stage.usual
+        berths = stage.usual + tuple(name for name in stage.variants if self.variants or (index, name) in self.agreed)
         berths += tuple(berth for berth in stage.possible if self.last_resort and berth not in berths)
         if chosen and chosen.stage == index:
             steps = [chosen] if (chosen.route.origin if chosen.route else None) == origin else []
         else:
             steps = list(steps_into(self.area, origin, index, berths, stage.direction))
         for step in steps:
-            if step.route and step.route.via and not self.variants and step is not chosen:
+            if step.route and step.route.via and (self.to_save_time or not self.variants) and step is not chosen:
                 continue
             if index == len(self.stages) - 1 or self.area.sections[step.berth].holds(self.stock.length_m):
                 yield (step,)
@@ -74,7 +80,25 @@ class Graph:
             return 0
         if step.berth not in self.stages[step.stage].variants:
             return 10 * VARIANT_COST
-        return VARIANT_COST + _LEVEL_ACCESS_COST * self.area.sections[step.berth].level_access
+        cost = _TRACK_CHANGE_COST if self.to_save_time or (step.stage, step.berth) in self.agreed else VARIANT_COST
+        return cost * _LEVEL_ACCESS_FACTOR if self.area.sections[step.berth].level_access else cost
+
+    def slowing_s(self, step: Step) -> float:
+        """What the train loses over these points, against those of the way that it was timed on."""
+        usual = self.timed.course.steps[step.stage].route
+        if step.route is None or usual is None or step.route is usual:
+            return 0
+        stock, stays = self.stock, (self.stages[step.stage].stay, self.stages[step.stage - 1].stay)
+        stops = any(stay and stay.stops for stay in stays)
+        fast_ms = min(self._speed_kmh(usual), stock.speed_kmh, _STOPPING_KMH if stops else inf) / 3.6
+        slow_ms = min(self._speed_kmh(step.route) / 3.6, fast_ms)
+        length_m = stock.length_m + sum(self.area.sections[name].length_m for name in step.route.sections)
+        inertia = 0 if stops else 1 / stock.acceleration_ms2 + 1 / stock.braking_ms2
+        return length_m * (1 / slow_ms - 1 / fast_ms) + inertia * (fast_ms - slow_ms) ** 2 / (2 * fast_ms)
+
+    def _speed_kmh(self, route: Route) -> float:
+        lies = dict(route.points)
+        return min(self.area.sections[name].speed_over(lies.get(name)) for name in route.path)
 
     def holding(self, sections: list[str], leaves: int) -> dict[str, float]:
         """A berth stays blocked after the train's next move starts, until its tail is out."""
@@ -104,14 +128,17 @@ class Graph:
         penalty = sum(
             _TURNOUT_COST * detour(step) + self.variant_cost(step) for step in steps if step.route or not step.stage
         )
-        move = Move(steps if steps[-1].route else steps[:-1], steps[-1].stage, steps[-1].berth)
-        return Operation(move, _between(start, end), self.holding(sections, 0), [], start.planned_s, penalty=penalty)
+        is_variant = any(step.berth not in self.stages[step.stage].usual for step in steps)
+        move = Move(steps if steps[-1].route else steps[:-1], steps[-1].stage, steps[-1].berth, is_variant=is_variant)
+        duration_s = _between(start, end) + sum(map(self.slowing_s, steps))
+        return Operation(move, duration_s, self.holding(sections, 0), [], start.planned_s, penalty=penalty)
 
     def berth(self, last: Step, behind: Iterable[str] = ()) -> Operation[Move]:
         index, stage = last.stage, self.stages[last.stage]
         start = self.timed.settled[index]
         end = self.timed.entered[index + 1] if index + 1 < len(self.stages) else self.timed.end
-        move = Move(() if last.route else (last,), index, last.berth)
+        ends_run = bool(stage.stay and stage.stay.departing is not stage.stay.arriving)
+        move = Move(() if last.route else (last,), index, last.berth, ends_run)
         operation = Operation(
             move,
             _between(start, end),
@@ -121,7 +148,7 @@ class Graph:
         )
         if stage.stay and stage.stay.arriving:
             operation.due_s = start.planned_s
-            operation.weight = self.weight * (_ON_THE_WAY if stage.stay.departing is stage.stay.arriving else 1)
+            operation.weight = self.weight * (1 if ends_run else _ON_THE_WAY)
         operation.penalty = 0 if index else self.variant_cost(last)
         return operation
 
@@ -139,13 +166,7 @@ class Graph:
     def exit(self) -> Operation[Move]:
         end_s = self.timed.end.planned_s
         weight = 0 if self.stages[-1].kind is SectionKind.SIDING else self.weight
-        return Operation(Move((), len(self.stages), None), 0, {}, [], end_s, end_s, weight)
-
-
-def exit_delay_s(plan: Plan[Move]) -> float:
-    """The forecast lateness of all the trains at their last timed point, unweighted."""
-    ends = (next((event for event in reversed(path) if event.operation.weight), None) for path in plan.paths.values())
-    return sum(max(0, event.time_s - event.operation.due_s) for event in ends if event)
+        return Operation(Move((), len(self.stages), None, ends_run=True), 0, {}, [], end_s, end_s, weight)
 
 
 def _between(start: Moment, end: Moment) -> float:

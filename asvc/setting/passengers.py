@@ -79,6 +79,18 @@ def objections(
                 yield Situation.CROSSING_ORDER.at(step.berth, other.train)
 
 
+def count_objections(area: Area, plan: Plan[Move], trains: dict[str, Train]) -> int:
+    """How many of the variants that are still to be set break P3 or P5, at the plan's own times."""
+    count = 0
+    for key, path in plan.paths.items():
+        train = trains[key]
+        for event in path:
+            for step in () if event.fixed or not event.operation.tag.is_variant else event.operation.tag.steps:
+                late_s = max(0, event.time_s - train.timed.entered[step.stage].planned_s)
+                count += any(objections(area, plan, trains, train, step, late_s))
+    return count
+
+
 def crossing_on_foot(
     area: Area, now_s: float, trains: Iterable[Train], train: Train, step: Step
 ) -> tuple[Train, float] | None:

@@ -11,17 +11,18 @@ from math import inf
 
 from asvc.area.model import Area
 from asvc.ordering.drain import drain
-from asvc.ordering.insertion import insert
+from asvc.ordering.insertion import PLAIN, Courtesy, insert
 from asvc.ordering.model import Event, Operation
 from asvc.ordering.plan import Plan
+from asvc.ordering.ways import Ways
 from asvc.setting import passengers
-from asvc.setting.forecast import UNTIL_FURTHER_NOTICE_S, Forecast, due_s
+from asvc.setting.forecast import UNTIL_FURTHER_NOTICE_S, Forecast, due_s, is_far, planned_s
 from asvc.setting.moves import VARIANT_COST, Graph, Move, operations
-from asvc.setting.settings import Settings
+from asvc.setting.settings import Policy, Settings
 from asvc.setting.train import Train
 from asvc.traffic.course import Step
 
-NEWCOMER_PUSH_S = 90.0  # or each new train would go ahead of a queue of late ones, and starve it
+NEWCOMER = Courtesy(most_push_s=90.0)  # or each new train would go ahead of a queue of late ones, and starve it
 # In order of preference: a variant, a calling-on signal, a variant that P3 or P5 forbids, and waiting.
 _CALLING_ON_COST = 4 * VARIANT_COST
 _OBJECTION_COST = 5 * VARIANT_COST
@@ -35,6 +36,7 @@ class Planner:
         self.plan: Plan[Move] = Plan()
         self.overlapping = False  # two trains hold one section
         self.version = 0  # raised whenever the order changes
+        self.revision = 0  # likewise, but not when a train only joins it
 
     def path(self, train: Train) -> list[Event[Move]]:
         return self.plan.paths[train.id]
@@ -51,6 +53,7 @@ class Planner:
         self.plan = plan
         plan.moved.update(plan.paths)
         self.version += 1
+        self.revision += 1
 
     # Costs
 
@@ -82,18 +85,25 @@ class Planner:
 
     # Fitting one train in
 
-    def _graph(self, train: Train, variants: bool) -> Graph:
-        return Graph(self._area, train.timed, self._settings.headway_margin_s, variants, train.chosen)
+    def graph(self, train: Train, variants: bool) -> Graph:
+        return Graph(
+            self._area, train.timed, self._settings.headway_margin_s, variants, train.chosen, agreed=train.agreed
+        )
 
     def _insert(
-        self, now_s: float, plan: Plan[Move], train: Train, most_push_s: float = inf, promised: list[Step] | None = None
+        self,
+        now_s: float,
+        plan: Plan[Move],
+        train: Train,
+        courtesy: Courtesy = PLAIN,
+        promised: list[Step] | None = None,
     ) -> bool:
         """The rest of its course, after its events in `plan` and after `promised` steps that go ahead of all others."""
         last = plan.paths[train.id][-1].operation if train.id in plan.paths else None
         late_s = self._late_s(now_s, train)
         # With nothing in the way the variants cannot win, and leaving them out makes the search much smaller.
         for variants, below in ((False, VARIANT_COST), (True, inf)):
-            graph = self._graph(train, variants)
+            graph = self.graph(train, variants)
             head = operations(graph, last)[:1] if promised else []
             head += graph.taken(promised, train.under[-1:]) if promised else []
             rest = operations(graph, head[-1] if head else last)
@@ -109,7 +119,7 @@ class Planner:
                 if (variants or self._forecast.obstacles) and (toll := self._toll(plan, train, operation.tag, late_s)):
                     tolls.append((operation, toll))
                     operation.penalty += toll
-            placed = insert(plan, train.id, listed, most_push_s, below) is not None
+            placed = insert(plan, train.id, Ways(listed), courtesy, below) is not None
             for operation, toll in tolls:  # the obstacle may go, and the operation stay
                 operation.penalty -= toll
             if placed:
@@ -118,14 +128,29 @@ class Planner:
 
     def admit(self, now_s: float, train: Train) -> None:
         """A train outside the area can always go last, so this cannot fail."""
+        forecasts_s = self._put_back_to_the_timetable(now_s) if self._settings.policy is Policy.TIMETABLE else {}
         self.plan.retime()
-        if not self._insert(now_s, self.plan, train, NEWCOMER_PUSH_S):
+        if not self._insert(now_s, self.plan, train, NEWCOMER):
             train.chosen = None
-            placed = self._insert(now_s, self.plan, train, NEWCOMER_PUSH_S)
+            placed = self._insert(now_s, self.plan, train, NEWCOMER)
             assert placed
+        for event, earliest_s in forecasts_s.items():
+            self.plan.set_earliest(event, earliest_s)
+        self.plan.retime()
         train.in_plan = True
         train.displaced = self._train_cost(now_s, self.plan, train) > _TROUBLE
         self.version += 1
+
+    def _put_back_to_the_timetable(self, now_s: float) -> dict[Event[Move], float]:
+        """As if no train were late, so that a newcomer takes its booked place. Returns the times to restore."""
+        forecasts_s = {}
+        for train in self.planned():
+            for event in self.path(train):
+                booked_s = planned_s(train, event.operation.tag)
+                if booked_s < event.earliest_s and not is_far(now_s, event.earliest_s):
+                    forecasts_s[event] = event.earliest_s
+                    self.plan.set_earliest(event, booked_s)
+        return forecasts_s
 
     def forget(self, train: Train) -> None:
         if train.id in self.plan.paths:
@@ -136,9 +161,32 @@ class Planner:
         trial.remove(train.id, keep_fixed=True)
         return trial if self._insert(now_s, trial, train, promised=promised) else None
 
+    def put_first(self, now_s: float, train: Train, event: Event[Move]) -> bool:
+        """Give the train its next move ahead of all others, if everyone can still get out with no further variant."""
+        steps = [step for step in event.operation.tag.steps if step.stage > train.granted]
+        outside = [other for other in self.planned() if other.granted < 0 and other is not train and not other.sent]
+        penalty = self._penalty(self.plan)
+        for making_way in ([], sorted(outside, key=lambda other: self.path(other)[1].time_s)):
+            trial = self.plan.copy()
+            for other in (train, *making_way):
+                trial.remove(other.id, keep_fixed=True)
+            placed = self._insert(now_s, trial, train, promised=steps)
+            placed = placed and all(self._insert(now_s, trial, other, NEWCOMER) for other in making_way)
+            upcoming = self.next_step(train, trial) if placed else None
+            if upcoming and not trial.ahead_of(upcoming[0]) and self._penalty(trial) < penalty + _TROUBLE:
+                self.adopt(trial)
+                return True
+        return False
+
+    @staticmethod
+    def _penalty(plan: Plan[Move]) -> float:
+        return sum(event.operation.penalty for path in plan.paths.values() for event in path)
+
     def objected_to(self, now_s: float) -> bool:
         """Whether P3 or P5 speaks against any variant in the plan."""
-        ways = ((t, event) for t in self.planned() if t.displaced for event in self.path(t) if not event.fixed)
+        ways = (
+            (t, event) for t in self.planned() if t.displaced or t.agreed for event in self.path(t) if not event.fixed
+        )
         steps = ((train, step) for train, event in ways for step in event.operation.tag.steps)
         return any(
             any(passengers.objections(self._area, self.plan, self._trains, t, s, self._late_s(now_s, t)))
@@ -152,6 +200,7 @@ class Planner:
 
     def replan(self, now_s: float) -> None:
         """Find ways round the obstacles and holds, or back to the timetable. What is granted stays."""
+        self.revision += 1
         self._forecast.far_s = now_s + UNTIL_FURTHER_NOTICE_S
         planned = [train for train in self._trains.values() if train.id in self.plan.paths]
         for train in planned:
@@ -193,7 +242,7 @@ class Planner:
             held |= holds
             if train.in_plan:
                 graphs[train.id] = operations(
-                    replace(self._graph(train, variants=True), last_resort=True), prefixes[train.id][-1]
+                    replace(self.graph(train, variants=True), last_resort=True), prefixes[train.id][-1]
                 )
         moves, left = drain(graphs)
         if left:
@@ -216,7 +265,7 @@ class Planner:
     def _prefix(self, train: Train) -> list[Operation[Move]]:
         """What the train holds: from its berth to its last route. Blocks beyond that may still have a train in them."""
         steps = [step for step in train.way(self._area) if step.stage <= max(train.granted, train.entered)]
-        graph = self._graph(train, variants=True)
+        graph = self.graph(train, variants=True)
         taken = graph.taken(steps, train.under[-2:-1])
         if train.under:
             taken = taken[1:] if steps[0].route else taken  # it is past that signal, and will clear the points
@@ -260,7 +309,7 @@ class Planner:
 
     def refit(self, now_s: float, train: Train) -> None:
         """Its course has changed, beyond what it has been granted."""
-        train.chosen = None
+        train.chosen, self.revision = None, self.revision + 1
         if train.granted < 0:
             self.forget(train)
             self.admit(now_s, train)

@@ -6,6 +6,7 @@ docs/rules.md is generated from this file. A situation at level IV drops to II w
 from dataclasses import dataclass
 from enum import Enum
 
+from asvc.area.model import Section
 from jop_adapter.prompts import Cause, Level, Words
 
 I, II, III, IV = Level  # noqa: E741
@@ -76,7 +77,7 @@ class Situation(_Row, Enum):
     LATE_ENTRY        = "R7",  II,  "{0} was occupied late; is it train {1}?", "{0} obsazen opožděně; je to vlak {1}?"
     EARLY_ENTRY       = "R8",  II,  "a train came onto {0} early; is it train {1}?", "na {0} vjel vlak předčasně; je to vlak {1}?"
     ACCEPT_TRAIN      = "R10", II,  "{0} offers the train", "{0} nabízí vlak"
-    OUT_OF_ORDER      = "R10", II,  "{0} offers the train out of order; taking it saves {1} min", "{0} nabízí vlak mimo pořadí; přijetí ušetří {1} min"
+    OUT_OF_ORDER      = "R10", II,  "{0} offers the train out of order; taking it saves {1}", "{0} nabízí vlak mimo pořadí; přijetí ušetří {1}"
     NO_BLOCK_ARRIVAL  = "R11", II,  "it comes from {0}, which has no line block", "přijíždí z trati {0} bez TZZ"
     NO_BLOCK_PROPOSED = "R11", III, "{0} has no line block; make sure that it is free", "trať {0} nemá TZZ; ověřte její volnost"
     NO_BLOCK          = "R11", IV,  "{0} has no line block", "trať {0} nemá TZZ"
@@ -106,6 +107,7 @@ class Situation(_Row, Enum):
     BLOCK_FAILED      = "R23", IV,  "the line block of {0} has failed", "porucha TZZ na trati {0}"
     BETTER_ORDER      = "R24", II,  "a new order saves {0} min; {1}", "nové pořadí ušetří {0} min; {1}"
     CHANGED_IN_GTN    = "R25", I,   "as changed in GTN", "podle změny v GTN"
+    AGREED_TRACK      = "R25", I,   "{0} came with the new order", "{0} podle přijatého nového pořadí"
     REFUSED           = "R26", IV,  "{0} could not be set: {1}", "{0} nelze postavit: {1}"
     SIGNAL_HELD       = "R26", IV,  "signal {0} does not clear", "návěstidlo {0} se nerozsvěcí"
     STALE             = "R27", IV,  "indications have stopped coming", "indikace přestaly přicházet"
@@ -147,8 +149,12 @@ class Phrase(_Text, Enum):
     INSTEAD       = "{0}; use {1}", "{0}; náhradou {1}"
     BOTH          = "{0}; {1}", "{0}; {1}"
     TRAIN         = "train {0}", "vlak {0}"
-    LOSERS        = "train {0} is moved, and {1} lose time", "přesouvá se vlak {0}, zdrží se {1}"
-    NO_LOSERS     = "train {0} is moved, and nobody loses time", "přesouvá se vlak {0}, nikdo se nezdrží"
+    MINUTES       = "{0} min", "{0} min"
+    AHEAD_OF      = "{0} goes before {1}", "{0} jede před {1}"
+    TAKES         = "{0} takes {1}", "pro {0} {1}"
+    AT            = "{0} ({1})", "{0} ({1})"
+    LOSES         = "{0} loses {1} min", "{0} ztratí {1} min"
+    NO_LOSERS     = "nobody loses time", "nikdo se nezdrží"
     NO_PLATFORM   = "P1: it has no platform long enough", "P1: nemá dost dlouhé nástupiště"
     TOO_SHORT     = "P1: the train does not fit", "P1: vlak se nevejde"
     NOT_NOW       = "it is not free now, or another train needs it first", "není nyní volná, nebo ji dříve potřebuje jiný vlak"
@@ -169,6 +175,10 @@ class Phrase(_Text, Enum):
 def highest(causes: tuple[Cause, ...]) -> Cause:
     """Where several causes apply, the highest level wins."""
     return max(causes, key=lambda cause: cause.level)
+
+
+def name_of_berth(berth: Section) -> Words:
+    return Phrase.LINE_TRACK.words(berth.line_track) if berth.line_track else Phrase.TRACK.words(berth.name)
 
 
 def with_variant(obstacle: Cause, instead: Words) -> Cause:

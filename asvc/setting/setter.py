@@ -12,6 +12,7 @@ from asvc.setting.dispatch import Dispatcher
 from asvc.setting.entries import Entries
 from asvc.setting.explain import Standing
 from asvc.setting.instructions import Instructions
+from asvc.setting.latitude import Latitude
 from asvc.setting.lines import LineWorker
 from asvc.setting.obstacles import Obstacles
 from asvc.setting.rules import Phrase, Situation, Waiting
@@ -48,7 +49,7 @@ class Setter:
         self._instructions = Instructions(c, self._tracker)
         self._reorderer = reorder.Reorderer(c)
         self._offers_s: dict[str, float] = {}  # for runs that are not yet in the plan
-        self._stale = self._equipment_changed = self._numbers_changed = False
+        self._stale = self._equipment_changed = self._numbers_changed = self._forecasts_changed = False
         self._order_seen = 0
         self._tick_s = self._deadline_s = inf
         self.extend(courses)
@@ -64,6 +65,10 @@ class Setter:
     def standing(self, everyone: bool = False) -> list[Standing]:
         """Who waits for what; with `everyone`, those too that the setter is not holding."""
         return [explain.standing(self._c, train) for train in self._c.trains.values() if train.wait or everyone]
+
+    def latitude(self) -> Latitude:
+        """The working plan, and all that the optimiser could make of it now."""
+        return self._reorderer.latitude()
 
     def handle(self, now_s: float, inputs: Iterable[Indication | Reply] = ()) -> list[Command | Notice]:
         """All that was shown at one instant is taken in before anything is decided."""
@@ -155,6 +160,7 @@ class Setter:
             if train := c.forecast.running(run):
                 train.ready_s[run], train.wake_s = self._offers_s.pop(run), c.now_s
                 c.forecast.refresh(c.now_s, c.planner.plan, train)
+                self._forecasts_changed = True
 
     def _hear(self, reply: Reply) -> None:
         c = self._c
@@ -207,6 +213,7 @@ class Setter:
         self._keep_time()
         while True:
             self._keep_plan()
+            self._seek_better_order()
             moved, c.planner.plan.moved = c.planner.plan.moved, set()
             for train in list(c.trains.values()):
                 if train.id in moved or train.wake_s <= c.now_s or train.wait:
@@ -218,6 +225,13 @@ class Setter:
             if not (c.must_replan or c.planner.plan.moved):
                 break
         self._set_deadline()
+
+    def _seek_better_order(self) -> None:
+        if self._reorderer.deadline_s <= self._c.now_s:
+            self._reorderer.go_on()
+        if self._forecasts_changed and not self._stale:
+            self._forecasts_changed = False
+            self._reorderer.look()
 
     def _attend(self, train: Train) -> None:
         c = self._c
@@ -276,9 +290,7 @@ class Setter:
                 c.forecast.refresh(c.now_s, c.planner.plan, train)
             c.forecast.mind_overdue(c.now_s, c.planner.plan, train)
             self._mind_patience(train)
-        c.planner.plan.retime()
-        if not self._stale:
-            self._reorderer.look()
+        self._forecasts_changed = True
 
     def _mind_patience(self, train: Train) -> None:
         """A train that the operator leaves standing holds only those that cannot get past it."""
@@ -302,7 +314,9 @@ class Setter:
 
     def _set_deadline(self) -> None:
         wakes_s = (min(train.wake_s, train.allocate_s) for train in self._c.trains.values())
-        self._deadline_s = min(self._tick_s, self._admission_s(), self._watch.deadline_s, *wakes_s)
+        self._deadline_s = min(
+            self._tick_s, self._admission_s(), self._watch.deadline_s, self._reorderer.deadline_s, *wakes_s
+        )
 
     def _forecast(self, question: told.AskForecast) -> Notice:
         setter = self

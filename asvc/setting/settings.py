@@ -22,8 +22,8 @@ class Settings:
     ask_ahead_s: float = 60  # consent and prompts come this long before the route is wanted
     entry_tolerance_s: float = 180  # R6
     horizon_s: float = 3600  # a train joins the working plan this long before it is due in the area
-    headway_margin_s: float = 10  # planned between two users of a section, for setting the second route
-    least_saving_s: float = 180  # R10 and R24: for changing the order
+    headway_margin_s: float = 20  # planned between two users of a section, for setting the second route
+    least_saving_s: float = 180  # for changing the order to get round an obstacle or a hold
     connection_s: float = 120  # R4: for passengers to change
     patience_s: float = 180  # with an unanswered prompt or an idle route, before the others are planned round it
     unexplained_s: float = 10  # R12: an occupation must last this long to count

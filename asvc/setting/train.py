@@ -46,7 +46,7 @@ class Train:
     chosen: Step | None = None  # the next step, as put to the operator
     changed_in_gtn: set[str] = field(default_factory=set)  # stations
     reordered_at_s: float = 0  # its lateness when a better order was last sought
-    reordered_from: set[int] = field(default_factory=set)  # the stages at which one was proposed: once for each
+    agreed: frozenset[tuple[int, str]] = frozenset()  # stages and berths that came with a better order
     reorder_s: float = -inf  # when to look again at taking it out of order
     # Its next step
     sent: Command | None = None  # not yet answered by JOP

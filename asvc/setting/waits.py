@@ -1,6 +1,7 @@
 """Keeps waits for other trains: notes when each is met, and sees that none makes a circle with the working plan."""
 
 from asvc.ordering.model import Event
+from asvc.ordering.plan import Plan
 from asvc.setting.context import Context
 from asvc.setting.moves import Move
 from asvc.setting.restraints import Awaiting
@@ -28,24 +29,24 @@ def note_met(c: Context) -> None:
             c.forecast.refresh(c.now_s, c.planner.plan, train)
 
 
-def _edge(c: Context, wait: Awaiting) -> tuple[Event[Move], Event[Move]] | None:
-    train, first = c.forecast.running(wait.run), c.forecast.awaited(c.planner.plan, wait)
+def _edge(c: Context, plan: Plan[Move], wait: Awaiting) -> tuple[Event[Move], Event[Move]] | None:
+    train, first = c.forecast.running(wait.run), c.forecast.awaited(plan, wait)
     if train is None or first is None:
         return None
     stage = wait.stage(train)
-    events = c.planner.plan.paths.get(train.id, ())
+    events = plan.paths.get(train.id, ())
     then = next((event for event in events if any(step.stage == stage for step in event.operation.tag.steps)), None)
     return (first, then) if then else None
 
 
-def _circle(c: Context) -> list[Train]:
-    edges = [edge for wait in c.restraints.waits if (edge := _edge(c, wait))]
-    return [c.trains[key] for key in c.planner.plan.deadlock(edges)] if edges else []
+def circle_in(c: Context, plan: Plan[Move]) -> list[Train]:
+    edges = [edge for wait in c.restraints.waits if (edge := _edge(c, plan, wait))]
+    return [c.trains[key] for key in plan.deadlock(edges)] if edges else []
 
 
 def circle_after_making_way(c: Context) -> Cause | None:
     """If a train waits for one that is planned behind it, let that one past. What remains is a true circle."""
-    circle = _circle(c)
+    circle = circle_in(c, c.planner.plan)
     for wait in reversed(c.restraints.waits):
         if circle and c.forecast.running(wait.run) in circle:
             wait.far = True
@@ -55,14 +56,14 @@ def circle_after_making_way(c: Context) -> Cause | None:
                 train.displaced = False
                 c.forecast.refresh(c.now_s, c.planner.plan, train)
             c.planner.plan.retime()
-            circle = _circle(c)
+            circle = circle_in(c, c.planner.plan)
     return Situation.WAIT_DROPPED.at(", ".join(train.number for train in circle)) if circle else None
 
 
 def break_circles(c: Context) -> None:
     """After the order has changed. A connection is given up; a coupling cannot be, and goes to the operator."""
     while cause := circle_after_making_way(c):
-        circle = _circle(c)
+        circle = circle_in(c, c.planner.plan)
         involved = [
             wait for wait in c.restraints.waits if c.forecast.running(wait.run) in circle and wait.met_s is None
         ]

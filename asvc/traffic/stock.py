@@ -15,18 +15,19 @@ class Stock:
     braking_ms2: float
     electric: bool = False
     freight: bool = False
+    weight: float = 1.0  # what a second of its delay counts for, when trains are ordered
 
 
 _DEFAULTS = {
     "Os": Stock(80, 160, 0.8, 0.7),
     "Sp": Stock(110, 160, 0.7, 0.7),
-    "R": Stock(180, 160, 0.55, 0.6),
-    "Ex": Stock(220, 160, 0.5, 0.6),
-    "Sv": Stock(110, 140, 0.6, 0.6),
-    "Nex": Stock(550, 100, 0.25, 0.4),
-    "Pn": Stock(450, 90, 0.2, 0.35),
-    "Mn": Stock(180, 80, 0.3, 0.4),
-    "Lv": Stock(20, 100, 0.7, 0.6),
+    "R": Stock(180, 160, 0.55, 0.6, weight=1.25),
+    "Ex": Stock(220, 160, 0.5, 0.6, weight=1.5),
+    "Sv": Stock(110, 140, 0.6, 0.6, weight=0.5),
+    "Nex": Stock(550, 100, 0.25, 0.4, weight=0.75),
+    "Pn": Stock(450, 90, 0.2, 0.35, weight=0.5),
+    "Mn": Stock(180, 80, 0.3, 0.4, weight=0.5),
+    "Lv": Stock(20, 100, 0.7, 0.6, weight=0.5),
 }
 
 

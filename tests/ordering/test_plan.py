@@ -3,9 +3,10 @@ from itertools import combinations, pairwise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from asvc.ordering.insertion import insert
+from asvc.ordering.insertion import Courtesy, insert
 from asvc.ordering.model import Operation
 from asvc.ordering.plan import Plan
+from asvc.ordering.ways import Ways
 
 
 def train(start_s, *places, duration_s=10, release_s=0):
@@ -17,7 +18,7 @@ def train(start_s, *places, duration_s=10, release_s=0):
     for layer, following in pairwise(layers):
         for operation in layer:
             operation.successors += map(operations.index, following)
-    return operations
+    return Ways(operations)
 
 
 def times(plan, name):
@@ -54,7 +55,7 @@ def test_a_small_push_is_preferred_to_a_long_wait_but_a_fixed_event_is_never_pus
 def test_a_newcomer_does_not_push_further_than_it_is_allowed():
     plan = Plan()
     insert(plan, "slow", train(8, "a", duration_s=100))
-    insert(plan, "fast", train(0, "a"), most_push_s=1)
+    insert(plan, "fast", train(0, "a"), Courtesy(most_push_s=1))
     assert times(plan, "fast")["a"] == 108
 
 

@@ -5,6 +5,7 @@ from itertools import product
 
 import pytest
 
+from asvc.setting.settings import Policy
 from asvc.traffic.day import lay_out
 from gtn_adapter.clock import TimeAxis
 from tests.support import (
@@ -27,17 +28,21 @@ def delays(**minutes):
 
 
 @pytest.mark.parametrize(("first", "opposing"), list(product((0, 3, 12), repeat=2)))
-def test_f1_two_trains_one_way_and_one_opposing_all_count_on_the_same_loop(first, opposing):
+@pytest.mark.parametrize("policy", Policy)
+def test_f1_two_trains_one_way_and_one_opposing_all_count_on_the_same_loop(first, opposing, policy):
     """
     1 ▶  3 ▶ W ──┼──┼── A ══ ──┼──┼── E ◀ 2      two tracks; the timetable has all three there at once
     """
     rows = """1,W,,6:00 ,A,6:05,6:12,1 ,E,6:17
               3,W,,6:03 ,A,6:08,6:14,2 ,E,6:19
               2,E,,6:04 ,A,6:09,6:10,2 ,W,6:15"""
-    result = run(loop_area(line_keys="blocks = 3"), rows, delays(t1=first, t2=opposing))
-    # Train 2 and train 3 need the same track, so one is not let onto its line until the other is off it.
-    gone = {train: result.time("arrived", train, end) for train, end in (("2", "W"), ("3", "E"))}
-    assert result.time("departed", "3", "W") > gone["2"] or result.time("departed", "2", "E") > gone["3"]
+    result = run(loop_area(line_keys="blocks = 3"), rows, delays(t1=first, t2=opposing), policy=policy)
+    # Of two opposing trains that get the same track, one is not let onto its line until the other has gone.
+    track = {train: result.find("arrived", train=train, station="A")[0]["track"] for train in "123"}
+    assert policy is Policy.OPTIMISE or track == {"1": "1", "2": "2", "3": "2"}
+    for train in (train for train in "13" if track[train] == track["2"]):
+        came, gone = result.time("departed", train, "W"), result.time("arrived", train, "E")
+        assert came > result.time("arrived", "2", "W") or result.time("departed", "2", "E") > gone
 
 
 @pytest.mark.parametrize("late", [0, 4, 9])
