@@ -1,0 +1,138 @@
+"""asvc solve, and asvc export, which makes a problem for it"""
+
+import json
+import math
+import os
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from asvc.cli.common import (
+    FAILURE,
+    AreaName,
+    AsJson,
+    Date,
+    TimetableName,
+    locate,
+    open_area,
+    open_traffic,
+    progress_bar,
+    warn,
+)
+from asvc.files import InputError, read_text, write_text
+from asvc.setting.settings import Policy
+
+_START_UP_S = 0.5  # the interpreter's and ours, and writing the result
+
+
+def solve(
+    problem_file: Annotated[Path, typer.Argument(metavar="PROBLEM.json", help="A problem in the DISPLIB format.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="SOLUTION.json", help="Where the solution goes.")],
+    seconds: Annotated[float, typer.Option(metavar="S", min=0, max=1e6, help="Wall time, at most.")] = 60,
+    live: Annotated[bool, typer.Option("--live", help="Only the setter's own search, with its budget.")] = False,
+    jobs: Annotated[int | None, typer.Option(metavar="N", min=1, max=256, help="Default: every core.")] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="For the rounds after the live search.")] = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Solve a DISPLIB dispatching problem."""
+    started_s = time.monotonic()
+    from asvc.service import solve as solving
+    from asvc.service.displib_files import read_problem, solution_text
+
+    if math.isnan(seconds):
+        raise InputError("--seconds", "must be a number")
+    problem = read_problem(problem_file)
+    _check_outputs([output], [problem_file])
+    results = [solving.Result(solving.solve_live(problem) if live else None)]
+    if not live:
+        warn([] if solving.has_cp_sat() else ["OR-Tools is not installed (the `exact` extra), so CP-SAT is not used"])
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        with progress_bar("Solving") as progress, suppress(KeyboardInterrupt):
+
+            def report(result: solving.Result) -> None:
+                results.append(result)
+                progress(min(1, (time.monotonic() - started_s) / max(1, seconds)))
+
+            solving.solve(problem, started_s + seconds - _START_UP_S, jobs or cores, seed, report)
+    solution, proven, took_s = results[-1].solution, results[-1].proven, time.monotonic() - started_s
+    if solution:
+        _write(output, solution_text(solution))
+    if as_json:
+        print(json.dumps({"cost": solution and solution.cost, "proven": proven, "seconds": round(took_s, 2)}))
+    elif solution:
+        print(f"{output}: cost {solution.cost}{', proven optimal' if proven else ''}, in {took_s:.1f} s")
+    else:
+        print(f"{problem_file}: {'it has no solution' if proven else f'no solution was found in {took_s:.1f} s'}")
+    if solution is None:
+        raise typer.Exit(FAILURE)
+
+
+def export(
+    area_name: AreaName,
+    timetable: TimetableName,
+    date: Date,
+    at: Annotated[str, typer.Option(metavar="HH:MM", help="The moment of the day.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="PROBLEM.json", help="Where the problem goes.")],
+    plan: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the working plan as a solution.")] = None,
+    scenario: Annotated[str | None, typer.Option(metavar="FILE", help="Faults, delays and operator's acts.")] = None,
+    delays: Annotated[float, typer.Option(metavar="MINUTES", min=0, max=1440, help="Mean random entry delay.")] = 0,
+    seed: Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")] = 0,
+    policy: Annotated[Policy, typer.Option(help="How trains are ordered until then.")] = Policy.OPTIMISE,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate a day up to a moment, and write that moment as a DISPLIB problem."""
+    from asvc.service.day import Day
+    from asvc.service.delays import draw_delays
+    from asvc.service.displib_files import problem_text, solution_text
+    from asvc.service.scenario import parse_scenario
+    from asvc.setting.moment import moment_of
+    from gtn_adapter.clock import format_clock, parse_clock
+
+    if math.isnan(delays):
+        raise InputError("--delays", "must be a number of minutes")
+    try:
+        at_s = parse_clock(at)
+    except ValueError as error:
+        raise InputError("--at", str(error)) from None
+    area = open_area(area_name)
+    traffic = open_traffic(area, timetable, date)
+    inputs = [locate("area", area_name), locate("timetable", timetable)]
+    inputs += [] if scenario is None else [locate("scenario", scenario)]
+    _check_outputs([output, plan] if plan else [output], inputs)
+    events = parse_scenario("".join(map(read_text, inputs[2:])), str(inputs[-1]), area, traffic)
+    day = Day(area, traffic, scenario=events, delays_s=draw_delays(traffic.journeys, delays, seed), policy=policy)
+    day.run_until(at_s)
+    if not day.setter.planner.plan.paths or day.next_deadline_s() == math.inf:
+        raise InputError("--at", f"no train is in the working plan at {format_clock(at_s)}")
+    moment = moment_of(day.setter.latitude())
+    _write(output, problem_text(moment.problem))
+    if plan:
+        _write(plan, solution_text(moment.working_plan))
+    trains, cost = [day.record.trains.get(key, key) for key in moment.workings], moment.working_plan.cost
+    if as_json:
+        print(json.dumps({"trains": trains, "origin_s": moment.origin_s, "working_plan_cost": cost}))
+    else:
+        print(f"{output}: {len(trains)} trains, from {format_clock(moment.origin_s)}; the working plan costs {cost}")
+
+
+def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
+    """Before the work, so that none of it is wasted."""
+    for number, path in enumerate(outputs):
+        if any(os.path.realpath(path) == os.path.realpath(other) for other in inputs + outputs[:number]):
+            raise InputError(str(path), "it would overwrite another file of this command")
+        if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112 (these never raise)
+            raise InputError(str(path), "cannot be written: it is a folder, or its folder does not exist")
+
+
+def _write(path: Path, text: str) -> None:
+    if kept := write_text(path, text):
+        print(f"asvc: what {path} held is now in {kept}", file=sys.stderr)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(solve)
+    app.command()(export)
