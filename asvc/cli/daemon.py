@@ -56,6 +56,7 @@ def run(
     broker: Broker = None,
     username: Username = None,
     http_port: HttpPort = None,
+    policy: Annotated[str | None, _flag("NAME", "optimise (the default), timetable or first-come.")] = None,
     days: Annotated[int | None, _flag("N", "Stop when the trains of this many days have gone.")] = None,
     date: Date = None,
     start: Start = None,

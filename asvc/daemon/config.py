@@ -13,6 +13,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, Validati
 
 from asvc.files import InputError, Table, parse_toml, read_text
 from asvc.journal.entries import name_of
+from asvc.setting.settings import Policy
 from gtn_adapter.clock import parse_clock
 from jop_adapter.mqtt import Broker
 from jop_adapter.wire import NAME
@@ -69,6 +70,7 @@ class Config(Table):
     key_file: Path | None = None
     http_host: str = "127.0.0.1"
     http_port: Annotated[int, Field(ge=1, le=65535)] | None = None
+    policy: Policy = Policy.OPTIMISE
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     # The simulated centre's:
     date: Annotated[datetime.date, BeforeValidator(_date)] | None = None

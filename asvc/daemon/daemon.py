@@ -66,7 +66,8 @@ class Daemon:
         self._broker, self._hub = config.connection(), Hub()
         timetables = Timetables(self.area, Path(config.timetable))
         line = Line(self.port(), config.area_name, *_LISTENS, *_FROM_OPERATORS, on_drop=self.monitor.dropped.inc)
-        self._post = Post(config.area_name, area_text, Settings(), timetables, config.days, line, self.monitor)
+        settings = Settings(config.policy)
+        self._post = Post(config.area_name, area_text, settings, timetables, config.days, line, self.monitor)
         self._simulation = None if self._broker else Simulation(config, self.area, area_text, timetables)
         self._journal = config.journal_place
         place = self._journal if is_url(self._journal) else str(Path(self._journal).resolve())
