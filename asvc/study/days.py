@@ -5,8 +5,9 @@ import os
 import signal
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -86,12 +87,26 @@ def run_days(
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(min(jobs, len(tasks)), initializer=_start_worker, initargs=(cases,)) as pool:
         try:
-            futures = [pool.submit(_run_task, *task) for task in tasks]
+            with _interrupt_put_off():
+                futures = [pool.submit(_run_task, *task) for task in tasks]
             return gather(future.result() for future in futures)
         except BaseException:
             for worker in set(multiprocessing.active_children()) - others:
                 worker.terminate()  # or leaving the pool would wait for every day still to come
             raise
+
+
+@contextmanager
+def _interrupt_put_off() -> Iterator[None]:
+    """Workers inherit this, so Ctrl-C cannot catch one that is only just starting."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def usable_cores() -> int:

@@ -3,6 +3,8 @@ import os
 import signal
 import subprocess
 import sys
+import time
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -120,12 +122,14 @@ def test_bad_input_is_refused_before_any_day_is_run(asvc, tmp_path, options, cau
     assert (tmp_path / "trains.csv").read_text() == HEADER + TRAINS
 
 
-@pytest.mark.skipif(os.name != "posix", reason="signals a process group")
+@pytest.mark.skipif(not Path(f"/proc/self/task/{os.getpid()}/children").exists(), reason="finds the workers in /proc")
 def test_ctrl_c_leaves_no_worker_and_no_traceback(asvc, tmp_path):
-    command = [sys.executable, "-m", "asvc", *STUDY, "--days", "10000", "--jobs", "2", "--html", "report.html"]
+    command = [sys.executable, "-m", "asvc", *STUDY, "--days", "1000", "--jobs", "2", "--html", "report.html"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as study:
         try:
-            assert "Running" in study.stderr.readline()
+            workers = Path(f"/proc/{study.pid}/task/{study.pid}/children")
+            while study.poll() is None and not workers.read_text():
+                time.sleep(0.01)
             os.killpg(study.pid, signal.SIGINT)
             errors = study.communicate(timeout=30)[1]  # ends only when the workers have closed it too
         finally:
