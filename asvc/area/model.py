@@ -389,6 +389,11 @@ class Area:
         return found
 
     @cached_property
+    def with_level_access(self) -> frozenset[str | None]:
+        """The stations in which passengers cross a track."""
+        return frozenset(section.station for section in self.sections.values() if section.level_access)
+
+    @cached_property
     def signal_between(self) -> dict[tuple[str, str], Signal]:
         """The signal that a train faces when it leaves the first section for the second."""
         return {(signal.rear, signal.ahead): signal for signal in self.signals.values()}
@@ -450,6 +455,24 @@ class Area:
         found = [self.routes[key] for key in routes]
         way_out = self.radioblock.exits.get(found[-1].target) if self.radioblock else None
         return [*found, way_out] if way_out and way_out.direction is found[-1].direction else found
+
+    def rivals(self, route: Route) -> frozenset[str]:
+        """The routes that cannot be set while this one is, itself included."""
+        if route.id not in self._rivals:
+            near = (other for station in self.stations_at[route.id] for other in self._routes_at.get(station, ()))
+            self._rivals[route.id] = frozenset(other.id for other in near if route.conflicts_with(other))
+        return self._rivals[route.id]
+
+    @cached_property
+    def _rivals(self) -> dict[str, frozenset[str]]:
+        return {}
+
+    @cached_property
+    def _routes_at(self) -> dict[str, list[Route]]:
+        found: dict[str, list[Route]] = {}
+        for route in self.routes.values():
+            found.setdefault(route.station, []).append(route)
+        return found
 
     def conflicts(self, route: Route) -> list[Route]:
         return [other for other in self.routes.values() if other is not route and route.conflicts_with(other)]

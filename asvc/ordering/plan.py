@@ -163,8 +163,9 @@ class Plan(Generic[T]):
 
     def retime(self) -> None:
         """Give the stale events, and all that depend on them, their earliest times. Old times order the work."""
+        if not (pending := self.stale):
+            return
         tie = count()
-        pending = self.stale
         forced = set(pending)
         heap = [(event.time_s, next(tie), event) for event in pending]
         heapify(heap)
@@ -176,8 +177,8 @@ class Plan(Generic[T]):
             del pending[event]
             previous = event.previous
             time_s = event.earliest_s
-            if previous:
-                time_s = max(time_s, previous.time_s + previous.operation.min_duration_s)
+            if previous and (ready_s := previous.time_s + previous.operation.min_duration_s) > time_s:
+                time_s = ready_s
             for resource in event.resources:
                 queue = queues[resource]
                 if index := queue.index(event):

@@ -18,6 +18,8 @@ from jop_adapter.prompts import Cause, Level, Variant, Words
 
 Finding = tuple[Command, tuple[Cause, ...], tuple[Caution, ...]]
 
+_TO_PLAN = (Situation.TO_PLAN.at(),)
+
 
 class Classifier:
     def __init__(
@@ -72,7 +74,7 @@ class Classifier:
             track = self._area.sections[step.berth].line_track
             if track and self._picture.lines[track].failed:
                 causes.append(Situation.FAILED_ARRIVAL.at(track))
-            return AcceptTrain(train.id, step.berth), tuple(causes) or (Situation.TO_PLAN.at(),), ()
+            return AcceptTrain(train.id, step.berth), tuple(causes) or _TO_PLAN, ()
         cautions: list[Caution] = []
         self._marks(route, causes, cautions)
         causes += self._new_marks(train, route.origin)
@@ -99,10 +101,12 @@ class Classifier:
         if route.station in train.changed_in_gtn:
             causes.append(Situation.CHANGED_IN_GTN.at())
         command = SetRoute(route.id, stage.serves.train, calls_on, stage.shared and not calls_on)
-        return command, tuple(causes) or (Situation.TO_PLAN.at(),), tuple(cautions)
+        return command, tuple(causes) or _TO_PLAN, tuple(cautions)
 
     def _new_marks(self, train: Train, track: str) -> list[Cause]:
         """Those put on the track that the train stands on since the operator last saw it go in."""
+        if not self._picture.marks:
+            return []
         situations = {
             Mark.LABEL: Situation.LABEL,
             Mark.CATENARY_OFF: Situation.CATENARY_OFF,
@@ -142,8 +146,9 @@ class Classifier:
             if not track.has_block:
                 causes.append((Situation.NO_BLOCK_PROPOSED if track.automatic else Situation.NO_BLOCK).at(track.id))
                 cautions.append(Caution(CautionKind.NO_LINE_BLOCK, track.id))
-        warned = (name for name in dict.fromkeys(crossings) if self._picture.crossings.get(name) == "emergency")
-        causes += map(Situation.CROSSING_WARNING.at, warned)
+        for name in dict.fromkeys(crossings) if crossings else ():
+            if self._picture.crossings.get(name) == "emergency":
+                causes.append(Situation.CROSSING_WARNING.at(name))
 
     def _ways(self, train: Train, step: Step, berths: tuple[str, ...]) -> list[Step]:
         origin = step.route.origin if step.route else None

@@ -40,7 +40,7 @@ class Context:
         """About the step into `stage`, at the station where that step begins."""
         course = train.course
         stage = max(0, min(stage, len(course.stages) - 1))
-        route = next((step.route for step in course.steps[stage::-1] if step.route), None)
+        route = course.steps[stage].route or next((step.route for step in course.steps[stage::-1] if step.route), None)
         journey = train.serving(stage)
         station = route.station if route else course.waypoints[0].place
         return Proposal(journey.id, journey.train, station, command, causes, cautions)

@@ -114,9 +114,8 @@ class Dispatcher:
             shared = section == step.berth and train.course.stages[step.stage].shared
             if not (section in picture.free or shared or section in c.forecast.obstacles.sightings.unexplained):
                 return Wait(Waiting.SECTION, section)
-        for other in picture.routes if route else ():
-            if route and route.conflicts_with(c.area.routes[other]):
-                return Wait(Waiting.ROUTE, other)
+        if route and not (rivals := c.area.rivals(route)).isdisjoint(picture.routes):
+            return Wait(Waiting.ROUTE, next(other for other in picture.routes if other in rivals))
         if on_foot := passengers.crossing_on_foot(c.area, c.now_s, c.trains.values(), train, step):
             train.wake_s = min(train.wake_s, on_foot[1])
             return Wait(Waiting.PASSENGERS, on_foot[0].number)
@@ -124,10 +123,9 @@ class Dispatcher:
 
     def classified(self, train: Train, step: Step, obstacles: tuple[Cause, ...] = ()) -> Proposal:
         command, causes, cautions = self._c.classifier.classify(train, step)
-        said = {(cause.rule, cause.element) for cause in obstacles}
-        causes = obstacles + tuple(
-            c for c in causes if not obstacles or (c.level > Level.I and (c.rule, c.element) not in said)
-        )
+        if obstacles:
+            said = {(cause.rule, cause.element) for cause in obstacles}
+            causes = obstacles + tuple(c for c in causes if c.level > Level.I and (c.rule, c.element) not in said)
         return self._c.proposal(train, step.stage, command, causes, cautions)
 
     def _hold(self, train: Train, step: Step | None, wait: Wait | None, obstacles: tuple[Cause, ...] = ()) -> None:

@@ -1,5 +1,7 @@
 """When each move can be made at the earliest, by the timetable and by all that has been heard since."""
 
+from itertools import islice
+
 from asvc.area.model import Area
 from asvc.ordering.model import Event
 from asvc.ordering.plan import Plan
@@ -29,7 +31,10 @@ def planned_s(train: Train, move: Move) -> float:
 
 def due_s(train: Train, move: Move) -> float:
     """By the timetable and what has been announced."""
-    return planned_s(train, move) + (train.announced_delay_s(move.steps[0].stage) if move.steps else 0)
+    if not move.steps:
+        return planned_s(train, move)
+    stage = move.steps[0].stage
+    return train.timed.entered[stage].planned_s + train.announced_delay_s(stage)
 
 
 def unhindered_s(train: Train, event: Event[Move], step: Step) -> float:
@@ -89,10 +94,10 @@ class Forecast:
     def mind_overdue(self, now_s: float, plan: Plan[Move], train: Train) -> None:
         """What should have happened and has not is put off: the further, the longer it has been awaited."""
         path = plan.paths[train.id]
-        for event in path[1:]:
-            move = event.operation.tag
+        for event in islice(path, 1, None):
             if event.time_s > now_s + NOT_OFFERED_S:
                 return
+            move = event.operation.tag
             starts = train.starts_into(move.steps[0].stage) if move.steps else None
             if starts and starts.id not in train.ready_s and event.time_s < now_s + NOT_OFFERED_S / 2:
                 plan.set_earliest(event, now_s + NOT_OFFERED_S)
@@ -104,6 +109,8 @@ class Forecast:
 
     def expect_soon(self, now_s: float, plan: Plan[Move], train: Train) -> None:
         """A route or a signal has come for a train whose forecast may have been put off."""
-        for event in plan.paths[train.id][1:]:
-            if event.fixed and event.operation.tag.steps:
+        for event in islice(plan.paths[train.id], 1, None):
+            if not event.fixed:
+                break  # nor is any later one
+            if event.operation.tag.steps:
                 plan.set_earliest(event, max(due_s(train, event.operation.tag), now_s + START_S))

@@ -43,9 +43,7 @@ def _stay(area: Area, train: Train, index: int, track: str, from_s: float, until
 
 
 def has_level_access(area: Area, stage: Stage) -> bool:
-    return stage.visit is not None and any(
-        area.sections[name].level_access for name in stage.visit.station.tracks.values()
-    )
+    return stage.visit is not None and stage.visit.station.id in area.with_level_access
 
 
 def objections(

@@ -24,7 +24,7 @@ _DISTURBED_S = 120.0  # a day is undisturbed while no train is as late as this
 
 
 def _late_s(plan: Plan[Move], key: str) -> float:
-    return max((event.time_s - event.operation.due_s for event in plan.paths[key] if event.operation.weight), default=0)
+    return max([0, *[event.time_s - event.operation.due_s for event in plan.paths[key] if event.operation.weight]])
 
 
 class Reorderer:
@@ -52,9 +52,14 @@ class Reorderer:
 
     def _delays_changed(self) -> bool:
         c = self._c
-        late_s = {train: _late_s(c.planner.plan, train.id) for train in c.planner.planned()}
-        late_s = {train: max(0, time_s) for train, time_s in late_s.items() if not is_far(0, time_s)}
-        if not any(abs(time_s - train.reordered_at_s) >= _NOTICEABLE_S for train, time_s in late_s.items()):
+        plan, late_s, changed = c.planner.plan, {}, False
+        for train in c.planner.planned():
+            if train.late_s is None or train.id in plan.moved:
+                train.late_s = _late_s(plan, train.id)
+            if not is_far(0, train.late_s):
+                late_s[train] = train.late_s
+                changed |= abs(train.late_s - train.reordered_at_s) >= _NOTICEABLE_S
+        if not changed:
             return False
         for train, time_s in late_s.items():
             train.reordered_at_s = time_s

@@ -7,6 +7,7 @@ from math import inf
 from asvc.area.model import Area, SectionKind
 from asvc.setting import explain, reorder, waits
 from asvc.setting.allocation import allocate
+from asvc.setting.attention import Attention
 from asvc.setting.context import Context
 from asvc.setting.dispatch import Dispatcher
 from asvc.setting.entries import Entries
@@ -29,14 +30,15 @@ from jop_adapter.prompts import Notice, Reply
 
 _TICK_S = 60.0  # how often forecasts are checked for trains that have not shown, and a better order is sought
 _PASSING = (Why.OCCUPIED, Why.LOCKED, Why.NO_CONSENT, Why.FLANK_SIGNAL)  # R26: reasons that go by themselves
-_OF_NO_CONCERN = (
+_SIDING, _ENTERED = SectionKind.SIDING, RouteState.ENTERED  # looking these up takes a tenth of a section's time
+_OF_NO_CONCERN = {
     jop.SignalShown,
     jop.AllocationShown,
     jop.DepartureShown,
     jop.OverlayShown,
     jop.AlarmShown,
     jop.MenuShown,
-)
+}
 
 
 class Setter:
@@ -50,7 +52,9 @@ class Setter:
         self._reorderer = reorder.Reorderer(c)
         self._offers_s: dict[str, float] = {}  # for runs that are not yet in the plan
         self._stale = self._equipment_changed = self._numbers_changed = self._forecasts_changed = False
+        self._attention = Attention(c)
         self._order_seen = 0
+        self._order_watched: int | None = None  # the planner's version at the watch's last look; None after any input
         self._tick_s = self._deadline_s = inf
         self.extend(courses)
 
@@ -75,49 +79,63 @@ class Setter:
         c, questions, news = self._c, [], False
         c.now_s = now_s
         for message in inputs:
-            if isinstance(message, told.AskForecast):
+            if isinstance(message, jop.SectionShown):
+                news |= self._see_section(message)
+            elif isinstance(message, Indication):
+                news |= type(message) not in _OF_NO_CONCERN and self._see(message)
+            elif isinstance(message, told.AskForecast):
                 questions.append(message)
-            elif isinstance(message, Reply):
+            else:
                 self._hear(message)
                 news = True
-                for train in c.trains.values():
-                    train.wake_s = now_s
-            elif not isinstance(message, _OF_NO_CONCERN):
-                news |= self._see(message)
-        if news or self._deadline_s <= now_s or any(train.wake_s <= now_s for train in c.trains.values()):
+                self._wake(lambda _: True)
+            self._order_watched = None
+        if news or self._deadline_s <= now_s or self._someone_is_due():
             self._work()
-        c.outbox += map(self._forecast, questions)
+        if questions:
+            c.outbox += map(self._forecast, questions)
         outputs = c.outbox[:]
         c.outbox.clear()
         return outputs
 
-    # Taking in
+    def _someone_is_due(self) -> bool:
+        now_s, attention = self._c.now_s, self._attention
+        for train in self._c.trains.values():
+            if train.wake_s <= now_s or (train.wait and attention.pending and attention.concerns(train)):
+                return True
+        attention.paid()
+        return False
+
+    # Taking in. Each returns True if the watch or the plan must look at it, whether or not a train is waiting for it.
+
+    def _see_section(self, shown: jop.SectionShown) -> bool:
+        c, section = self._c, self._c.area.sections[shown.section]
+        self._watch.before_section(shown)
+        c.picture.update(shown)
+        if section.line_track:
+            self._entries.section_changed(shown)
+        elif section.kind is _SIDING:
+            self._wake(lambda train: train.entered < 0 and bool(train.ahead))
+        if shown.route and (
+            shown.occupied is False or (shown.occupied and c.picture.routes.get(shown.route) is _ENTERED)
+        ):
+            return False  # as a route is set, and as its train runs through
+        self._attention.changed(shown.section)
+        return shown.occupied is not False or self._watch.in_doubt
 
     def _see(self, shown: Indication) -> bool:
-        """True if it may let a waiting train go, or bar one."""
         c = self._c
-        if isinstance(shown, jop.SectionShown):
-            self._watch.before_section(shown)
-            c.picture.update(shown)
-            self._entries.section_changed(shown)
-            expected = shown.occupied is True and c.picture.routes.get(shown.route or "") is RouteState.ENTERED
-            if c.area.sections[shown.section].kind is SectionKind.SIDING:
-                self._wake(lambda train: train.entered < 0 and bool(train.ahead))
-            return not expected and not (shown.occupied is False and shown.route)
-        faulty = len(c.picture.faulty_points)
+        if isinstance(shown, jop.RouteShown):
+            return self._see_route(shown)
+        faulty, element = len(c.picture.faulty_points), None
+        line = c.picture.lines.get(shown.line_track) if isinstance(shown, jop.LineShown) else None
         c.picture.update(shown)
         match shown:
             case jop.PointsShown():
                 self._equipment_changed |= faulty != len(c.picture.faulty_points) or bool(c.forecast.obstacles)
                 return self._equipment_changed
-            case jop.RouteShown(route, state):
-                self._watch.route_changed(shown)
-                self._tracker.route_changed(shown)
-                c.must_rebuild |= state is RouteState.CANCELLED and any(not t.in_plan for t in c.trains.values())
-                for train in c.trains.values() if state is RouteState.FAILED else ():
-                    if isinstance(train.sent, jop.SetRoute) and train.sent.route == route:
-                        self._dispatcher.failed(train, Phrase.NO_POINTS.words(), may_pass=True)
             case jop.NumberMoved():
+                element = shown.origin and shown.target
                 self._tracker.number_moved(shown)
                 self._entries.entered()
                 self._numbers_changed |= shown.origin is None or bool(self._watch.twice)
@@ -146,8 +164,24 @@ class Setter:
                 self._equipment_changed = True
                 self._wake(lambda _: True)
             case jop.LineShown():
-                self._equipment_changed = True
+                element = shown.line_track
+                self._equipment_changed |= line is None or line.failed != shown.failed or bool(c.forecast.obstacles)
                 self._wake(lambda train: train.entered < 0 and bool(train.ahead))
+        self._attention.changed(element)
+        return True
+
+    def _see_route(self, shown: jop.RouteShown) -> bool:
+        c, state = self._c, shown.state
+        c.picture.update(shown)
+        self._watch.route_changed(shown)
+        self._tracker.route_changed(shown)
+        self._attention.changed(shown.route)
+        if state is RouteState.SETTING:
+            return False
+        c.must_rebuild |= state is RouteState.CANCELLED and any(not t.in_plan for t in c.trains.values())
+        for train in c.trains.values() if state is RouteState.FAILED else ():
+            if isinstance(train.sent, jop.SetRoute) and train.sent.route == shown.route:
+                self._dispatcher.failed(train, Phrase.NO_POINTS.words(), may_pass=True)
         return True
 
     def _wake(self, concerned: Callable[[Train], bool]) -> None:
@@ -209,21 +243,24 @@ class Setter:
     # Working
 
     def _work(self) -> None:
-        c = self._c
+        c, now_s = self._c, self._c.now_s
         self._keep_time()
         while True:
             self._keep_plan()
             self._seek_better_order()
             moved, c.planner.plan.moved = c.planner.plan.moved, set()
             for train in list(c.trains.values()):
-                if train.id in moved or train.wake_s <= c.now_s or train.wait:
+                if has_moved := train.id in moved:
+                    train.late_s = None
+                if has_moved or train.wake_s <= now_s or (train.wait and self._attention.concerns(train)):
                     self._attend(train)
-                if train.in_plan and (train.id in moved or train.allocate_s <= c.now_s):
+                if (has_moved or train.allocate_s <= now_s) and train.in_plan:
                     lead_s = c.settings.allocation_lead_s
-                    changes, train.allocate_s = allocate(c.now_s, lead_s, train, c.planner.path(train))
+                    changes, train.allocate_s = allocate(now_s, lead_s, train, c.planner.path(train))
                     c.outbox += changes
             if not (c.must_replan or c.planner.plan.moved):
                 break
+        self._attention.paid()
         self._set_deadline()
 
     def _seek_better_order(self) -> None:
@@ -255,15 +292,9 @@ class Setter:
             twice, self._numbers_changed = self._watch.twice, False
             self._watch.count_numbers()
             self._wake(lambda train: train.number in twice ^ self._watch.twice)
-        sightings = self._watch.look(trusted=not self._stale)
-        if self._equipment_changed or sightings != c.forecast.obstacles.sightings:
-            self._equipment_changed = False
-            if (obstacles := Obstacles.seen_in(c.area, c.picture, sightings)) != c.forecast.obstacles:
-                c.forecast.obstacles, c.must_replan = obstacles, True
-                for train in c.trains.values():
-                    if train.chosen and obstacles.barring(c.area, train.chosen, train.course.working.stock):
-                        train.chosen, train.parked = None, False
-        self._watch.check_granted()
+        if self._order_watched != c.planner.version or self._watch.deadline_s <= c.now_s:
+            self._order_watched = c.planner.version
+            self._mind_obstacles()
         if c.restraints.waits:
             waits.note_met(c)
         if c.must_replan:
@@ -274,6 +305,18 @@ class Setter:
             waits.break_circles(c)
             self._order_seen = c.planner.version
 
+    def _mind_obstacles(self) -> None:
+        c = self._c
+        sightings = self._watch.look(trusted=not self._stale)
+        if self._equipment_changed or sightings != c.forecast.obstacles.sightings:
+            self._equipment_changed = False
+            if (obstacles := Obstacles.seen_in(c.area, c.picture, sightings)) != c.forecast.obstacles:
+                c.forecast.obstacles, c.must_replan = obstacles, True
+                for train in c.trains.values():
+                    if train.chosen and obstacles.barring(c.area, train.chosen, train.course.working.stock):
+                        train.chosen, train.parked = None, False
+        self._watch.check_granted()
+
     def _keep_time(self) -> None:
         c = self._c
         while self._admission_s() <= c.now_s:
@@ -283,13 +326,15 @@ class Setter:
         if self._tick_s > c.now_s:
             return
         self._tick_s = c.now_s + _TICK_S if c.trains else inf
+        self._attention.changed()  # so that no wait can be overlooked for longer than a tick
         c.desk.confirmed = {key: held for key, held in c.desk.confirmed.items() if c.desk.prompts}
         c.planner.plan.retime()
         for train in c.planner.planned():
-            if any(wait.stage(train) is not None for wait in c.restraints.waits):
+            if c.restraints.waits and any(wait.stage(train) is not None for wait in c.restraints.waits):
                 c.forecast.refresh(c.now_s, c.planner.plan, train)
             c.forecast.mind_overdue(c.now_s, c.planner.plan, train)
-            self._mind_patience(train)
+            if train.id in c.desk.prompts or train.id in c.desk.tasks:
+                self._mind_patience(train)
         self._forecasts_changed = True
 
     def _mind_patience(self, train: Train) -> None:
@@ -313,10 +358,13 @@ class Setter:
         return first.entered[0].planned_s - self._c.settings.horizon_s if first else inf
 
     def _set_deadline(self) -> None:
-        wakes_s = (min(train.wake_s, train.allocate_s) for train in self._c.trains.values())
-        self._deadline_s = min(
-            self._tick_s, self._admission_s(), self._watch.deadline_s, self._reorderer.deadline_s, *wakes_s
-        )
+        deadline_s = min(self._tick_s, self._admission_s(), self._watch.deadline_s, self._reorderer.deadline_s)
+        for train in self._c.trains.values():
+            if train.wake_s < deadline_s:
+                deadline_s = train.wake_s
+            if train.allocate_s < deadline_s:
+                deadline_s = train.allocate_s
+        self._deadline_s = deadline_s
 
     def _forecast(self, question: told.AskForecast) -> Notice:
         setter = self

@@ -23,6 +23,11 @@ class Watch:
         self.twice: set[str] = set()
         self.deadline_s = inf
 
+    @property
+    def in_doubt(self) -> bool:
+        """Whether a section that comes free could change what it has seen."""
+        return bool(self._doubtful_since_s)
+
     def before_section(self, shown: SectionShown) -> None:
         """Call before the picture takes it in."""
         if shown.occupied is False:
