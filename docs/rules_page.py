@@ -1,5 +1,6 @@
 """Prints docs/rules.md from the table in the code: python docs/rules_page.py > docs/rules.md"""
 
+from asvc.setting.radio_rules import RADIO_RULES, Reserving
 from asvc.setting.rules import RULES, Situation
 
 
@@ -7,15 +8,16 @@ def page():
     lines = [
         "# Decision rules",
         "",
-        "Generated from `asvc/setting/rules.py` by `docs/rules_page.py`. [Route setting](route-setting.md) explains",
-        "the levels. An obstacle at level IV drops to II when there is a variant.",
+        "Generated from the tables in `asvc/setting/` by `docs/rules_page.py`. [Route setting](route-setting.md)",
+        "explains the levels. An obstacle at level IV drops to II when there is a variant. The B rules are for",
+        "[Radioblok](radioblock.md) lines.",
         "",
         "| Rule | Level | Situation, and what the operator is told | Česky |",
         "|---|---|---|---|",
     ]
-    for rule, summary in RULES.items():
+    for rule, summary in (RULES | RADIO_RULES).items():
         lines.append(f"| **{rule}** | | **{summary}** | |")
-        for row in (row for row in Situation if row.rule == rule):
+        for row in (row for row in (*Situation, *Reserving) if row.rule == rule):
             words = row.at("*X*", "*Y*").words
             lines.append(f"| | {row.level.name} | {words.en} | {words.cs} |")
     return "\n".join(lines) + "\n"

@@ -3,7 +3,7 @@
 Such a line has no signals. The area's signals stand for the boards and fouling points at which an authority can end.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 
@@ -94,6 +94,18 @@ def with_radioblock(area: Area, spec: AreaSpec) -> Area:
         tied=frozenset(station.id for station in spec.stations if station.tied_signal),
     )
     return replace(area, routes=routes, radioblock=radioblock)
+
+
+def legs_for(area: Area, keys: Iterable[str]) -> list[Route]:
+    """The routes of one reservation, with the way into a staffed station if it leads there. Empty if one is unknown."""
+    exits = area.radioblock.exits if area.radioblock else {}
+    ways_out = {way.id: way for way in exits.values()}
+    found = [area.routes.get(key) or ways_out.get(key) for key in keys]
+    legs = [leg for leg in found if leg]
+    if len(legs) < len(found):
+        return []
+    way_out = exits.get(legs[-1].target)
+    return [*legs, way_out] if way_out and way_out.direction is legs[-1].direction else legs
 
 
 def _keyed(area: Area, route: Route, spring_points: bool) -> Route:

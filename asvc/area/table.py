@@ -25,8 +25,14 @@ COLUMNS = (
     "Conflicts",
 )
 
+RADIO_COLUMNS = ("Route", "Kind", "Direction", "Location code", "Points", "Reserves", "Crossings", "Conflicts")
+
 Row = tuple[str, ...]
 Tables = list[tuple[Station, list[Row]]]
+
+
+def columns_of(area: Area) -> Row:
+    return RADIO_COLUMNS if area.radioblock else COLUMNS
 
 
 def locking_tables(area: Area, stations: Iterable[Station]) -> Tables:
@@ -55,6 +61,21 @@ def _row(area: Area, route: Route, table: list[Route]) -> Row:
     signals = dict.fromkeys(area.signals[signal].name for flank in route.flanks for signal in flank.signals)
     has_block = route.line_track and area.line_tracks[route.line_track].has_block
     conflicts = [number for number, other in enumerate(table, 1) if other is not route and route.conflicts_with(other)]
+    if area.radioblock:
+        code = area.radioblock.location_of[route.target].codes[route.direction]  # which the driver reports at its end
+        kind = "PC" if route.shunting else "PJ" if not route.whole_station else "OV" if route.line_track else "VV"
+        reserved = names(dict.fromkeys((*route.path, *route.whole_station)))
+        crossings = " ".join(crossing.name for key in route.path for crossing in area.crossings_on.get(key, ()))
+        return (
+            route.id,
+            kind,
+            route.direction,
+            str(code),
+            settings(route.points),
+            reserved,
+            crossings,
+            _ranges(conflicts),
+        )
     return (
         route.id,
         "PC" if route.shunting else "VC",
@@ -79,10 +100,10 @@ def _ranges(numbers: list[int]) -> str:
     return ", ".join(str(start) if start == end else f"{start}–{end}" for start, end in zip(starts, ends, strict=True))
 
 
-def as_csv(tables: Tables) -> str:
+def as_csv(tables: Tables, columns: Row = COLUMNS) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(("Station", "No.", *COLUMNS))
+    writer.writerow(("Station", "No.", *columns))
     for station, rows in tables:
         for number, row in enumerate(rows, 1):
             # A spreadsheet would run a name that begins like a formula.
@@ -109,13 +130,12 @@ def as_html(area: Area, tables: Tables) -> str:
 
     title = escape(f"Locking table: {area.name}")
     page = [f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>']
-    page.append(
-        f"<h1>{title}</h1>\n<p>VC train route, PC shunting route. + straight, or derailer on; - diverging, or off."
-    )
+    kinds = "PJ run, VV entry and OV departure working the points" if area.radioblock else "VC train route"
+    page.append(f"<h1>{title}</h1>\n<p>{kinds}, PC shunting route. + straight, or derailer on; - diverging, or off.")
     page.append("The layout is an approximation." if area.approximate else "")
     page.append("Not for use on a real railway.</p>")
     for station, rows in tables:
         body = "".join(cells("td", (str(number), *row)) for number, row in enumerate(rows, 1))
-        head = cells("th", ("No.", *COLUMNS))
+        head = cells("th", ("No.", *columns_of(area)))
         page.append(f"<section><h2>{escape(station.name)}</h2><table><thead>{head}</thead>\n{body}</table></section>")
     return "\n".join(page) + "</html>\n"

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from asvc.area.model import Area, Station, StationKind
-from asvc.area.table import COLUMNS, Tables, as_csv, as_html, locking_tables
+from asvc.area.table import Row, Tables, as_csv, as_html, columns_of, locking_tables
 from asvc.cli.common import FAILURE, AreaName, area_commands, locate, open_area
 from asvc.files import InputError
 from asvc.traffic.journeys import Cutter
@@ -59,7 +59,8 @@ def table(
     area = open_area(area_name)
     tables = locking_tables(area, _stations(area, station))
     form = form or {".csv": Form.CSV, ".html": Form.HTML}.get(output.suffix.lower() if output else "", Form.TEXT)
-    text = as_csv(tables) if form is Form.CSV else as_html(area, tables) if form is Form.HTML else _as_text(tables)
+    write = as_csv if form is Form.CSV else _as_text
+    text = as_html(area, tables) if form is Form.HTML else write(tables, columns_of(area))
     if output is None:
         print(text, end="")
         return
@@ -71,14 +72,14 @@ def table(
         raise InputError(str(output), f"cannot be written: {error.strerror or error}") from None
 
 
-def _as_text(tables: Tables) -> str:
+def _as_text(tables: Tables, columns: Row) -> str:
     """A block for each route, since fifteen columns fit no terminal."""
     lines = []
     for station, rows in tables:
         lines += [station.name, "=" * len(station.name)]
         for number, (route, kind, direction, *cells) in enumerate(rows, 1):
             lines.append(f"{number:>3}  {route}  ({kind}, {direction})")
-            lines += (f"       {name:<22} {cell}" for name, cell in zip(COLUMNS[3:], cells, strict=True) if cell)
+            lines += (f"       {name:<22} {cell}" for name, cell in zip(columns[3:], cells, strict=True) if cell)
         lines.append("")
     return "\n".join(lines)
 
@@ -93,6 +94,8 @@ def verify(area_name: AreaName, station: OneStation = None) -> None:
     from asvc.verification.events import BOUNDS
 
     area = open_area(area_name)
+    if area.radioblock:
+        raise InputError(area.source, "a Radioblok line has no interlocking to explore; try asvc hazards")
     stations = _stations(area, station)
     print("Bounds:", *BOUNDS.splitlines(), sep="\n  ", flush=True)
     console, states = Console(stderr=True), 0

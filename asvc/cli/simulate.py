@@ -15,6 +15,7 @@ import typer
 from asvc.area.model import Area
 from asvc.cli.common import FAILURE, AreaName, AsJson, Date, TimetableName, locate, open_area, open_traffic
 from asvc.cli.crossing import COMPARE, Compare, describe_roads
+from asvc.cli.hazards import Measures, Satellite, equipping, in_words
 from asvc.files import InputError, read_text
 from asvc.service.chance import random_scenario
 from asvc.service.day import Day
@@ -43,6 +44,8 @@ def simulate(
     operator: Annotated[Manner, typer.Option(help="How the scripted operator answers.")] = Manner.ACCEPT,
     journal: Annotated[str | None, typer.Option(metavar="FILE", help="Add the day to a journal, for replay.")] = None,
     designs: Compare = None,
+    satellite: Satellite = None,
+    measures: Measures = None,
 ) -> None:
     """Run one whole day as fast as possible."""
     if math.isnan(delays):
@@ -53,6 +56,7 @@ def simulate(
     inputs = [locate("area", area_name), locate("timetable", timetable)]
     inputs += [] if scenario is None else [locate("scenario", scenario)]
     text = "".join(map(read_text, inputs[2:])) + random_scenario(area, traffic, faults, meddling, seed)
+    text += equipping(area, satellite, measures or [])
     events = parse_scenario(text, str(inputs[-1]), area, traffic)
     if journal and trace and os.path.realpath(journal) == os.path.realpath(trace):
         raise InputError(str(trace), "the trace would overwrite the journal")
@@ -125,9 +129,11 @@ def describe(area: Area, date: str, summary: dict[str, Any]) -> str:
         f"  VIOLATION    {format_clock(found['t'])} {found['kind']} at {found['element']}: {', '.join(found['trains'])}"
         for found in summary["violations"]
     )
+    lines += (f"  Hazard       {each['error']} by {each['train']}: {in_words(each)}" for each in summary["hazards"])
     lines += (
         f"  Unfinished   {train['train']} at {train['place'] or 'its start'} waits for {train['waits_for']}"
         for train in summary["unfinished"]
+        if train["place"] or all(each["outcome"] != "conflict" for each in summary["hazards"])  # it ends the day
     )
     return "\n".join([*lines, *describe_roads(summary)])
 

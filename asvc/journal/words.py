@@ -24,6 +24,7 @@ def in_words(area: Area, message: object) -> str:
                 f" at {station_name(area, area.routes[message.route].station)}" if message.route in area.routes else ""
             )
             kind = "calling-on route" if message.calling_on else "route"
+            place += f", and on by {', '.join(message.onward)}," if message.onward else ""
             return f"request {kind} {message.route}{place}" + (f" for train {message.train}" if message.train else "")
         case Allocate() if message.track and message.track in area.sections:
             track = f"track {area.sections[message.track].name} at {station_name(area, message.station)}"

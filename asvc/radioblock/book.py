@@ -201,7 +201,7 @@ class Book:
             state=self.states[authority.number],
             origin=authority.origin,
             target=authority.target,
-            routes=tuple(leg.id for leg in authority.legs if leg.id in self.area.routes),
+            routes=tuple(leg.id for leg in authority.legs),
             restrictions=authority.restrictions,
             until_s=authority.until_s,
             by_voice=authority.by_voice,

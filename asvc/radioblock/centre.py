@@ -32,7 +32,8 @@ class RadioblockCentre:
         self._ended: dict[str, tuple[float, float]] = {}  # of a vehicle that has logged out: its session, and when
         self._calls_s: dict[str, float] = {}
         self._radio: list[Frame | StopCall] = []
-        self._changed = True
+        self._changed = False
+        self.display.changes()
         self.book.outbox += self.display.everything()
 
     def next_deadline_s(self) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
+from asvc.area.radioblock import legs_for
 from asvc.radioblock import conditions
 from asvc.radioblock.authority import Authority, kind_of
 from asvc.radioblock.book import Book, Vehicle
@@ -66,9 +67,8 @@ def _vehicle_for(book: Book, train: str, origin: str) -> Vehicle | None:
 
 def _reserve(book: Book, now_s: float, command: jop.SetRoute) -> Verdict:
     keys = (command.route, *command.onward)
-    if unknown := [key for key in keys if key not in book.area.routes]:
-        return _refuse(Why.UNKNOWN, unknown[0])
-    legs = book.area.reserved_by(keys)
+    if not (legs := legs_for(book.area, keys)):
+        return _refuse(Why.UNKNOWN, ", ".join(keys))
     if (vehicle := _vehicle_for(book, command.train, legs[0].origin)) is None:
         return _refuse(Why.NOT_LOGGED_IN, command.train or legs[0].origin)
     # Onto an occupied track from the line, as to couple, there is only the emergency route.
@@ -112,8 +112,10 @@ def _take_back(book: Book, command: jop.CancelRoute | jop.EmergencyRelease) -> V
     vehicle, leg = found
     given_up = any(leg in authority.legs for authority in vehicle.given_up)
     if isinstance(command, jop.CancelRoute):
-        if given_up or vehicle.login is Login.LOST:
-            return _refuse(Why.WRONG_STATE if given_up else Why.NOT_LOGGED_IN, vehicle.train)
+        if given_up or book.is_outside(leg.target):  # only its own signal stops a train short of a staffed station
+            return _refuse(Why.WRONG_STATE, leg.id)
+        if vehicle.login is Login.LOST:
+            return _refuse(Why.NOT_LOGGED_IN, vehicle.train)
         return Verdict(effect=lambda: [(vehicle, AskBack(leg))])
     if not given_up:
         return _refuse(Why.NO_REPORT, vehicle.train)

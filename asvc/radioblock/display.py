@@ -84,7 +84,7 @@ def _candidates(book: Book, element: str) -> Iterator[jop.Command]:
         if vehicle.place == (signal.rear if signal else element):
             yield from (radio.ConfirmLogin(vehicle.train), jop.EraseNumber(element, vehicle.train))
         for leg in vehicle.legs:
-            if leg.id in book.area.routes and element in (leg.signal, *leg.path):
+            if element in (leg.signal, *leg.path):
                 yield from (jop.CancelRoute(leg.id), jop.EmergencyRelease(leg.id))
     if element in book.area.sections:
         yield from (radio.CallToStop(element), jop.ResetCounter(element))

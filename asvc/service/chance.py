@@ -16,7 +16,12 @@ Keys = dict[str, Any]
 
 
 def random_scenario(area: Area, traffic: Traffic, faults: int, meddling: int, seed: int) -> str:
-    chance = _Chance(area, traffic, Random(f"{seed}/events"))
+    kind = Chance
+    if area.radioblock:
+        from asvc.service.radio_chance import RadioChance
+
+        kind = RadioChance
+    chance = kind(area, traffic, Random(f"{seed}/events"))
     events = [chance.fault() for _ in range(faults)] + [chance.meddle() for _ in range(meddling)]
     lines = (
         "\n[[event]]\n" + "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in keys.items())
@@ -30,7 +35,7 @@ def _clock(time_s: float) -> str:
     return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
-class _Chance:
+class Chance:
     """Each event is aimed at a train's passage, since most of a railway is idle most of the time."""
 
     def __init__(self, area: Area, traffic: Traffic, random: Random) -> None:

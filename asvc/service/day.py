@@ -75,6 +75,8 @@ class Day:
 
     def next_deadline_s(self) -> float:
         """Infinite once the day is over."""
+        if self.centre.wrecked:
+            return inf
         if self.centre.railway.empty and not any(isinstance(act, AddTrain) for _, act in self._acts):
             return inf
         deadline_s = min(

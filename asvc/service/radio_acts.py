@@ -37,7 +37,9 @@ def _leave(names: Names) -> Pairs:
 def _switch(on: bool) -> Doing:
     def acts(names: Names) -> Pairs:
         if (name := names.event.equipment) not in tuple(Aid):
-            raise InputError(f"{names.place}, equipment", f"{name!r} is not known{hint(name, list(Aid))}")
+            raise InputError(
+                f"{names.place}, equipment", f"{name!r} is not known{hint(name, [aid.value for aid in Aid])}"
+            )
         return [(events.Equip(Aid(name), on), events.Equip(Aid(name), not on))]
 
     return Doing("equipment", "at until", acts)

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
-from typing import Any
 
 from asvc.area.model import Area
+from asvc.area.radioblock import legs_for
+from asvc.journal.roads import RoadLedger
 from asvc.service.record import Line, Record
 from asvc.simulator.events import Truth
 from asvc.simulator.radio_events import Mishap
@@ -16,16 +17,15 @@ from jop_adapter.radioblock import AuthorityShown, CallToStop, RadioCentreShown,
 class RadioRecord(Record):
     def __init__(self, area: Area, trains: dict[str, str], write: Callable[[Line], None] | None) -> None:
         super().__init__(area, trains, write)
+        self.roads = RoadLedger(replace(area, crossings={}))  # they are not simulated, so they have no figures
         self.mishaps: dict[tuple[str, str], Mishap] = {}
 
-    def hazards(self) -> list[dict[str, Any]]:
+    def hazards(self) -> list[Line]:
         return [asdict(mishap) for mishap in self.mishaps.values()]
 
     def _touched(self, command: SetRoute) -> list[tuple[str, str]]:
         """Each station that it leaves or enters, with the route there."""
-        keys = (command.route, *command.onward)
-        known = all(key in self._area.routes for key in keys)
-        return [(leg.station, leg.id) for leg in self._area.reserved_by(keys)] if known else []
+        return [(leg.station, leg.id) for leg in legs_for(self._area, (command.route, *command.onward))]
 
     def _command(self, now_s: float, sender: Role, command: Command) -> None:
         if isinstance(command, SetRoute):

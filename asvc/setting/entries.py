@@ -48,7 +48,7 @@ class Entries:
         """For a train that is outside, accepted or not. True if there is nothing else to do for it now."""
         c, stage = self._c, train.course.stages[0]
         step = train.ahead[0] if train.ahead else None
-        if train.sent:
+        if train.sent or c.area.radioblock:  # there its number comes with its login
             return False
         for name in self._moved_in if stage.kind is SectionKind.BLOCK else ():
             if self._next_from(name) is train and (step is None or self._watch.too_early(train.id)):

@@ -2,8 +2,8 @@
 
 from enum import Enum
 
-from asvc.setting.rules import II, III, IV, _Row, _Text
-from jop_adapter.prompts import Cause, Words
+from asvc.setting.rules import II, III, IV, Row
+from jop_adapter.prompts import Words
 
 RADIO_RULES = {
     "B2": "A login is confirmed with the vehicle's first reservation.",
@@ -22,7 +22,7 @@ NOT_LOGGED_IN = Words("its driver has yet to log in", "strojvedoucí se dosud ne
 
 
 # fmt: off
-class Reserving(_Row, Enum):
+class Reserving(Row, Enum):
     LOGIN        = "B2",  II,  "train {0} logs in at {1}; check that with the driver", "vlak {0} se přihlašuje v {1}; ověřte to se strojvedoucím"
     NOT_TAKEN    = "B5",  IV,  "the authority for {0} was refused or given back", "povolení pro {0} bylo odmítnuto nebo vráceno"
     BY_VOICE     = "B8",  III, "read the order out to train {0}", "nadiktujte rozkaz vlaku {0}"
@@ -30,8 +30,4 @@ class Reserving(_Row, Enum):
     CLEARANCE    = "B9",  III, "confirm that {0} has reported train {1} in", "potvrďte odhlášku výpravčího {0} za vlakem {1}"
     RESERVATION  = "B11", II,  "{0}", "{0}"
     GIVEN_UP     = "B13", IV,  "train {0} has given its authority up by voice; cancel it", "vlak {0} se hlasem vzdal povolení; zrušte je"
-
-    def at(self, element: str | Words = "", detail: str | Words = "") -> Cause:
-        name = element if isinstance(element, str) else ""
-        return Cause(self.rule, self.level, name, _Text(self.en, self.cs).words(element, detail))
 # fmt: on

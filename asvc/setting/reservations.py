@@ -6,6 +6,7 @@ from math import inf
 
 from asvc.area.model import Route
 from asvc.area.orders import extent, order_text
+from asvc.area.radioblock import legs_for
 from asvc.ordering.model import Event
 from asvc.setting.classify import Classifier, Finding
 from asvc.setting.context import Context
@@ -19,7 +20,7 @@ from asvc.setting.rules import Situation, Waiting
 from asvc.setting.tracking import renumber
 from asvc.setting.train import Train, Wait
 from asvc.traffic.course import Step
-from jop_adapter.messages import Caution, CautionKind, EmergencyRelease, SetRoute, Why
+from jop_adapter.messages import Caution, CautionKind, Command, EmergencyRelease, SetRoute, Why
 from jop_adapter.prompts import Cause, Level, Words
 from jop_adapter.radioblock import MOST_SECTIONS, AuthorityKind, AuthorityShown, AuthorityState, CentreState, Login
 
@@ -41,7 +42,7 @@ class RadioClassifier(Classifier):
         command, causes, cautions = super().classify(train, replace(step, route=first))
         assert isinstance(command, SetRoute)
         command = replace(command, onward=tuple(route.id for route in onward))
-        legs = self._area.reserved_by((command.route, *command.onward))
+        legs = legs_for(self._area, (command.route, *command.onward))
         found = list(self._acts(train, legs, emergency=command.shunting))
         reservation = Reserving.RESERVATION.at(Words(*extent(self._area, legs)))
         unusual = (cause for cause in causes if cause.rule != Situation.TO_PLAN.rule)
@@ -95,36 +96,48 @@ class RadioDispatcher(Dispatcher):
     def attend(self, train: Train) -> None:
         c, held = self._c, self._authorities(train)
         renumber(c, train)
-        if given_up := next((shown for shown in held if shown.state is AuthorityState.GIVEN_UP), None):
-            route = next(iter(given_up.routes), None) or self._way_out(given_up)
-            train.wait, train.wake_s = None, inf
-            cause = Reserving.GIVEN_UP.at(given_up.train)
-            c.hand_over(train, c.proposal(train, train.entered + 1, EmergencyRelease(route), (cause,)))
-            return
         if train.entered < 0 and train.ahead and (way_in := self._classifier.leg(train.ahead[0])) and not held:
             train.granted, train.ahead = -1, []  # it is back to waiting in the staffed station
             c.hand_over(train, c.proposal(train, 0, None, (Reserving.NOT_TAKEN.at(way_in.id),)))
             c.planner.rebuild(c.now_s)
-        super().attend(train)
-        if train.ahead and train.wait is None:
+        if given_up := next((shown for shown in held if shown.state is AuthorityState.GIVEN_UP), None):
+            self._leave_to_dispatcher(train, EmergencyRelease(given_up.routes[0]), Reserving.GIVEN_UP.at(train.number))
+        elif not held and (way_out := self._way_out(train)):
+            self._leave_to_dispatcher(train, way_out, Reserving.NOT_TAKEN.at(way_out.route))
+        else:
+            super().attend(train)
+        if train.wait is None and held:
             train.wait = Wait(Waiting.AHEAD)  # so that it is looked at whenever JOP shows something
 
-    def _way_out(self, authority: AuthorityShown) -> str:
-        assert self._c.area.radioblock is not None
-        return next(way.id for way in self._c.area.radioblock.exits.values() if way.target == authority.target)
+    def _way_out(self, train: Train) -> SetRoute | None:
+        """For a train in its last line section, where the plan has no step left to take."""
+        line, last = self._c.area.radioblock, train.entered == len(train.course.stages) - 1
+        way_out = line.exits.get(train.berth or "") if line and last else None
+        return SetRoute(way_out.id, train.serving(train.entered).train) if way_out else None
+
+    def _leave_to_dispatcher(self, train: Train, command: Command, cause: Cause) -> None:
+        c = self._c
+        train.wait, train.wake_s = self._out_of_touch(train) if isinstance(command, SetRoute) else None, inf
+        if train.wait is None:
+            c.hand_over(train, c.proposal(train, train.entered + 1, command, (cause,)))
+
+    def _out_of_touch(self, train: Train) -> Wait | None:
+        picture = self._c.picture
+        if picture.centre is not CentreState.WORKING:
+            return Wait(Waiting.PICTURE, CENTRE_DOWN)
+        if train.id not in picture.vehicles or picture.vehicles[train.id].login is Login.LOST:
+            return Wait(Waiting.PICTURE, NOT_LOGGED_IN)
+        return None
 
     def _mind_routes(self, train: Train) -> bool:
         """An authority that is on its way needs nobody: unanswered, it makes the vehicle log in again."""
         return False
 
     def _not_ready(self, train: Train, step: Step) -> Wait | None:
-        picture, leg = self._c.picture, self._classifier.leg(step)
-        if (wait := super()._not_ready(train, step)) or leg is None:
+        if (leg := self._classifier.leg(step)) is None:
+            return super()._not_ready(train, step)
+        if wait := super()._not_ready(train, step) or self._out_of_touch(train):
             return wait
-        if picture.centre is not CentreState.WORKING:
-            return Wait(Waiting.PICTURE, CENTRE_DOWN)
-        if train.id not in picture.vehicles or picture.vehicles[train.id].login is Login.LOST:
-            return Wait(Waiting.PICTURE, NOT_LOGGED_IN)
         held = [shown for shown in self._authorities(train) if shown.routes]
         # B3. Only a run can be extended, and only by a run or an entry.
         if held and (any(shown.kind is not AuthorityKind.RUN for shown in held) or not self._extends(train, [leg])):
@@ -150,7 +163,7 @@ class RadioDispatcher(Dispatcher):
         return any(step.route and step.route.whole_station and step.route.station == route.station for step in steps)
 
     def _extends(self, train: Train, legs: list[Route]) -> bool:
-        count = len(train.ahead) + len(self._c.area.reserved_by([leg.id for leg in legs]))
+        count = len(train.ahead) + len(legs_for(self._c.area, [leg.id for leg in legs]))
         return count < MOST_SECTIONS and not (legs[0].whole_station and (legs[0].shunting or legs[0].line_track))
 
     def classified(self, train: Train, step: Step, obstacles: tuple[Cause, ...] = ()) -> Proposal:
@@ -183,7 +196,7 @@ class RadioDispatcher(Dispatcher):
 
     def _goes_with(self, train: Train, event: Event[Move], step: Step, route: Route) -> bool:
         c, stay = self._c, train.course.stages[step.stage - 1].stay
-        to_neighbour = len(c.area.reserved_by([route.id])) > 1  # which must first be offered the train
+        to_neighbour = len(legs_for(c.area, [route.id])) > 1  # which must first be offered the train
         if route.whole_station or to_neighbour or (stay and stay.stops):
             return False
         if c.restraints.is_held(train, step.stage) or c.restraints.waits_at(train, step.stage):

@@ -58,19 +58,23 @@ class _Text:
 
 
 @dataclass(frozen=True)
-class _Row:
+class Row:
     rule: str
     level: Level
     en: str
     cs: str
 
+    def at(self, element: str | Words = "", detail: str | Words = "") -> Cause:
+        name = element.en if isinstance(element, Words) else element
+        return Cause(self.rule, self.level, name, _Text(self.en, self.cs).words(element, detail))
+
 
 # fmt: off
-class Situation(_Row, Enum):
+class Situation(Row, Enum):
     """{0} is the element concerned, and {1} a detail."""
 
     AUTOMATION_OFF    = "R4",  IV,  "automation is off for {0}", "automatika je vypnuta pro {0}"
-    CANCELLED         = "R4",  IV,  "the operator cancelled route {0}", "obsluha zrušila cestu {0}"
+    CANCELLED         = "R4",  IV,  "route {0} has been cancelled", "cesta {0} byla zrušena"
     LOCKED_IN         = "R4",  IV,  "trains {0} are locked in: no order gets them all out", "vlaky {0} jsou zablokovány: žádné pořadí je nevyvede"
     WAIT_DROPPED      = "R4",  IV,  "trains {0} would wait for each other", "vlaky {0} by čekaly jeden na druhý"
     TO_PLAN           = "R5",  I,   "running to plan", "jízda podle plánu"
@@ -116,10 +120,6 @@ class Situation(_Row, Enum):
     NO_PLATFORM       = "P1",  IV,  "only {0} gets it out, and has no platform for it", "vyvést jej lze jen přes {0}, kde nemá nástupiště"
     PATH_BLOCKED      = "P3",  IV,  "on {0}, it or train {1} would stand across the passengers' path", "na {0} by tento vlak nebo vlak {1} stál na přechodu"
     CROSSING_ORDER    = "P5",  IV,  "on {0}, the first of it and train {1} would be further from the building", "na {0} by dřívější z něj a vlaku {1} stál dále od budovy"
-
-    def at(self, element: str | Words = "", detail: str | Words = "") -> Cause:
-        name = element.en if isinstance(element, Words) else element
-        return Cause(self.rule, self.level, name, _Text(self.en, self.cs).words(element, detail))
 
 
 class Waiting(_Text, Enum):

@@ -41,13 +41,21 @@ _OF_NO_CONCERN = {
 }
 
 
+def _dispatcher_for(area: Area) -> type[Dispatcher]:
+    if area.radioblock is None:
+        return Dispatcher
+    from asvc.setting.reservations import RadioDispatcher
+
+    return RadioDispatcher
+
+
 class Setter:
     def __init__(self, area: Area, courses: Iterable[TimedCourse], settings: Settings = Settings()) -> None:  # noqa: B008
         c = self._c = Context(area, settings)
         self.planner, self.settings = c.planner, settings
         self._tracker, self._watch, lines = Tracker(c), Watch(c), LineWorker(c)
         self._entries = Entries(c, self._watch, lines)
-        self._dispatcher = Dispatcher(c, lines, self._entries)
+        self._dispatcher = _dispatcher_for(area)(c, lines, self._entries)
         self._instructions = Instructions(c, self._tracker)
         self._reorderer = reorder.Reorderer(c)
         self._offers_s: dict[str, float] = {}  # for runs that are not yet in the plan

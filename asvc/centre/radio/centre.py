@@ -40,7 +40,6 @@ class RadioCentre(BaseCentre):
         self._witness = Witness(self._witnessed)
         self._lineside = Lineside(area, self.railway, self.rbc, self._witness, self.aids)
         self._waiting: list[events.CrewRequest] = []  # for drivers who have yet to come on duty
-        self._wrecked: set[str] = set()
         self._crossing_faults: set[tuple[str, FaultKind]] = set()
         self.extend(courses, delays_s)
 
@@ -158,7 +157,7 @@ class RadioCentre(BaseCentre):
                 driver.stop("its driver")
 
     def _come_on_duty(self, car: Railcar) -> None:
-        if car.id not in self.drivers and car.id not in self._wrecked:
+        if car.id not in self.drivers and car.id not in self.wrecked:
             self.drivers[car.id] = FallibleDriver(self.area, car, self.link, self._witness, self.aids)
             self._instruct()
 
@@ -193,7 +192,7 @@ class RadioCentre(BaseCentre):
             if driver := self.drivers.pop(name, None):
                 driver.work(now_s)
                 driver.car.brake(emergency=True)
-                self._wrecked.add(name)
+                self.wrecked.add(name)
             self._witness.met(self._lineside.left_by.get(name, name))
 
     def _deliver(self, now_s: float) -> None:

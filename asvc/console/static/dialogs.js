@@ -61,7 +61,8 @@ export function form(title, verb, fields, submit) {
   return formDialog({}, title, verb, fields.map(([label, control]) => h("label", { class: "field" }, label, control)), submit);
 }
 
-export const isDocumented = (cautions) => cautions.some(({ kind }) => !["safety label", "catenary off"].includes(kind));
+const NOTICES = ["safety label", "catenary off", "login", "departure agreed by telephone"];
+export const isDocumented = (cautions) => cautions.some(({ kind }) => !NOTICES.includes(kind));
 
 /** JOP's notice, which takes Enter, or its documented act, which takes ASDF. `send` gets what was typed. */
 export function confirm(subject, cautions, send) {

@@ -14,7 +14,7 @@ function authorityRow(authority) {
     h("span", {}, authorityText(authority), authority.until_s && ` ${t("until {0}", clock(authority.until_s))}`,
       (authority.restrictions ?? []).map((text) => h("small", { class: "why" }, text))),
     h("b", {}, t(authority.state)),
-    mayAct() && route && button(act[0], () => command({ type: act[1], route }), { title: act[2], class: givenUp && "primary", "data-key": `authority ${authority.authority}` }));
+    mayAct() && (givenUp || area().routes[route]) && button(act[0], () => command({ type: act[1], route }), { title: act[2], class: givenUp && "primary", "data-key": `authority ${authority.authority}` }));
 }
 
 function vehicleRow({ train, place, code, reported_s, login, by_voice }) {
