@@ -29,6 +29,7 @@ from asvc.service.delays import draw_delays
 from asvc.service.operators import Manner
 from asvc.service.scenario import parse_scenario
 from asvc.service.summary import summarise
+from asvc.setting.settings import Policy
 from asvc.traffic.day import lay_out
 from gtn_adapter.load import load_timetable
 
@@ -53,6 +54,7 @@ def run_day(options, case):
     traffic, lines = lay_out(area, timetable.runs_on(date)), []
     operator = options.operators[seed % len(options.operators)]
     again = f"asvc simulate {options.area} {options.timetable} --date {date} --seed {seed} --operator {operator}"
+    again += f" --policy {options.policy}"
     again += "".join(f" --{key} {getattr(options, key):g}" for key in ("delays", "faults", "meddling"))
     try:
         events = random_scenario(area, traffic, options.faults, options.meddling, seed)
@@ -61,7 +63,9 @@ def run_day(options, case):
             draw_delays(traffic.journeys, options.delays, seed),
         )
         write = lines.append if options.audit else None
-        day = Day(area, traffic, operator=operator, scenario=scenario, delays_s=delays_s, write=write)
+        day = Day(
+            area, traffic, operator=operator, scenario=scenario, delays_s=delays_s, write=write, policy=options.policy
+        )
         day.run_until()
     except Exception:
         print(again, traceback.format_exc(), sep="\n  ", flush=True)
@@ -88,6 +92,7 @@ def main():
     parser.add_argument("--faults", type=int, default=0)
     parser.add_argument("--meddling", type=int, default=0)
     parser.add_argument("--operators", type=Manner, nargs="+", default=[Manner.ACCEPT], help="taken in turn")
+    parser.add_argument("--policy", type=Policy, default=Policy.OPTIMISE)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--audit")
     options = parser.parse_args()

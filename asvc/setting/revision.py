@@ -65,7 +65,7 @@ def swaps(trains: Mapping[str, Train], old: Plan[Move], new: Plan[Move]) -> list
     return list(dict.fromkeys(swap for _, swap in sorted(found, key=lambda timed: timed[0])))
 
 
-def _ends_late_s(trains: Mapping[str, Train], plan: Plan[Move]) -> Iterator[tuple[Journey, float, float]]:
+def lateness_at_ends(trains: Mapping[str, Train], plan: Plan[Move]) -> Iterator[tuple[Journey, float, float]]:
     """Each run's forecast lateness at its last point in the area, and its weight."""
     for key, path in plan.paths.items():
         for event in path:
@@ -78,8 +78,8 @@ class Revision:
     def __init__(self, area: Area, trains: Mapping[str, Train], old: Plan[Move], new: Plan[Move]) -> None:
         self._area, self._trains, self._old, self.plan = area, trains, old, new
         self._runs = {run.id: (train, run) for train in trains.values() for run in train.course.working.journeys}
-        before_s = {run.id: late_s for run, late_s, _ in _ends_late_s(trains, old)}
-        losses = [(run, late_s - before_s.get(run.id, late_s), w) for run, late_s, w in _ends_late_s(trains, new)]
+        before_s = {run.id: late_s for run, late_s, _ in lateness_at_ends(trains, old)}
+        losses = [(run, late_s - before_s.get(run.id, late_s), w) for run, late_s, w in lateness_at_ends(trains, new)]
         self.saving_s = -sum(loss_s * weight for _, loss_s, weight in losses)
         self._losers = [(run, loss_s) for run, loss_s, _ in losses if loss_s >= _NOTICEABLE_S]
         self.swaps = swaps(trains, old, new)

@@ -1,0 +1,133 @@
+"""The optimiser's proposals, and the two fixed rules beside it."""
+
+import copy
+import json
+from dataclasses import replace
+
+import pytest
+
+from asvc.service.delays import draw_delays
+from asvc.service.displib_files import problem_text, solution_text
+from asvc.setting.moment import moment_of
+from asvc.setting.settings import Policy
+from benchmarks.displib_check import check
+from tests.support import at, bundled_day, event, loop_area, prepare, run, two_loops
+
+#  1 ▶ W ──── A ══ ──── B ══ ──── E ◀ 2      they cross at B, and both are booked on track 1 at A
+MEET = "1,W,,6:00 ,A,6:05,6:06,1 ,B,6:11,6:12,1 ,E,6:17 2,E,,6:06 ,B,6:11,6:12,2 ,A,6:17,6:18,1 ,W,6:23"
+LATE = event("delay", train="1", minutes=11)
+
+
+def proposals(result):
+    return [line for line in result.find("decided") if line["rule"] in ("R24", "R10")]
+
+
+def test_r24_moves_a_crossing_with_the_track_that_it_needs_and_asks_only_once():
+    result = run(two_loops(), MEET, LATE)
+    [proposal] = proposals(result)
+    assert "2 goes before 1 (A – B)" in proposal["causes"][0] and "takes track 2 (A)" in proposal["causes"][0]
+    assert [level for _, _, level, _ in result.levels()] == ["II"] and result.find("decided", rule="R25")
+    assert {line["track"] for line in result.find("arrived", station="A")} == {"1", "2"}
+    assert result.summary["exit_delay_s"] < run(two_loops(), MEET, LATE, "reject").summary["exit_delay_s"] - 300
+
+
+def test_r24_says_what_is_really_saved_and_who_loses():
+    rows = "1,W,,6:00 ,A,6:05,6:06,1 ,E,6:11 2,E,,6:12 ,A,6:17,6:18,2 ,W,6:23"
+    late = event("delay", train="1", minutes=9)
+    kept, changed = (run(loop_area(), rows, late, operator) for operator in ("reject", "accept"))
+    words = proposals(changed)[0]["causes"][0]
+    saved_min = (kept.summary["exit_delay_s"] - changed.summary["exit_delay_s"]) / 60
+    assert abs(float(words.split("saves ")[1].split()[0]) - saved_min) <= 1
+    lost_s = changed.time("arrived", "1", "E") - kept.time("arrived", "1", "E")
+    assert f"1 loses {lost_s / 60:.0f} min" in words
+
+
+@pytest.mark.parametrize("operator", ["reject", "absent"])
+def test_r24_without_a_yes_the_day_is_that_of_the_old_plan(operator):
+    def movements(result):
+        return [line for line in result.trace if line["event"] in ("arrived", "departed")]
+
+    result, fixed = run(two_loops(), MEET, LATE, operator), run(two_loops(), MEET, LATE, policy=Policy.TIMETABLE)
+    assert proposals(result) and movements(result) == movements(fixed)
+
+
+def test_r24_no_part_of_a_rejected_proposal_comes_again():
+    area, traffic = bundled_day()
+    result = prepare(area, traffic, operator="reject", delays_s=draw_delays(traffic.journeys, 8, 1))
+    result.day.run_until(at("10:00"))
+    parts = (part for line in proposals(result) for part in line["causes"][0].split("; "))
+    changes = [part.partition(" (")[0] if "goes before" in part else part for part in parts if "(" in part]
+    assert len(changes) == len(set(changes)) > 5
+
+
+def test_r24_a_change_must_save_the_configured_minimum():
+    assert proposals(run(replace(two_loops(), reorder_saving_s=240), MEET, LATE))
+    assert not proposals(run(replace(two_loops(), reorder_saving_s=1200), MEET, LATE))
+
+
+def test_r24_an_answer_that_comes_after_the_old_plan_has_run_changes_nothing():
+    result = prepare(two_loops(), MEET, LATE, "absent")
+    result.day.run_until(at("6:19"))
+    result.day.operator.seat.accept(proposals(result)[0]["prompt"])
+    result.day.step(at("6:19"))
+    assert {line["track"] for line in result.finish().find("arrived", station="A")} == {"1"}
+
+
+@pytest.mark.parametrize(("weight", "first"), [(1, "2"), (10, "1")])
+def test_delay_is_weighted_by_category(weight, first):
+    rows = "1,W,,6:00,,R ,A,6:05,6:06,1 ,E,6:11 2,E,,6:12,,Os ,A,6:17,6:18,2 ,W,6:23"
+    area = loop_area(top=f"[stock.R]\nlength_m = 80\nweight = {weight}\n")
+    result = run(area, rows, event("delay", train="1", minutes=9))
+    assert min(("1", "A"), ("2", "E"), key=lambda call: result.time("departed", *call))[0] == first
+
+
+FOLLOWING = "1,W,,6:00 ,A,6:05,6:06,1 ,E,6:11 3,W,,7:30 ,A,7:35,7:36,1 ,E,7:41"
+
+
+@pytest.mark.parametrize(("policy", "first"), [("timetable", "1"), ("first-come", "3"), ("optimise", "3")])
+def test_only_the_timetable_policy_keeps_a_punctual_train_behind_a_very_late_one(policy, first):
+    result = run(loop_area(), FOLLOWING, event("delay", train="1", minutes=130), policy=Policy(policy))
+    assert result.find("departed", station="W")[0]["train"] == first
+    assert policy == "optimise" or result.levels() == []
+
+
+@pytest.mark.parametrize(("track", "goes_first"), [("2", True), ("1", False)])
+def test_first_come_gives_a_free_line_to_the_first_train_unless_that_would_lock_it_in(track, goes_first):
+    """At 6:12 train 2 is first at the line from B to A, while train 1 is on its way to track 1 there."""
+    rows = MEET.replace("6:18,1", f"6:18,{track}")
+    result = run(two_loops(), rows, event("delay", train="1", minutes=9), policy=Policy.FIRST_COME)
+    assert (result.time("departed", "2", "B") < result.time("departed", "1", "A")) is goes_first
+
+
+@pytest.mark.parametrize("policy", Policy)
+def test_every_policy_keeps_a_plan_with_no_circle_through_a_bad_morning(policy):
+    area, traffic = bundled_day()
+    result = prepare(area, traffic, delays_s=draw_delays(traffic.journeys, 12, 5), policy=policy)
+    for time_s in range(at("4:00"), at("9:00"), 120):
+        result.day.run_until(time_s)
+        assert result.day.setter.planner.plan.deadlock() == []
+    assert result.summary["completed"] > 10 and not result.summary["violations"]
+
+
+def test_any_moment_is_a_problem_that_the_working_plan_solves_and_exporting_changes_nothing():
+    area, traffic = bundled_day()
+    scenario = event("close-track", at="6:00", until="7:00", station="55092", track="3")
+    watched, alone = (prepare(area, traffic, scenario, delays_s=draw_delays(traffic.journeys, 6, 2)) for _ in "12")
+    for time_s in range(at("5:00"), at("8:00"), 307):
+        watched.day.run_until(time_s)
+        moment = moment_of(watched.day.setter.latitude())
+        files = problem_text(moment.problem), solution_text(moment.working_plan)
+        assert check(*map(json.loads, files)) == moment.working_plan.cost
+    alone.day.run_until(time_s)
+    assert watched.trace == alone.trace
+
+
+def test_a_search_is_cut_into_slices_and_can_be_copied_half_way():
+    result = prepare(two_loops(), MEET, LATE)
+    day = result.day
+    while day.setter._reorderer.deadline_s == float("inf"):
+        day.step(day.next_deadline_s())
+    twin, began_s = copy.deepcopy(day.setter), day.now_s
+    assert day.setter.next_deadline_s() > began_s  # no step is taken in the call that brought the news
+    for now_s in (began_s + 1, began_s + 2, began_s + 3):
+        assert twin.handle(now_s) == day.setter.handle(now_s)
