@@ -1,10 +1,11 @@
 """Takes each train one step further: is it time, is it its turn, is the way free, and who must agree?"""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from math import inf
 
-from asvc.area.model import SectionKind
-from asvc.setting import passengers
+from asvc.area.model import Route, SectionKind
+from asvc.setting import crossings, passengers
 from asvc.setting.context import Context
 from asvc.setting.desk import Proposal
 from asvc.setting.entries import Entries
@@ -25,6 +26,7 @@ _UNCOUPLING_S = 120.0
 class Dispatcher:
     def __init__(self, context: Context, lines: LineWorker, entries: Entries) -> None:
         self._c, self._lines, self._entries = context, lines, entries
+        self._unhindered_s: dict[str, float] = {}  # by route: when the last cause of its signal at stop went
 
     def attend(self, train: Train) -> None:
         """Leaves `train.wait` saying what holds it, and `train.wake_s` when time alone could change that."""
@@ -73,7 +75,7 @@ class Dispatcher:
             return leads_s.get(stages[0].kind, settings.approach_lead_s)
         stay = stages[step.stage - 1].stay
         if stages[step.stage - 1].kind is SectionKind.SIDING or (stay and stay.stops):
-            return settings.departure_lead_s + _TO_SIGNAL_S
+            return crossings.standing_lead_s(self._c.area, train, step) or settings.departure_lead_s + _TO_SIGNAL_S
         if stages[step.stage].kind is not SectionKind.TRACK:
             return settings.arrival_lead_s
         run_in_s = timed.settled[step.stage].planned_s - timed.entered[step.stage].planned_s
@@ -194,20 +196,22 @@ class Dispatcher:
             state = c.picture.routes.get(route.id) if route else None
             if route is None or state in (RouteState.CLEAR, RouteState.ENTERED):
                 continue
-            if (
-                state is RouteState.LOCKED
-            ):  # K5: the signal waits for a track circuit, which a train ahead will soon clear
-                if (until_s := train.granted_s + c.settings.patience_s / 2) > c.now_s:
+            if state is RouteState.LOCKED:
+                # K5 and X2: the signal waits for a track circuit that a train ahead will soon clear, or for a warning.
+                barred = self._unusable_crossings(route.path)
+                if not barred and (until_s := self._clear_by_s(train, route)) > c.now_s:
                     train.wake_s = until_s
                     continue
                 cause = Situation.SIGNAL_HELD.at(route.signal)
-                obstacles: tuple[Cause, ...] = (cause,)
+                obstacles = barred or (cause,)
             elif state is RouteState.DROPPED:
                 cause = Situation.SIGNAL_DROPPED.at(route.signal)
                 obstacles = tuple(c.forecast.obstacles.against(c.area, step, train.course.working.stock))
             else:
                 cause = Situation.CANCELLED.at(route.id)
                 obstacles = (cause,)
+            if cause not in obstacles:
+                self._unhindered_s[route.id] = inf
             again = SetRoute(route.id, train.serving(step.stage).train) if obstacles else ClearSignal(route.id)
             command = again if state in (RouteState.LOCKED, RouteState.DROPPED) else None
             c.hand_over(
@@ -216,16 +220,25 @@ class Dispatcher:
             return True
         return False
 
+    def _clear_by_s(self, train: Train, route: Route) -> float:
+        """A warning starts afresh once whatever kept the signal at stop has gone."""
+        c, from_s = self._c, train.granted_s
+        if (wait_s := crossings.longest_signal_wait_s(c.area, route)) and route.id in self._unhindered_s:
+            self._unhindered_s[route.id] = min(c.now_s, self._unhindered_s[route.id])
+            from_s = max(from_s, self._unhindered_s[route.id])
+        return from_s + wait_s + c.settings.patience_s / 2
+
     def _mind_line(self, train: Train) -> bool:
-        """R22. A crossing has failed ahead of a train that is on the line already, and its driver needs an order."""
+        """R22. A crossing is unusable ahead of a train that is on the line already, and its driver needs an order."""
         c = self._c
         blocks = (step.berth for step in train.way(c.area) if step.route is None and step.stage > train.entered >= 0)
-        found = (c.forecast.obstacles.on_route.get(block) for block in blocks)
-        if failed := tuple(
-            dict.fromkeys(cause for cause in found if cause and cause.rule == Situation.CROSSING_FAILED.rule)
-        ):
+        if failed := self._unusable_crossings(blocks):
             c.hand_over(train, c.proposal(train, train.entered, None, failed), failed)
         return bool(failed)
+
+    def _unusable_crossings(self, sections: Iterable[str]) -> tuple[Cause, ...]:
+        found = map(self._c.forecast.obstacles.on_route.get, sections)
+        return tuple(dict.fromkeys(cause for cause in found if cause and cause.rule == Situation.CROSSING_FAILED.rule))
 
     def _awaits_jop(self, train: Train) -> bool:
         c = self._c

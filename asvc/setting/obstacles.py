@@ -50,6 +50,9 @@ class Obstacles:
         for name, crossing in area.crossings.items():
             if picture.crossings.get(name, "failed") == "failed":
                 found.on_route |= dict.fromkeys(crossing.sections, Situation.CROSSING_FAILED.at(name))
+            elif shown := picture.barred_crossings.get(name):
+                situation = Situation.CROSSING_BLOCKED if shown.obstructed else Situation.CROSSING_OPEN
+                found.on_route |= dict.fromkeys(crossing.sections, situation.at(name))
         found.failed_lines = {line.line_track for line in picture.lines.values() if line.failed}
         for section, route in picture.locked_by.items():
             if route in sightings.idle_routes:

@@ -33,7 +33,7 @@ RULES = {
     "R19": "A closure. With `suspend_on_closure` it suspends automation in its station.",
     "R20": "Points that are undetected or trailed. The setter never tries to throw them.",
     "R21": "A level crossing in its emergency state, in which it still protects.",
-    "R22": "A failed level crossing.",
+    "R22": "A level crossing that has failed, is obstructed, or is held open.",
     "R23": "A failed line block.",
     "R24": "A better order. It holds no train, and is level I with `auto_reorder`. Once rejected it is not offered again.",
     "R25": "What the operator has changed in GTN is the plan.",
@@ -107,6 +107,8 @@ class Situation(Row, Enum):
     POINTS_FAULT      = "R20", IV,  "points {0} are undetected or trailed", "výhybka {0} nemá dohled nebo je rozříznuta"
     CROSSING_WARNING  = "R21", I,   "crossing {0} is in its emergency state", "přejezd {0} je v nouzovém stavu"
     CROSSING_FAILED   = "R22", IV,  "crossing {0} has failed", "přejezd {0} je v poruše"
+    CROSSING_BLOCKED  = "R22", IV,  "there is an obstacle on crossing {0}", "na přejezdu {0} je překážka"
+    CROSSING_OPEN     = "R22", IV,  "crossing {0} is held open", "přejezd {0} je nouzově otevřen"
     FAILED_ARRIVAL    = "R23", II,  "it comes from {0}, whose line block has failed", "přijíždí z trati {0} s poruchou TZZ"
     BLOCK_FAILED      = "R23", IV,  "the line block of {0} has failed", "porucha TZZ na trati {0}"
     BETTER_ORDER      = "R24", II,  "a new order saves {0} min; {1}", "nové pořadí ušetří {0} min; {1}"

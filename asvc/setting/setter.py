@@ -38,6 +38,7 @@ _OF_NO_CONCERN = {
     jop.OverlayShown,
     jop.AlarmShown,
     jop.MenuShown,
+    jop.RoadShown,
 }
 
 
