@@ -30,6 +30,7 @@ class Plan(Generic[T]):
         self.queues: dict[str, list[Event[T]]] = {}
         self.moved: set[str] = set()  # trains whose times or turn may have changed; the caller clears it
         self.stale: dict[Event[T], None] = {}  # changed since the last `retime`, in order
+        self._maybe_late: set[str] = set()  # every train that is, so that the others' paths need not be gone through
 
     def copy(self) -> "Plan[T]":
         self.retime()
@@ -43,6 +44,7 @@ class Plan(Generic[T]):
             for earlier, later in pairwise(twin.paths[train]):
                 earlier.next, later.previous = later, earlier
         twin.queues = {resource: [twins[event] for event in queue] for resource, queue in self.queues.items()}
+        twin._maybe_late = set(self._maybe_late)
         return twin
 
     def mark(self) -> Mark[T]:
@@ -55,6 +57,16 @@ class Plan(Generic[T]):
         self.paths, self.queues, self.stale = _copied(mark.paths), _copied(mark.queues), {}
         for event, time_s, following in mark.events:
             event.time_s, event.next = time_s, following
+        self._maybe_late.update(self.paths)
+
+    def late_s(self, train: str) -> float:
+        """At the worst of its timed points, as last retimed."""
+        if train not in self._maybe_late:
+            return 0
+        late_s = max([0, *[e.time_s - e.operation.due_s for e in self.paths[train] if e.operation.weight]])
+        if not late_s:
+            self._maybe_late.remove(train)
+        return late_s
 
     def waits(self) -> Iterator[tuple[Event[T], Event[T], float]]:
         """Each event that another train holds up, that train's event, and for how long."""
@@ -141,6 +153,8 @@ class Plan(Generic[T]):
         if kept:
             kept[-1].next = None
             self.paths[train] = kept
+        else:
+            self._maybe_late.discard(train)
         self._unqueue(path[len(kept) :])
 
     def _unqueue(self, events: list[Event[T]]) -> None:
@@ -153,13 +167,15 @@ class Plan(Generic[T]):
                 if index < len(queue) and queue[index].train != event.train:
                     self.stale[queue[index]] = None
 
-    def _waiting_on(self, event: Event[T]) -> Iterator[Event[T]]:
+    def _waiting_on(self, event: Event[T]) -> list[Event[T]]:
         """The events of other trains that can start only when this one ends."""
+        waiting = []
         for resource in event.resources:
             queue = self.queues[resource]
             index = queue.index(event) + 1
             if index < len(queue) and queue[index].train != event.train:
-                yield queue[index]
+                waiting.append(queue[index])
+        return waiting
 
     def retime(self) -> None:
         """Give the stale events, and all that depend on them, their earliest times. Old times order the work."""
@@ -194,7 +210,9 @@ class Plan(Generic[T]):
             forced.discard(event)
             event.time_s = time_s
             self.moved.add(event.train)
-            affected = list(self._waiting_on(previous)) if previous else []
+            if event.operation.weight and time_s > event.operation.due_s:
+                self._maybe_late.add(event.train)
+            affected = self._waiting_on(previous) if previous else []
             if event.next:
                 affected.append(event.next)
             for other in affected:

@@ -23,10 +23,6 @@ _NOTICEABLE_S = 60.0
 _DISTURBED_S = 120.0  # a day is undisturbed while no train is as late as this
 
 
-def _late_s(plan: Plan[Move], key: str) -> float:
-    return max([0, *[event.time_s - event.operation.due_s for event in plan.paths[key] if event.operation.weight]])
-
-
 class Reorderer:
     def __init__(self, context: Context) -> None:
         self._c = context
@@ -54,11 +50,9 @@ class Reorderer:
         c = self._c
         plan, late_s, changed = c.planner.plan, {}, False
         for train in c.planner.planned():
-            if train.late_s is None or train.id in plan.moved:
-                train.late_s = _late_s(plan, train.id)
-            if not is_far(0, train.late_s):
-                late_s[train] = train.late_s
-                changed |= abs(train.late_s - train.reordered_at_s) >= _NOTICEABLE_S
+            if not is_far(0, time_s := plan.late_s(train.id)):
+                late_s[train] = time_s
+                changed |= abs(time_s - train.reordered_at_s) >= _NOTICEABLE_S
         if not changed:
             return False
         for train, time_s in late_s.items():

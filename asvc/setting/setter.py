@@ -259,8 +259,7 @@ class Setter:
             self._seek_better_order()
             moved, c.planner.plan.moved = c.planner.plan.moved, set()
             for train in list(c.trains.values()):
-                if has_moved := train.id in moved:
-                    train.late_s = None
+                has_moved = train.id in moved
                 if has_moved or train.wake_s <= now_s or (train.wait and self._attention.concerns(train)):
                     self._attend(train)
                 if (has_moved or train.allocate_s <= now_s) and train.in_plan:
