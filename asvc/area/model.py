@@ -261,6 +261,11 @@ class Route:
         return (*self.sections, self.target)
 
     @cached_property
+    def turnouts(self) -> int:
+        """How many of its points it takes diverging."""
+        return sum(position is Position.MINUS for _, position in self.points)
+
+    @cached_property
     def flank_points(self) -> tuple[tuple[str, Position], ...]:
         return tuple(dict.fromkeys(setting for flank in self.flanks for setting in flank.points))
 

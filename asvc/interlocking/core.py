@@ -67,14 +67,14 @@ class Interlocking:
         return outputs
 
     def _next_timer_s(self) -> float:
-        state = self.state
-        timers_s = [self._crossings_due_s, *state.freeing.values(), *state.mismatch.values()]
-        for _, by_s in state.moving.values():
-            timers_s.append(by_s)
+        state, next_s = self.state, self._crossings_due_s
+        if state.freeing or state.mismatch or state.moving:
+            throws_s = [by_s for _, by_s in state.moving.values()]
+            next_s = min(next_s, *state.freeing.values(), *state.mismatch.values(), *throws_s)
         for lock in state.routes.values():
-            if lock.ends_s < inf:
-                timers_s.append(lock.ends_s)
-        return min(timers_s)
+            if lock.ends_s < next_s:
+                next_s = lock.ends_s
+        return next_s
 
     def _run_timers(self, now_s: float) -> None:
         state = self.state

@@ -36,9 +36,9 @@ class Classifier:
 
     def obstacles(self, train: Train, step: Step) -> tuple[Cause, ...]:
         """What leaves no safe proposal. A diagnosed fault does not: it can be passed on a calling-on signal."""
-        known, stock = self._forecast.obstacles, train.course.working.stock
-        if not known:
+        if not (known := self._forecast.obstacles):
             return ()
+        stock = train.course.working.stock
         only_faults = all(cause.element in known.sightings.faults for cause in known.occupying(self._area, step))
         if only_faults and step.route and not step.route.shunting and not known.barring(self._area, step, stock):
             return ()

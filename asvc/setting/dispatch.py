@@ -36,7 +36,7 @@ class Dispatcher:
             return
         if (train.entered < 0 and self._entries.mind(train)) or (train.ahead and self._mind_routes(train)):
             return
-        if train.entered >= 0 and not train.number_shown:
+        if not train.number_shown and train.entered >= 0:
             gone = (Situation.NUMBER_GONE.at(train.number),)
             c.hand_over(train, c.proposal(train, train.entered, None, gone), gone)
             return
@@ -74,7 +74,7 @@ class Dispatcher:
             leads_s = {SectionKind.SIDING: settings.departure_lead_s, SectionKind.TRACK: _UNCOUPLING_S}
             return leads_s.get(stages[0].kind, settings.approach_lead_s)
         stay = stages[step.stage - 1].stay
-        if stages[step.stage - 1].kind is SectionKind.SIDING or (stay and stay.stops):
+        if (stay and stay.stops) or stages[step.stage - 1].kind is SectionKind.SIDING:
             return crossings.standing_lead_s(self._c.area, train, step) or settings.departure_lead_s + _TO_SIGNAL_S
         if stages[step.stage].kind is not SectionKind.TRACK:
             return settings.arrival_lead_s

@@ -39,10 +39,11 @@ def due_s(train: Train, move: Move) -> float:
 
 def unhindered_s(train: Train, event: Event[Move], step: Step) -> float:
     """When the train would be at this step's signal if nothing held it there."""
-    entered, first = train.timed.entered, event.operation.tag.steps[0].stage
-    time_s = event.time_s if event.fixed else due_s(train, event.operation.tag)
-    if event.previous and not event.fixed:
-        time_s = max(time_s, event.previous.time_s + event.previous.operation.min_duration_s)
+    entered, first, time_s = train.timed.entered, event.operation.tag.steps[0].stage, event.time_s
+    if not event.fixed:
+        time_s = entered[first].planned_s + train.announced_delay_s(first)
+        if (previous := event.previous) and (there_s := previous.time_s + previous.operation.min_duration_s) > time_s:
+            time_s = there_s
     return max(entered[step.stage].planned_s, time_s + entered[step.stage].fastest_s - entered[first].fastest_s)
 
 

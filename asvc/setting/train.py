@@ -5,7 +5,7 @@ from math import inf
 
 from asvc.area.model import Area
 from asvc.setting.rules import Waiting
-from asvc.traffic.course import Course, Spot, Step
+from asvc.traffic.course import Course, Step
 from asvc.traffic.journeys import Journey
 from asvc.traffic.timing import TimedCourse
 from jop_adapter.messages import Allocate, Command, Mark
@@ -79,15 +79,11 @@ class Train:
 
     def starts_into(self, index: int) -> Journey | None:
         """The journey that cannot take this stage before it is ready: its first, or one that fetches its stock."""
-        stages = self.course.stages
-        if index == 0 or (index == 1 and self.course.waypoints[0].spot is Spot.SIDING):
-            return stages[0].serves
-        stay = stages[index - 1].stay
-        return stay.departing if stay and stay.departing is not stay.arriving else None
+        return self.course.starts.get(index)
 
     def announced_delay_s(self, index: int) -> float:
-        journey = self.starts_into(index) if self.ready_s and index < len(self.course.stages) else None
-        if journey is None or journey.id not in self.ready_s:
+        journey = self.course.starts.get(index)
+        if journey is None or journey.id not in self.ready_s or index == len(self.course.stages):
             return 0
         return max(0, self.ready_s[journey.id] - journey.visits[0].departure_s)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
-from asvc.area.model import SIGNAL_CLEARANCE_M, Area, Direction, Position, Route, Section, SectionKind, StationKind
+from asvc.area.model import SIGNAL_CLEARANCE_M, Area, Direction, Route, Section, SectionKind, StationKind
 from asvc.traffic.journeys import Journey, Leg, Visit
 from asvc.traffic.stock import Stock
 from asvc.traffic.workings import Working
@@ -106,6 +106,13 @@ class Course:
     waypoints: tuple[Waypoint, ...]
     steps: tuple[Step, ...]  # the way that it takes when nothing is wrong
     couplings: Couplings
+    starts: dict[int, Journey] = field(init=False)  # by stage: the journey that must be ready before the train takes it
+
+    def __post_init__(self) -> None:
+        stays = ((index, stage.stay) for index, stage in enumerate(self.stages, 1) if stage.stay)
+        starts = {index: at.departing for index, at in stays if at.departing and at.departing is not at.arriving}
+        starts |= dict.fromkeys((0, 1) if self.waypoints[0].spot is Spot.SIDING else (0,), self.stages[0].serves)
+        object.__setattr__(self, "starts", starts)
 
     def __deepcopy__(self, memo: object) -> "Course":
         return self  # it never changes
@@ -121,7 +128,7 @@ def steps_into(area: Area, origin: str | None, index: int, berths: tuple[str, ..
 
 
 def detour(step: Step) -> int:
-    return sum(position is Position.MINUS for _, position in step.route.points) if step.route else 0
+    return step.route.turnouts if step.route else 0
 
 
 @dataclass
