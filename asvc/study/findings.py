@@ -143,8 +143,8 @@ def _figures(case: Case, days: list[Outcome]) -> CaseFigures:
 
 
 def _differences(cases: list[CaseFigures]) -> Iterator[Difference]:
-    """Of cases that differ in one thing: each policy against the later ones, and the new layout against the old."""
-    for first, second in combinations(cases, 2):
+    """Of cases that differ in one thing: the new layout against the old, then each policy against the later ones."""
+    for first, second in sorted(combinations(cases, 2), key=lambda pair: pair[0].area == pair[1].area):
         if first.area == second.area or first.policy == second.policy:
             one, other = (first, second) if first.area == second.area else (second, first)
             yield Difference(
