@@ -10,6 +10,7 @@ from collections import Counter
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 
+from asvc.area.radioblock import legs_for
 from asvc.daemon.client import OperatorClient
 from asvc.daemon.seat import Seat
 from asvc.journal.entries import Step
@@ -176,7 +177,8 @@ def audit(site, acknowledged=(), closed_prompts=()):
     """What is wrong with a finished day, by the centre's own trace and the journal."""
     with Store(site.journal) as store:
         shifts = store.shifts(site.name)
-        events = list(logged_days(store, site.name)[0].events())
+        day = logged_days(store, site.name)[0]
+        events = list(day.events())
         differences = [difference for shift in shifts for difference in replay(store, shift).differences]
         steps = [entry for shift in shifts for _, entry in store.entries(shift, kind=Step)]
     faults = [f"replay differs: {difference}" for difference in differences]
@@ -186,7 +188,8 @@ def audit(site, acknowledged=(), closed_prompts=()):
     closed = {event.message.prompt for event in events if isinstance(event.message, PromptClosed)}
     faults += [f"prompt {prompt} vanished" for prompt in set(closed_prompts) - closed]
 
-    decided = Counter((out.train, out.route) for step in steps for out in step.outputs if isinstance(out, SetRoute))
+    sent = (out for step in steps for out in step.outputs if isinstance(out, SetRoute))
+    decided = Counter((out.train, leg.id) for out in sent for leg in legs_for(day.area, (out.route, *out.onward)))
     trace = site.trace()
     reached = Counter((l["train"], l["route"]) for l in trace if l["event"] == "requested" and l["by"] == "asvc")  # noqa: E741
     faults += [f"route {route} reached JOP more often than it was journalled" for route in reached - decided]
