@@ -142,7 +142,7 @@ class _Fitting(Generic[T]):
                 position = _position(queue, place_s)
                 follower = queue[position] if position < len(queue) else None
                 if position and (holder := queue[position - 1]).train != train:
-                    if not (end := holder.next or follower):
+                    if not (end := holder.next):
                         return
                     if end.time_s > opens_s:
                         opens_s = end.time_s

@@ -147,11 +147,15 @@ class Plan(Generic[T]):
         self.stale[event] = None
 
     def remove(self, train: str, keep_fixed: bool = False) -> None:
-        """Take the train out. One that keeps its fixed events is open-ended, and must be inserted again."""
+        """Take the train out. One that keeps its fixed events must be inserted again.
+
+        Until then it is taken to hold what it has for as long as it was to before.
+        """
         path = self.paths.pop(train)
         kept = [event for event in path if event.fixed] if keep_fixed else []
         if kept:
-            kept[-1].next = None
+            if leaving := kept[-1].next:
+                kept[-1].next = Event(train, leaving.operation, leaving.time_s, leaving.time_s, {}, previous=kept[-1])
             self.paths[train] = kept
         else:
             self._maybe_late.discard(train)
@@ -199,12 +203,8 @@ class Plan(Generic[T]):
                 queue = queues[resource]
                 if index := queue.index(event):
                     holder = queue[index - 1]
-                    if holder.train == event.train:
-                        continue
-                    # A holder that is yet to be given its way out again is taken to leave as late as before.
-                    free_s = holder.next.time_s + holder.resources[resource] if holder.next else event.time_s
-                    if free_s > time_s:
-                        time_s = free_s
+                    if holder.train != event.train and holder.next:
+                        time_s = max(time_s, holder.next.time_s + holder.resources[resource])
             if time_s == event.time_s and event not in forced:
                 continue
             forced.discard(event)

@@ -36,6 +36,7 @@ class _Move(Generic[T]):
     trains: list[str]  # in the order in which they are fitted in again
     courtesy: Courtesy
     shunned: Event[T] | None = None  # its train must go another way
+    one_at_a_time: bool = False
 
 
 class Freedom(Protocol[T]):
@@ -117,7 +118,7 @@ class Search(Generic[T]):
         start = dice.weighted(waits, [wait.time_s**0.5 * (1 if self._is_costly(wait) else 0.2) for wait in waits])
         courtesy = Courtesy(dice.choice(_FACTORS), dice.choice(_PER_S))
         shuns = not start.holder.fixed and dice.fraction() < _SHUNNING
-        return _Move(self._group(start), courtesy, start.holder if shuns else None)
+        return _Move(self._group(start), courtesy, start.holder if shuns else None, dice.fraction() < 0.4)
 
     def _group(self, start: _Wait[T]) -> list[str]:
         """The two trains of a wait, and some that wait for them, hold them up, or are next to them in a queue."""
@@ -142,14 +143,15 @@ class Search(Generic[T]):
         plan, shunned = self.plan, move.shunned
         free = [(train, ways) for train in move.trains if (ways := self._freedom.ways(train))]
         self.steps += not free
-        # A train that holds something blocks it for as long as it has no way out, so those go one at a time.
-        holding = {train for train, _ in free if any(event.fixed and event.resources for event in plan.paths[train])}
+        # With their ways out gone, two trains on the track can block each other. One at a time they never do.
+        holding = (train for train, _ in free if any(event.fixed and event.resources for event in plan.paths[train]))
+        in_turn = set(holding) if move.one_at_a_time else set()
         for train, _ in free:
-            if train not in holding:
+            if train not in in_turn:
                 plan.remove(train, keep_fixed=True)
-        for train, ways in sorted(free, key=lambda found: found[0] not in holding):
+        for train, ways in sorted(free, key=lambda found: found[0] not in in_turn):
             self.steps += 1
-            if train in holding:
+            if train in in_turn:
                 plan.remove(train, keep_fixed=True)
             plan.retime()
             shun = shunned.operation.tag if shunned and shunned.train == train else None

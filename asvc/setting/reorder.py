@@ -132,9 +132,9 @@ class Reorderer:
         self._ignored.difference_update(offered.changes)
         if revision:
             self._adopt(revision)
-        else:
-            self._rejected.update(() if accept else offered.changes)
-            self._begin()
+        elif not accept:
+            self._rejected.update(offered.changes)
+        self._begin()  # either answer may open the way to something else
 
     def _adopt(self, revision: Revision) -> None:
         for train, step in revision.new_steps:
