@@ -3,7 +3,8 @@
     python benchmarks/recovery.py AREA TIMETABLE --date 2026-03-11 --delays 6 --seeds 100
 
 Two yardsticks come from the planner's model, with every delay known from the start of the day. *Alone* gives each train
-the railway to itself, which no policy can beat. *Hindsight* is the best plan for the day that a long search finds.
+the railway to itself, which no policy can beat. *Hindsight* is the best plan for the day that a long search finds,
+with half the margin between trains that the setter allows.
 Fails unless the optimiser's added delay is 15% below the better baseline's.
 """
 
@@ -47,7 +48,7 @@ def yardsticks(options, seed):
         working = timed.course.working
         train = trains[working.id] = Train(timed, timed.course, working.id, "")
         train.ready_s = {run.id: run.visits[0].departure_s + delays_s[run.id] for run in working.journeys}
-        listed = operations(Graph(area, timed, Settings().headway_margin_s, variants=True, to_save_time=True), None)
+        listed = operations(Graph(area, timed, Settings().headway_margin_s / 2, variants=True, to_save_time=True), None)
         for operation in listed:
             operation.earliest_s = due_s(train, operation.tag)
             operation.weight = float(bool(operation.weight and operation.tag.ends_run))  # just what is measured
@@ -56,7 +57,7 @@ def yardsticks(options, seed):
         for into in (plan, alone[-1]):
             insert(into, train.id, ways[train.id])
     search = Search(plan, SimpleNamespace(ways=ways.get, allows=lambda plan: True), seed)
-    search.run(options.steps, temperature=10)
+    search.run(options.steps)
     return [
         sum(late_s for each in plans for _, late_s, _ in lateness_at_ends(trains, each)) - sum(delays_s.values())
         for plans in (alone, [search.best()])
@@ -82,7 +83,8 @@ def main(argv=None):
     with ProcessPoolExecutor() as pool:
         alone_s, hindsight_s = zip(*pool.map(partial(yardsticks, options), range(options.seeds)), strict=True)
     days_s |= {"*Hindsight*": hindsight_s, "*Alone*": alone_s}
-    print(f"| {cases[0]['area']} | Added delay, a train | Below {baseline} | Lost to other trains | Prompts for 100 |")
+    area, _ = inputs(options.area, options.timetable, options.date)
+    print(f"| {area.name} | Added delay, a train | Below {baseline} | Lost to other trains | Prompts for 100 |")
     print("|---" * 5 + "|")
     gains = {}
     for name, added_s in days_s.items():

@@ -160,6 +160,11 @@ class Dispatcher:
             c.hand_over(train, proposal, obstacles)
         elif proposal.level is Level.IV:
             manual = c.classifier.manual(train, step)
+            if not manual and (step.stage, step.berth) in train.agreed:
+                # It was only to save time, and has since come up against P3 or P5, say.
+                train.agreed -= {(step.stage, step.berth)}
+                c.planner.refit(c.now_s, train)
+                return
             if manual and c.now_s < wanted_s:
                 train.wake_s = min(train.wake_s, wanted_s)
                 return

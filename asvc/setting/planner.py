@@ -1,7 +1,7 @@
 """The working plan: every known train's way, and its turn on each section.
 
 The order has no cycle of waiting, and a route is requested only for the train that is next in it. So no delay can
-lock trains in. The order changes by taking one train out and fitting it in again, which keeps that property. Only
+lock trains in. The order changes by taking trains out and fitting them in again, which keeps that property. Only
 when the operator has moved trains in a way that it cannot take is it searched for afresh.
 """
 

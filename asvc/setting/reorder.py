@@ -41,8 +41,8 @@ class Reorderer:
         c = self._c
         if c.settings.policy is not Policy.OPTIMISE:
             return
-        if self._offered and not self._still_offered():
-            self._withdraw()
+        if self._offered:
+            self.still_holds()
         if self._search is None and c.now_s >= self._quiet_until_s and self._delays_changed():
             self._begin()
 
@@ -96,12 +96,19 @@ class Reorderer:
         return revision if saves and revision.changes else None
 
     def _still_offered(self) -> Revision | None:
-        """The proposal as it would be now, if it still pays and asks for nothing that the operator has not read."""
+        """The proposal as it would be now, if it still pays, and needs no track that the operator has not read of."""
         c, offered = self._c, self._offered
         if offered is None or self._offered_in != c.planner.revision:
             return None
         revision = self._worth_while(offered.plan, c.area.reorder_saving_s / 2)
         return revision if revision and set(revision.tracks) <= set(offered.tracks) else None
+
+    def still_holds(self) -> bool:
+        """If not, the prompt is withdrawn, and the next look searches afresh."""
+        if self._offered and not self._still_offered():
+            self._offered.leader.reordered_at_s = -inf
+            self._withdraw()
+        return self._offered is not None
 
     def _withdraw(self) -> None:
         self._c.desk.withdraw(KEY)

@@ -229,6 +229,9 @@ class Setter:
             return
         key, prompt = found
         train, proposal = c.trains.get(key), prompt.proposal
+        if train is None and answer.accept and not self._reorderer.still_holds():
+            c.outbox.append(told.ReplyRefused(answer, Phrase.NOT_OPEN.words(answer.prompt)))
+            return
         picks = answer.accept and answer.route not in (None, getattr(proposal.command, "route", None))
         if picks:
             offered = any(variant.command.route == answer.route and not variant.dropped for variant in prompt.variants)

@@ -70,6 +70,7 @@ def test_r24_an_answer_that_comes_after_the_old_plan_has_run_changes_nothing():
     result.day.run_until(at("6:19"))
     result.day.operator.seat.accept(proposals(result)[0]["prompt"])
     result.day.step(at("6:19"))
+    assert result.find("refused") and not result.find("answered")
     assert {line["track"] for line in result.finish().find("arrived", station="A")} == {"1"}
 
 
