@@ -23,7 +23,6 @@ from asvc.area.model import (
     StationKind,
     StockOverride,
 )
-from asvc.area.radioblock import check_keys, with_radioblock
 from asvc.area.routes import derive_routes
 from asvc.area.schema import AreaSpec, LineSpec, StationSpec
 from asvc.area.shorthand import Layout, LayoutError, Port, expand
@@ -264,6 +263,9 @@ def _require_no_loop(sections: dict[str, Section]) -> None:
 
 
 def build_area(spec: AreaSpec, source: str) -> Area:
+    if not spec.mentions_radioblock:
+        return _Builder(spec, source).build()
+    from asvc.area.radioblock import check_keys, with_radioblock
+
     check_keys(spec, source)
-    area = _Builder(spec, source).build()
-    return with_radioblock(area, spec) if spec.radioblock else area
+    return with_radioblock(_Builder(spec, source).build(), spec)

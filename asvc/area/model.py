@@ -455,12 +455,6 @@ class Area:
     def _flank_rivals(self) -> dict[str, tuple[str, ...]]:
         return {}
 
-    def reserved_by(self, routes: Iterable[str]) -> list[Route]:
-        """The routes of one request in order, with any way into a staffed station that ends it."""
-        found = [self.routes[key] for key in routes]
-        way_out = self.radioblock.exits.get(found[-1].target) if self.radioblock else None
-        return [*found, way_out] if way_out and way_out.direction is found[-1].direction else found
-
     def rivals(self, route: Route) -> frozenset[str]:
         """The routes that cannot be set while this one is, itself included."""
         if route.id not in self._rivals:

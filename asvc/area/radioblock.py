@@ -20,11 +20,10 @@ from asvc.area.model import (
     SignalKind,
     StationKind,
 )
-from asvc.area.schema import AreaSpec, LineSpec, StationSpec
+from asvc.area.schema import RADIO_KEYS, AreaSpec, LineSpec, StationSpec
 from asvc.files import InputError
 
 MOST_STATIONS = 35
-_STATION_KEYS = ("location_codes", "spring_points", "tied_signal")
 _SIGNALLED_KEYS = ("circuits", "local_controls", "blocks", "line_block", "propose_departures", "detection", "overlay")
 
 
@@ -38,7 +37,7 @@ def check_keys(spec: AreaSpec, source: str) -> None:
     for place, part in _places(spec, source):
         given = part.model_fields_set
         if spec.radioblock is None:
-            if key := next((key for key in _STATION_KEYS if key in given), None):
+            if key := next((key for key in RADIO_KEYS if key in given), None):
                 raise InputError(place, f"{key} is for Radioblok; add a [radioblock] table, or leave it out")
         elif key := next((key for key in _SIGNALLED_KEYS if key in given), None):
             raise InputError(place, f"a Radioblok line has no block and no train detection, so leave out {key}")

@@ -12,6 +12,7 @@ from asvc.area.model import Direction, StationKind
 from asvc.files import Table
 
 FORMAT = 1
+RADIO_KEYS = ("location_codes", "spring_points", "tied_signal")  # of stations and lines
 
 Text = Annotated[str, Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f\x7f]+$")]
 Name = Annotated[str, Field(pattern=r"^[\w.]{1,24}$")]  # safe inside an element's id and in a chain
@@ -197,6 +198,11 @@ class AreaSpec(Table):
     stations: Annotated[list[StationSpec], Field(alias="station", min_length=2)]
     lines: Annotated[list[LineSpec], Field(alias="line", min_length=1)]
     stock: dict[Literal["Os", "Sp", "R", "Ex", "Sv", "Nex", "Pn", "Mn", "Lv"], StockSpec] = {}
+
+    @property
+    def mentions_radioblock(self) -> bool:
+        parts: list[Table] = [*self.stations, *self.lines]
+        return self.radioblock is not None or any(part.model_fields_set.intersection(RADIO_KEYS) for part in parts)
 
     @field_validator("time_zone")
     @classmethod

@@ -201,10 +201,6 @@ class RadioDispatcher(Dispatcher):
             return False
         if c.restraints.is_held(train, step.stage) or c.restraints.waits_at(train, step.stage):
             return False
-        if (
-            c.planner.plan.ahead_of(event)
-            or self._in_the_way(train, step)
-            or self._shuts_out(train, route, event.time_s)
-        ):
+        if c.planner.plan.ahead_of(event) or self._in_the_way(train, step):
             return False
-        return self._classifier.is_plain(train, step)
+        return not self._shuts_out(train, route, event.time_s) and self._classifier.is_plain(train, step)

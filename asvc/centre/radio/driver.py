@@ -36,7 +36,8 @@ class Driver:
         self._begun: dict[object, float] = {}
         self._stage = -1  # of the place last reported
         self._open: list[Route] = []  # the legs whose boards it may pass, or has
-        self._stopping = self._logging_out = self._tried_data = False
+        self._stopping = self._logging_out = False
+        self._tries = 0  # logins in a row that have not gone through
         self._witnessed: object = None
 
     @property
@@ -262,7 +263,7 @@ class Driver:
         if not car.placed and unit.place not in (None, spot.berth):  # it now comes from another station
             unit.hang_up()
         if session := unit.session:
-            self._tried_data &= not session.answered
+            self._tries = 0 if session.answered else self._tries
             if car.gone and not self._heading(spot) and (unit.place == spot.berth or not car.placed):
                 self.finished = self._logging_out and session.idle
                 if not self._logging_out:
@@ -275,11 +276,15 @@ class Driver:
         awaits_dispatch = self._is(spot.head, SectionKind.OUTSIDE) and not self._open
         on_line = self._is(spot.berth, SectionKind.BLOCK)
         run_out = not unit.legs and not (unit.held and on_line and not self._at_border(spot))
-        if spot.speed_ms == 0 and (run_out or awaits_dispatch or car.gone):
-            first = unit.place is None
-            if self._takes("log in", TYPING_S if first else LOGIN_AGAIN_S if self._tried_data else 0):
-                by_voice = not self._link.carries(car.id, by_voice=False) or (self._tried_data and not unit.refusal)
-                self._tried_data, self._logging_out = not by_voice or not self._tried_data, False
-                unit.return_keys()
-                unit.log_in(self._now_s, self._line.centre, self.train, self._place(spot), by_voice)
-                self._start_afresh(spot)
+        pause_s = LOGIN_AGAIN_S if self._tries else TYPING_S
+        if spot.speed_ms == 0 and (run_out or awaits_dispatch or car.gone) and self._takes("log in", pause_s):
+            self._log_in(spot)
+
+    def _log_in(self, spot: Spot) -> None:
+        """By voice if the unit finds no data, and every other time that data brings no answer."""
+        unit = self.unit
+        by_voice = not self._link.carries(unit.vehicle, by_voice=False) or (self._tries % 2 == 1 and not unit.refusal)
+        self._tries, self._logging_out = self._tries + 1, False
+        unit.return_keys()
+        unit.log_in(self._now_s, self._line.centre, self.train, self._place(spot), by_voice)
+        self._start_afresh(spot)
