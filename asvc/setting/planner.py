@@ -341,4 +341,4 @@ class Planner:
             self.plan.start(event, max(now_s, arrives_s) if train.course.stages[train.entered].stay else now_s)
 
     def planned(self) -> Iterable[Train]:
-        return (self._trains[key] for key in self.plan.paths)
+        return map(self._trains.__getitem__, self.plan.paths)

@@ -90,8 +90,12 @@ class Setter:
         for message in inputs:
             if isinstance(message, jop.SectionShown):
                 news |= self._see_section(message)
+            elif type(message) in _OF_NO_CONCERN:
+                continue
+            elif isinstance(message, jop.RouteShown):
+                news |= self._see_route(message)
             elif isinstance(message, Indication):
-                news |= type(message) not in _OF_NO_CONCERN and self._see(message)
+                news |= self._see(message)
             elif isinstance(message, told.AskForecast):
                 questions.append(message)
             else:
@@ -134,8 +138,6 @@ class Setter:
 
     def _see(self, shown: Indication) -> bool:
         c = self._c
-        if isinstance(shown, jop.RouteShown):
-            return self._see_route(shown)
         faulty, element = len(c.picture.faulty_points), None
         line = c.picture.lines.get(shown.line_track) if isinstance(shown, jop.LineShown) else None
         c.picture.update(shown)

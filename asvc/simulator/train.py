@@ -192,15 +192,15 @@ class Train:
             speed_ms = flying_start_ms(
                 speed_limits(stretches, self._from_m, view.end_m, self._stock), view.stops, self._stock
             )
-        self._depart(waypoint, self._from_m, speed_ms)
+        self._depart(waypoint, self._from_m, speed_ms, None if speed_ms else view)
 
-    def _depart(self, waypoint: Waypoint, at_m: float, speed_ms: float) -> None:
+    def _depart(self, waypoint: Waypoint, at_m: float, speed_ms: float, view: View | None = None) -> None:
         if waypoint.departing:
             self._tell(Called("departed", waypoint.departing, waypoint.place, self._track()))
         self._waypoint += 1
         self._hop_from_m = at_m
         self._choose_pace(at_m, speed_ms)
-        self._run(at_m, speed_ms)
+        self._run(at_m, speed_ms, view)
 
     def _track(self) -> str | None:
         section = self._under[-1].section
@@ -221,10 +221,10 @@ class Train:
             self._choose_pace(self._from_m + run_m, speed_ms)
         self._run(self._from_m + run_m, speed_ms)
 
-    def _run(self, at_m: float, speed_ms: float) -> None:
-        view = self._view = self._look(self._waypoint, at_m, speed_ms)
-        stretches = ((laid.start_m, laid.end_m, laid.speed_kmh) for laid in (*self._under, *view.ahead))
-        limits = speed_limits((*stretches, *view.slow), at_m, view.end_m, self._stock)
+    def _run(self, at_m: float, speed_ms: float, view: View | None = None) -> None:
+        view = self._view = view or self._look(self._waypoint, at_m, speed_ms)
+        stretches = [(laid.start_m, laid.end_m, laid.speed_kmh) for laid in self._under + view.ahead]
+        limits = speed_limits(stretches + view.slow, at_m, view.end_m, self._stock)
         if view.urgent:  # one even brake application, which keeps under every limit on the way
             limits = ((view.end_m - at_m, speed_ms),)
         self._profile = drive(limits, speed_ms, view.stops, self._stock, self._pace_ms)
