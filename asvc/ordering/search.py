@@ -4,6 +4,7 @@ Each attempt starts from a place where one train waits for another. The plan is 
 the search can be stopped and taken up at will. Its work is counted in steps, one for each train fitted in.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass
 from math import inf, log
 from typing import Generic, Protocol
@@ -50,13 +51,24 @@ class Freedom(Protocol[T]):
 
 
 class Search(Generic[T]):
-    def __init__(self, plan: Plan[T], freedom: Freedom[T], seed: int = 0, least_gain: float = 0) -> None:
-        """It works on `plan` itself. With `least_gain`, no attempt is kept that saves less."""
+    def __init__(
+        self,
+        plan: Plan[T],
+        freedom: Freedom[T],
+        seed: int = 0,
+        least_gain: float = 0,
+        settled: Container[tuple[str, str]] = (),
+    ) -> None:
+        """It works on `plan` itself. No attempt is kept that saves less than `least_gain`.
+
+        `settled` has pairs of a train and one that it waits for, which an earlier search could do nothing about.
+        """
         plan.retime()
         self.plan, self._freedom, self._dice, self._least_gain = plan, freedom, Dice(seed), least_gain
         self.cost = self.best_cost = plan.cost()
         self._now = self._best = plan.mark()
         self._waits: list[_Wait[T]] | None = None
+        self._settled = settled
         self._tried: set[tuple[str, ...]] = set()
         self.steps = self.improved_at = 0
 
@@ -111,7 +123,7 @@ class Search(Generic[T]):
         return None
 
     def _is_costly(self, wait: _Wait[T]) -> bool:
-        return wait.cost > max(0.1, self._least_gain)
+        return wait.cost > max(0.1, self._least_gain) and (wait.waiter.train, wait.holder.train) not in self._settled
 
     def _random_move(self, waits: list[_Wait[T]]) -> _Move[T]:
         dice = self._dice

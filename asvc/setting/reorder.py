@@ -4,12 +4,13 @@ The search works on a copy of the working plan, a few steps a second, so an indi
 Trains move on meanwhile, so its result is carried over to the present before it is proposed, and again when accepted.
 """
 
+from collections import Counter
 from math import inf
 
 from asvc.ordering.plan import Plan
 from asvc.ordering.search import Search
 from asvc.setting.context import Context
-from asvc.setting.forecast import is_far
+from asvc.setting.forecast import UNTIL_FURTHER_NOTICE_S, is_far
 from asvc.setting.latitude import Graphs, Latitude
 from asvc.setting.moves import Move
 from asvc.setting.revision import Change, Revision
@@ -22,6 +23,8 @@ _SLICE_EVERY_S = 1.0
 _NOTICEABLE_S = 60.0
 _DISTURBED_S = 120.0  # a day is undisturbed while no train is as late as this
 
+_Pair = tuple[str, str]  # a working, and one that it waits for
+
 
 class Reorderer:
     def __init__(self, context: Context) -> None:
@@ -30,45 +33,56 @@ class Reorderer:
         self._search: Search[Move] | None = None
         self._latitude: Latitude | None = None  # that the search began with
         self._offered: Revision | None = None  # in the open prompt
+        self._offered_now: Revision | None = None  # the same, as last carried over
         self._offered_in = 0  # the planner's revision then
         self._quiet_until_s = -inf  # the operator is given time to read
         self._rejected: set[Change] = set()
         self._ignored: set[Change] = set()  # offered, and never answered
+        self._searched_s: dict[_Pair, int] = {}  # how long each wait was when it was last searched
         self._graphs: Graphs = {}
 
     def look(self) -> None:
         """Forecasts may have changed."""
-        c = self._c
+        c, plan = self._c, self._c.planner.plan
         if c.settings.policy is not Policy.OPTIMISE:
             return
         if self._offered:
             self.still_holds()
-        if self._search is None and c.now_s >= self._quiet_until_s and self._delays_changed():
+        disturbed = any(_DISTURBED_S <= plan.late_s(key) < UNTIL_FURTHER_NOTICE_S / 2 for key in plan.paths)
+        if disturbed and self._search is None and c.now_s >= self._quiet_until_s:
             self._begin()
 
-    def _delays_changed(self) -> bool:
-        c = self._c
-        plan, late_s, changed = c.planner.plan, {}, False
-        for train in c.planner.planned():
-            if not is_far(0, time_s := plan.late_s(train.id)):
-                late_s[train] = time_s
-                changed |= abs(time_s - train.reordered_at_s) >= _NOTICEABLE_S
-        if not changed:
-            return False
-        for train, time_s in late_s.items():
-            train.reordered_at_s = time_s
-        return max(late_s.values()) >= _DISTURBED_S
-
     def _begin(self) -> None:
-        c = self._c
-        runs = {run.id for train in c.trains.values() for run in train.course.working.journeys}
+        """If trains lose enough to each other, and some wait is new or has changed since the last search."""
+        c, plan = self._c, self._c.planner.plan
+        plan.retime()
+        losses, waits_s, settled = plan.losses(), Counter[_Pair](), set[_Pair]()
+        if sum(losses.values()) < c.area.reorder_saving_s:
+            return
+        for waiter, holder, wait_s in plan.waits():
+            if losses[waiter.train] > c.area.reorder_saving_s / 4:
+                waits_s[waiter.train, holder.train] += round(wait_s)
+            else:
+                settled.add((waiter.train, holder.train))
+        news = {pair for pair in waits_s if abs(waits_s[pair] - self._searched_s.get(pair, -inf)) >= _NOTICEABLE_S}
+        self._searched_s = {pair: waits_s[pair] if pair in news else self._searched_s[pair] for pair in waits_s}
+        if news:
+            self._forget_those_gone()
+            self._latitude, self.deadline_s = self.latitude(), c.now_s + _SLICE_EVERY_S
+            self._search = Search(
+                self._latitude.base.copy(),
+                self._latitude,
+                int(c.now_s),
+                c.area.reorder_saving_s / 4,
+                (settled | waits_s.keys()) - news,
+            )
+
+    def _forget_those_gone(self) -> None:
+        trains = self._c.trains
+        runs = {run.id for train in trains.values() for run in train.course.working.journeys}
         self._rejected = {change for change in self._rejected if runs.issuperset(change.runs)}
         self._ignored = {change for change in self._ignored if runs.issuperset(change.runs)}
-        self._graphs = {key: graph for key, graph in self._graphs.items() if key in c.trains}
-        latitude = self.latitude()
-        if sum(latitude.base.losses().values()) >= c.area.reorder_saving_s:
-            self._search = Search(latitude.base.copy(), latitude, int(c.now_s), c.area.reorder_saving_s / 4)
-            self._latitude, self.deadline_s = latitude, c.now_s + _SLICE_EVERY_S
+        self._graphs = {key: graph for key, graph in self._graphs.items() if key in trains}
 
     def latitude(self) -> Latitude:
         return Latitude(self._c, self._rejected, self._graphs)
@@ -82,6 +96,7 @@ class Reorderer:
             return
         self._search, self._latitude, self.deadline_s = None, None, inf
         if began.revision != c.planner.revision:
+            self._searched_s.clear()
             self._begin()
         elif search.improved_at and (revision := self._worth_while(search.best(), c.area.reorder_saving_s)):
             self._propose(revision)
@@ -105,19 +120,21 @@ class Reorderer:
 
     def still_holds(self) -> bool:
         """If not, the prompt is withdrawn, and the next look searches afresh."""
-        if self._offered and not self._still_offered():
-            self._offered.leader.reordered_at_s = -inf
+        if revision := self._still_offered():
+            self._offered_now = revision
+        elif self._offered:
+            self._searched_s.clear()
             self._withdraw()
         return self._offered is not None
 
     def _withdraw(self) -> None:
         self._c.desk.withdraw(KEY)
-        self._offered, self._quiet_until_s = None, -inf
+        self._offered, self._offered_now, self._quiet_until_s = None, None, -inf
 
     def _propose(self, revision: Revision) -> None:
         c, train = self._c, revision.leader
         if revision.neighbour() and train.id not in train.ready_s:
-            train.reordered_at_s = -inf  # the order is settled when it is offered
+            self._searched_s.clear()  # the order is settled when it is offered
             return
         proposal = c.proposal(train, train.granted + 1, None, (revision.cause(),))
         if c.area.auto_reorder and not revision.neighbour():
@@ -133,14 +150,16 @@ class Reorderer:
                 c.desk.open(KEY, proposal, inf)
 
     def answered(self, accept: bool) -> None:
-        offered, revision = self._offered, self._still_offered() if accept else None
+        """A yes must come straight after `still_holds`."""
+        offered, revision = self._offered, self._offered_now
         assert offered is not None
         self._withdraw()
         self._ignored.difference_update(offered.changes)
-        if revision:
+        if accept and revision:
             self._adopt(revision)
-        elif not accept:
+        else:
             self._rejected.update(offered.changes)
+            self._searched_s.clear()
         self._begin()  # either answer may open the way to something else
 
     def _adopt(self, revision: Revision) -> None:

@@ -45,7 +45,6 @@ class Train:
     displaced: bool = False  # it has been planned round an obstacle, and is to be put back afterwards
     chosen: Step | None = None  # the next step, as put to the operator
     changed_in_gtn: set[str] = field(default_factory=set)  # stations
-    reordered_at_s: float = 0  # its lateness when a better order was last sought
     agreed: frozenset[tuple[int, str]] = frozenset()  # stages and berths that came with a better order
     reorder_s: float = -inf  # when to look again at taking it out of order
     # Its next step
