@@ -26,6 +26,8 @@ class Entries:
         blocks = self._inwards(c.area.line_tracks[name])
         left_the_first = len(blocks) > 1 and shown.section == blocks[0] and shown.occupied is False
         if left_the_first and blocks[1] in c.picture.occupied and self._unnumbered(name):
+            if any(step.berth in blocks[:2] for train in c.trains.values() for step in train.under):
+                return  # a known train moved on, and what has no number further along is a fault
             self._moved_in.add(name)
             for train in c.trains.values():
                 train.wake_s = min(train.wake_s, c.now_s)

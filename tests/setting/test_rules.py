@@ -162,3 +162,10 @@ def test_every_text_is_in_both_languages_with_the_same_blanks():
 
 def test_the_docs_page_is_the_table():
     assert (Path(__file__).parents[2] / "docs/rules.md").read_text(encoding="utf-8") == page()
+
+
+@pytest.mark.parametrize("block", [2, 3])
+def test_r8_a_known_train_that_runs_up_to_a_false_occupation_is_not_taken_for_the_next(block):
+    fault = lasting("fail-detection", at="6:00:20", until="6:09", between=["W", "A"], block=block)
+    result = run(loop_area(line_keys="blocks = 4"), ONE + " 2,W,,6:20 ,A,6:25,6:26,1 ,E,6:31", fault)
+    assert not result.find("decided", rule="R8")
