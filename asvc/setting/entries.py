@@ -72,12 +72,23 @@ class Entries:
         expected_s = train.expected_s
         on_time = track is None or (c.now_s <= expected_s + c.settings.entry_tolerance_s and berth == step.berth)
         if on_time and not self._asked(train):
-            c.send(train, EnterNumber(step.berth, train.number))
+            self._enter(train, step.berth)
         elif berth == step.berth or track in self._moved_in or self._asked(train):
             self._confirm(train, Situation.LATE_ENTRY.at(track or "", train.number), berth)
         else:
             return False
         return True
+
+    def _enter(self, train: Train, berth: str) -> None:
+        """R26 bounds the attempts at this as at a route."""
+        c, command = self._c, EnterNumber(berth, train.number)
+        task = c.desk.tasks.get(train.id)
+        if task and task.shown.causes[0].rule == Situation.REFUSED.rule:
+            c.hand_over(train, c.proposal(train, 0, command, task.shown.causes))
+        elif train.retry_s > c.now_s:
+            train.wake_s = train.retry_s
+        else:
+            c.send(train, command)
 
     def _asked(self, train: Train) -> bool:
         prompt = self._c.desk.prompts.get(train.id)
@@ -105,7 +116,7 @@ class Entries:
         if prompt and prompt.answer is None:
             train.wait = Wait(Waiting.ANSWER, prompt.id)
         elif prompt and prompt.answer:
-            c.send(train, EnterNumber(berth, train.number))
+            self._enter(train, berth)
         else:
             c.hand_over(train, c.proposal(train, 0, EnterNumber(berth, train.number), (cause,)))
 

@@ -38,6 +38,7 @@ class Reorderer:
         self._quiet_until_s = -inf  # the operator is given time to read
         self._rejected: set[Change] = set()
         self._ignored: set[Change] = set()  # offered, and never answered
+        self._turned = Counter[frozenset[str]]()  # how often two runs have changed places
         self._searched_s: dict[_Pair, int] = {}  # how long each wait was when it was last searched
         self._graphs: Graphs = {}
 
@@ -82,6 +83,7 @@ class Reorderer:
         runs = {run.id for train in trains.values() for run in train.course.working.journeys}
         self._rejected = {change for change in self._rejected if runs.issuperset(change.runs)}
         self._ignored = {change for change in self._ignored if runs.issuperset(change.runs)}
+        self._turned = Counter({pair: count for pair, count in self._turned.items() if pair <= runs})
         self._graphs = {key: graph for key, graph in self._graphs.items() if key in trains}
 
     def latitude(self) -> Latitude:
@@ -133,6 +135,9 @@ class Reorderer:
 
     def _propose(self, revision: Revision) -> None:
         c, train = self._c, revision.leader
+        turns = max((self._turned[frozenset(swap.runs)] for swap in revision.swaps), default=0)
+        if revision.saving_s < c.area.reorder_saving_s * 2**turns:
+            return
         if revision.neighbour() and train.id not in train.ready_s:
             self._searched_s.clear()  # the order is settled when it is offered
             return
@@ -165,4 +170,5 @@ class Reorderer:
     def _adopt(self, revision: Revision) -> None:
         for train, step in revision.new_steps:
             train.agreed |= {(step.stage, step.berth)}
+        self._turned.update(frozenset(swap.runs) for swap in revision.swaps)
         self._c.planner.adopt(revision.plan)

@@ -132,3 +132,8 @@ def test_a_search_is_cut_into_slices_and_can_be_copied_half_way():
     assert day.setter.next_deadline_s() > began_s  # no step is taken in the call that brought the news
     for now_s in (began_s + 1, began_s + 2, began_s + 3):
         assert twin.handle(now_s) == day.setter.handle(now_s)
+
+
+def test_r24_two_trains_that_are_both_hours_late_do_not_keep_changing_places():
+    late = event("delay", train="1", minutes=240) + event("delay", train="2", minutes=250)
+    assert len(proposals(run(two_loops(), MEET, late))) <= 4

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from jop_adapter.messages import Reason, Refused, Role, SetRoute, Why
+from jop_adapter.messages import EnterNumber, Reason, Refused, Role, SetRoute, Why
 from jop_adapter.prompts import Answer, AskForecast, ChangeTrack, Decided, ForecastShown, Level, ReplyRefused
 from tests.support import at, event, loop_area, prepare, run, two_loops
 
@@ -182,3 +182,18 @@ def test_the_setter_says_what_any_train_waits_for_and_previews_a_change_without_
     assert now["2"].calls[2].arrival_s > now["2"].calls[2].planned_arrival_s + 300
     assert (now["2"].calls[2].track, preview["2"].calls[2].track) == ("2", "1")
     assert result.finish().find("arrived", train="2", station="A")[0]["track"] == "2"
+
+
+def test_r26_a_number_that_jop_refuses_goes_to_the_operator():
+    result = prepare(loop_area(), ONE, operator="absent")
+    handle, tries = result.day.centre.handle, []
+
+    def refusing(now_s, commands=(), *more):
+        numbers = [command for _, command in commands if isinstance(command, EnterNumber)]
+        shown, truths = handle(now_s, [sent for sent in commands if sent[1] not in numbers], *more)
+        tries.extend(numbers)
+        return [*shown, *(Refused(Role.SETTER, sent, (Reason(Why.OCCUPIED, "W"),)) for sent in numbers)], truths
+
+    result.day.centre.handle = refusing
+    result.day.run_until(at("6:02"))
+    assert len(tries) == 3 and result.levels() == [("1", "A", "IV", "R26")]
