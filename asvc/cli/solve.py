@@ -26,7 +26,7 @@ from asvc.cli.common import (
 from asvc.files import InputError, read_text, write_text
 from asvc.setting.settings import Policy
 
-_START_UP_S = 0.5  # the interpreter's and ours, and writing the result
+_START_UP_S = 0.4  # the interpreter's and ours, and writing the result
 
 
 def solve(

@@ -103,6 +103,7 @@ def stop_timer(state: State, lock: RouteLock) -> None:
 def section_occupied(state: State, lock: RouteLock, section: str) -> None:
     route = lock.route
     index = route.path.index(section)
+    lock.target_used |= lock.reached >= 0 and section == route.target
     if conditions.stops_the_timer(lock):
         stop_timer(state, lock)
     if lock.state is RouteState.SETTING or not conditions.entered_in_turn(state, lock, index):
@@ -137,6 +138,8 @@ def _release(state: State, lock: RouteLock, count: int, ending: RouteState) -> N
     if count == len(lock.route.path):
         del state.routes[lock.route.id]
         become(state, lock, ending)
+        if lock.target_used and state.is_free(lock.route.target):  # the train went on while the route was stuck
+            describer.follow_detection(state, state.area.sections[lock.route.target], occupied=False)
 
 
 def become(state: State, lock: RouteLock, new: RouteState) -> None:

@@ -68,6 +68,7 @@ class RouteLock:
     released: int = 0  # how many sections of the path have been released
     approached: bool = False
     ends_s: float = inf  # when cancelling or emergency release runs out
+    target_used: bool = False  # by its train, in turn or not; it bears only on the number
 
     def held_points(self) -> list[tuple[str, Position]]:
         """Points, and the flank points that shield them, stay locked for as long as their section does."""

@@ -14,6 +14,7 @@ from asvc.ordering.ways import Ways
 # In a plan, every duration and release time is this much longer. Its times then put its events in one sequence,
 # even where they are equal in the file. The sum along a chain of a million events stays under one unit.
 _INSTANT = 2.0**-20
+LONGEST_HORIZON = 2**32  # beyond it, a float loses the instant
 _TOO_LATE_COST = 1e9
 
 
@@ -40,6 +41,13 @@ Start = tuple[int, int, int]  # time, train, operation
 class Solution:
     cost: int
     starts: tuple[Start, ...]
+
+
+def horizon(problem: Problem) -> int:
+    """By then the trains could all have run one after another."""
+    tasks = [task for train in problem for task in train]
+    work = sum(task.min_duration + max(task.resources.values(), default=0) for task in tasks)
+    return max((task.start_lb for task in tasks), default=0) + work
 
 
 def schedule(problem: Problem, sequence: Iterable[tuple[int, int]]) -> Solution | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import inf
 
-from asvc.ordering.displib import Problem, Solution, Task
+from asvc.ordering.displib import Problem, Solution, Task, horizon
 
 Key = tuple[int, int]  # train, operation
 
@@ -33,30 +33,23 @@ def windows(problem: Problem, known: Solution | None, around: Neighbourhood) -> 
     paths: list[dict[int, int]] = [{} for _ in problem]
     for time, train, index in known.starts if known else ():
         paths[train][index] = time
-    horizon = _horizon(problem)
+    last = horizon(problem)
     trains = [
-        _forwards(tasks, path, around if number in around.trains else None, horizon)
+        _forwards(tasks, path, around if number in around.trains else None, last)
         for number, (tasks, path) in enumerate(zip(problem, paths, strict=True))
     ]
     floors = [_least_cost(tasks, found) for tasks, found in zip(problem, trains, strict=True)]
     for tasks, found, path, floor in zip(problem, trains, paths, floors, strict=True):
         for index, time in path.items():
-            found[index].latest = int(min(horizon, time + around.slip)) if not found[index].free else horizon
+            found[index].latest = int(min(last, time + around.slip)) if not found[index].free else last
         if path:
-            found[len(tasks) - 1].latest = int(min(horizon, path[len(tasks) - 1] + around.slip))
+            found[len(tasks) - 1].latest = int(min(last, path[len(tasks) - 1] + around.slip))
         _backwards(tasks, found, known.cost - sum(floors) + floor if known else inf)
     return {(number, index): window for number, found in enumerate(trains) for index, window in found.items()}
 
 
-def _horizon(problem: Problem) -> int:
-    """By then the trains could all have run one after another."""
-    tasks = [task for train in problem for task in train]
-    work = sum(task.min_duration + max(task.resources.values(), default=0) for task in tasks)
-    return max((task.start_lb for task in tasks), default=0) + work
-
-
 def _forwards(
-    tasks: tuple[Task, ...], path: Mapping[int, int], around: Neighbourhood | None, horizon: int
+    tasks: tuple[Task, ...], path: Mapping[int, int], around: Neighbourhood | None, latest: int
 ) -> dict[int, Window]:
     chosen = list(path)
     first, last = (0, len(tasks) - 1) if around else (0, -1)
@@ -64,7 +57,7 @@ def _forwards(
         first = max((index for index in chosen if path[index] <= around.start), default=0)
         last = min((index for index in chosen if path[index] >= around.end), default=last)
     onward = dict(pairwise(chosen))
-    found = {0: Window(tasks[0].start_lb, horizon, [], False)}
+    found = {0: Window(tasks[0].start_lb, latest, [], False)}
     for index, task in enumerate(tasks):
         if (window := found.get(index)) is None:
             continue
@@ -75,7 +68,7 @@ def _forwards(
             window.successors = [onward[index]]
         for following in window.successors:
             earliest = max(tasks[following].start_lb, window.earliest + task.min_duration)
-            later = found.setdefault(following, Window(earliest, horizon, [], False))
+            later = found.setdefault(following, Window(earliest, latest, [], False))
             later.earliest = min(later.earliest, earliest)
     return dict(sorted(found.items()))
 

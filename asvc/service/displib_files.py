@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from asvc.files import InputError
-from asvc.ordering.displib import Problem, Solution, Task
+from asvc.ordering.displib import LONGEST_HORIZON, Problem, Solution, Task, horizon
 
 _MAX_BYTES = 256 * 2**20
 Whole = Annotated[int, Field(ge=0, le=2**31)]
@@ -73,10 +73,13 @@ def read_problem(path: Path) -> Problem:
         delays.setdefault((delay.train, delay.operation), []).append((delay.threshold, delay.coeff, delay.increment))
     for train, operations in enumerate(spec.trains):
         _check_graph(f"{path}, trains[{train}]", operations)
-    return [
+    problem = [
         tuple(_task(operation, delays.get((train, index), [])) for index, operation in enumerate(operations))
         for train, operations in enumerate(spec.trains)
     ]
+    if horizon(problem) >= LONGEST_HORIZON:
+        raise InputError(str(path), f"its times add up to {LONGEST_HORIZON} or more; count them in a larger unit")
+    return problem
 
 
 def _check_graph(place: str, operations: list[_Operation]) -> None:

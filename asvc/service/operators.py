@@ -194,7 +194,14 @@ class ScriptedOperator(Operator):
         sightings = self._sightings()
         shown = [(number, berth) for berth, numbers in self._picture.numbers.items() for number in numbers]
         for train in sightings:
-            own = [(number, berth) for number, berth in shown if number in train.numbers]
+            # The two portions of a train share a number, and the other's is where that stands, or anywhere as it runs.
+            theirs = {(number, other.berth) for other in sightings if other is not train for number in other.numbers}
+            own = [
+                (number, berth)
+                for number, berth in shown
+                if number in train.numbers
+                and (berth == train.berth or theirs.isdisjoint([(number, berth), (number, None)]))
+            ]
             if train.berth and not own:
                 yield jop.EnterNumber(train.berth, train.number)
             elif train.berth and all(berth != train.berth for _, berth in own):

@@ -5,8 +5,7 @@ others go on with the live search, heated so that it can leave a local optimum.
 """
 
 import multiprocessing
-import signal
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from math import inf
@@ -14,13 +13,15 @@ from random import Random
 from time import monotonic
 from typing import Any
 
-from asvc.ordering.displib import Instance, Problem, Solution
+from asvc.ordering.displib import Instance, Problem, Solution, horizon
 from asvc.ordering.search import Search
 from asvc.ordering.windows import Neighbourhood
+from asvc.service.workers import serve_parent
 
 _ROUND_S = 6.0
 _NEIGHBOURHOOD_S = 2.0
-_GRACE_S = 0.5  # for a round's results to come in
+_LARGEST_COST = 2**53  # that CP-SAT can count to
+_GRACE_S = 0.3  # for a round's results to come in
 _worker: dict[str, Any] = {}
 
 
@@ -35,36 +36,47 @@ def has_cp_sat() -> bool:
     return find_spec("ortools") is not None
 
 
-def solve_live(problem: Problem, is_late: Callable[[], bool] = lambda: False) -> Solution | None:
-    """The setter's own search and budget, from the trains fitted in one by one. It repeats exactly."""
+def live_solutions(problem: Problem, until_s: float = inf) -> Iterator[Solution | None]:
+    """The setter's own search and budget, from the trains fitted in one by one: each better plan as it is found."""
     instance = Instance(problem)
     if (plan := instance.first_plan()) is None:
-        return None
-    search = Search(plan, instance)
-    while not is_late() and not search.advance(10):
-        pass
-    return instance.solution_of(search.best())
+        return
+    yield instance.solution_of(plan)
+    search, done, cost = Search(plan, instance), False, plan.cost()
+    while not done and monotonic() < until_s:
+        done = search.advance(10)
+        if search.best_cost < cost:
+            cost = search.best_cost
+            yield instance.solution_of(search.best())
+
+
+def solve_live(problem: Problem) -> Solution | None:
+    """It repeats exactly."""
+    return [None, *live_solutions(problem)][-1]
 
 
 def solve(problem: Problem, until_s: float, jobs: int, seed: int, report: Callable[[Result], None]) -> Result:
-    """`until_s` is on the monotonic clock. `report` is told the best result after each round."""
-    best = Result(solve_live(problem, lambda: monotonic() > until_s))
-    report(best)
+    """`until_s` is on the monotonic clock. `report` is told the best result so far, now and then."""
+    best = Result(None)
+    for solution in live_solutions(problem, until_s):
+        report(best := Result(solution))
+    last = horizon(problem)
+    exact = has_cp_sat() and sum(task.cost(last) for tasks in problem for task in tasks) < _LARGEST_COST
     with multiprocessing.Pool(jobs, initializer=_start, initargs=(problem,)) as pool:
         turn = 0
         while not best.proven and (left_s := until_s - _GRACE_S - monotonic()) > _GRACE_S:
-            exact_only = best.solution is None and has_cp_sat()
+            exact_only = best.solution is None and exact
             end_s = monotonic() + (left_s if exact_only or left_s < 1.5 * _ROUND_S else _ROUND_S)
             work = []
             for number in range(turn, turn + jobs):
-                method = _exactly if exact_only or (has_cp_sat() and number % 2 == 0) else _anneal
+                method = _exactly if exact_only or (exact and number % 2 == 0) else _anneal
                 work.append(pool.apply_async(method, (best, end_s, seed * 10_000 + number, number == 0)))
             turn += jobs
             for job in work:
                 job.wait(0 if best.proven else max(0, until_s - monotonic()))
                 best = _better(best, job.get()) if job.ready() else best
             report(best)
-            if best.solution is None and not has_cp_sat():
+            if best.solution is None and not exact:
                 break
     return best
 
@@ -80,7 +92,7 @@ def _better(known: Result, found: Result) -> Result:
 
 
 def _start(problem: Problem) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    serve_parent()
     _worker["instance"] = Instance(problem)
 
 

@@ -5,6 +5,7 @@ from asvc.setting.context import Context
 from asvc.setting.forecast import unhindered_s
 from asvc.setting.moves import Move
 from asvc.setting.train import Train
+from asvc.setting.waits import circle_in
 from asvc.traffic.course import Step
 
 _TRY_AGAIN_S = 20.0
@@ -18,8 +19,11 @@ def take_turn(c: Context, train: Train, event: Event[Move], step: Step) -> bool:
         train.reorder_s, there_s = c.now_s + _TRY_AGAIN_S, unhindered_s(train, event, step)
         queues = (c.planner.plan.queues[section] for section in event.resources)
         ahead = [other for queue in queues for other in queue[: queue.index(event)] if other.train != train.id]
-        if not any(_comes_before(c, other, there_s) for other in ahead) and c.planner.put_first(c.now_s, train, event):
-            return True
+        if not any(_comes_before(c, other, there_s) for other in ahead):
+            for trial in c.planner.with_train_first(c.now_s, train, event):
+                if not circle_in(c, trial):  # with a connection or a coupling
+                    c.planner.adopt(trial)
+                    return True
     train.wake_s = min(train.wake_s, train.reorder_s)
     return False
 

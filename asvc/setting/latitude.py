@@ -97,11 +97,12 @@ class Latitude:
         for step in move.steps:
             if obstacles and obstacles.against(c.area, step, train.course.working.stock):
                 return True
-            if step.berth not in train.course.stages[step.stage].usual:
-                if any(change.forbids(train, step) for change in self._refused):
-                    return True
-                if any(passengers.objections(c.area, self.base, self._trains, train, step, self._late_s(train, move))):
-                    return True
+            if any(change.forbids(train, step) for change in self._refused):
+                return True
+            if move.is_variant and any(
+                passengers.objections(c.area, self.base, self._trains, train, step, self._late_s(train, move))
+            ):
+                return True
         return False
 
     def _late_s(self, train: Train, move: Move) -> float:

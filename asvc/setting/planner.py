@@ -5,7 +5,7 @@ lock trains in. The order changes by taking trains out and fitting them in again
 when the operator has moved trains in a way that it cannot take is it searched for afresh.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from math import inf
 
@@ -161,8 +161,8 @@ class Planner:
         trial.remove(train.id, keep_fixed=True)
         return trial if self._insert(now_s, trial, train, promised=promised) else None
 
-    def put_first(self, now_s: float, train: Train, event: Event[Move]) -> bool:
-        """Give the train its next move ahead of all others, if everyone can still get out with no further variant."""
+    def with_train_first(self, now_s: float, train: Train, event: Event[Move]) -> Iterator[Plan[Move]]:
+        """Plans that give the train its next move ahead of all others, and need no further variant."""
         steps = [step for step in event.operation.tag.steps if step.stage > train.granted]
         outside = [other for other in self.planned() if other.granted < 0 and other is not train and not other.sent]
         penalty = self._penalty(self.plan)
@@ -174,9 +174,7 @@ class Planner:
             placed = placed and all(self._insert(now_s, trial, other, NEWCOMER) for other in making_way)
             upcoming = self.next_step(train, trial) if placed else None
             if upcoming and not trial.ahead_of(upcoming[0]) and self._penalty(trial) < penalty + _TROUBLE:
-                self.adopt(trial)
-                return True
-        return False
+                yield trial
 
     @staticmethod
     def _penalty(plan: Plan[Move]) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from asvc.setting.train import Train
 from asvc.traffic.course import Spot
 
+_STOPPING_S = 45  # from a train clearing the points
 _COUPLING_S = 120  # from the portion clearing the points
 
 
@@ -48,7 +49,14 @@ class Restraints:
         if coupling := couplings.split_from or couplings.joins:
             run = journeys[0 if couplings.split_from else -1].id
             return [
-                Awaiting(run, coupling.station, coupling.run, to_enter=True, physical=True),
+                Awaiting(
+                    run,
+                    coupling.station,
+                    coupling.run,
+                    margin_s=_STOPPING_S * bool(couplings.split_from),
+                    to_enter=True,
+                    physical=True,
+                ),
                 Awaiting(
                     coupling.run,
                     coupling.station,

@@ -85,6 +85,9 @@ class Watch:
                 doubtful.discard(step.berth)
                 if step.route and step.stage > train.settled:
                     doubtful.difference_update(step.route.sections)
+                elif step.route and not c.area.sections[step.berth].holds(train.course.working.stock.length_m):
+                    # Its head is at the next signal or past it before its tail is clear of the points.
+                    doubtful -= {name for name in step.route.sections if c.picture.locked_by.get(name) == step.route.id}
             if train.entered < 0 and train.ahead and not self.too_early(train.id):
                 track = c.area.sections[train.ahead[0].berth].line_track
                 doubtful.difference_update(c.area.line_tracks[track].blocks if track else (train.ahead[0].berth,))

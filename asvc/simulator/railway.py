@@ -117,6 +117,7 @@ class Railway:
         self.neighbours.send_train(train, berth, at_once)
         if host := self.host_of(train.course.couplings.split_from):
             host.resize(-train.length_m)
+            host.portions.append(train)
 
     def _delay(self, request: DelayTrain) -> None:
         if (train := self._trains.get(self._vehicle_of.get(request.run, ""))) is None:

@@ -49,6 +49,7 @@ class Train:
         self._roads: RoadWatch | None = None  # once it is placed, in an area with level crossings
         self._view = View()
         self._permitted: str | None = None
+        self.portions: list[Train] = []  # uncoupled from it
         self._waypoint = 0  # the one that it stands at, or else the next
         self._standing = True
         self._dwelt_s, self._linger_s, self._unasked = inf, 0.0, False
@@ -181,6 +182,9 @@ class Train:
         if self._agenda.now_s < self._ready_s:
             self._later(self._ready_s, self._leave)
             return
+        if any(map(self._is_behind, self.portions)):  # the signal, even if clear, is for that one
+            self._later(self._agenda.now_s + REACTION_S, self._leave)
+            return
         waypoint = self._course.waypoints[self._waypoint]
         view = self._look(self._waypoint + 1, self._from_m, 0)
         if waypoint.spot is not Spot.HALT and not view.ahead:
@@ -194,7 +198,11 @@ class Train:
             )
         self._depart(waypoint, self._from_m, speed_ms, None if speed_ms else view)
 
+    def _is_behind(self, portion: "Train") -> bool:
+        return portion._way is self._way and portion.id in self._trackside.vehicles[self._under[-1].section.id]
+
     def _depart(self, waypoint: Waypoint, at_m: float, speed_ms: float, view: View | None = None) -> None:
+        self.portions.clear()
         if waypoint.departing:
             self._tell(Called("departed", waypoint.departing, waypoint.place, self._track()))
         self._waypoint += 1

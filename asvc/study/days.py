@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import signal
-import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -17,6 +16,7 @@ from asvc.service.delays import draw_delays
 from asvc.service.record import Line
 from asvc.service.scenario import Scenario
 from asvc.service.summary import summarise
+from asvc.service.workers import serve_parent
 from asvc.setting.settings import Policy
 from asvc.study.ledger import Ledger, Place
 from asvc.traffic.day import Traffic
@@ -117,16 +117,8 @@ _cases: list[Case] = []  # in a worker
 
 
 def _start_worker(cases: Sequence[Case]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the pool
-    threading.Thread(target=_follow_parent, daemon=True).start()
+    serve_parent()
     _cases[:] = cases
-
-
-def _follow_parent() -> None:
-    """A parent that is killed cannot end its workers."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
 
 
 def _run_task(index: int, mean_delay_min: float, seed: int) -> Outcome:

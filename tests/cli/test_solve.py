@@ -64,6 +64,15 @@ def test_a_wrong_problem_is_refused_with_its_place(tmp_path, change, message):
         loaded(tmp_path, written)
 
 
+def test_numbers_too_large_for_the_search_are_refused_and_for_cp_sat_left_to_the_search(tmp_path):
+    with pytest.raises(InputError, match="larger unit"):
+        loaded(tmp_path, problem(train(0, "a", "b", "c", duration=2**31)))
+    written = problem(train(0, "a", duration=2**30), train(0, "a", duration=2**30), coeffs=[2**31] * 2)
+    reported = []
+    result = solving.solve(loaded(tmp_path, written), time.monotonic() + 0.8, 1, 0, reported.append)
+    assert checked(written, result.solution) == checked(written, reported[0].solution) == 3 * 2**61
+
+
 def test_without_cp_sat_the_search_goes_on_alone(tmp_path, monkeypatch):
     monkeypatch.setattr(solving, "has_cp_sat", lambda: False)
     written = problem(train(0, "a", "12", "b"), train(3, "b", "12", "a"), train(4, "a", "12", "b"))

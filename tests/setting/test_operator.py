@@ -183,3 +183,34 @@ def test_p1_a_track_with_no_platform_is_left_to_the_operator_when_nothing_else_g
     result.tell("6:07", AcceptTrain("2026-03-11/2", "A-E:1"))
     assert result.finish().levels() == [("2", "A", "IV", "P1")]
     assert result.find("requested", route="A S>2")[0]["by"] == "operator"
+
+
+SPLIT = "1,W,,6:00 ,A,6:05,6:14,1 ,B,6:19,6:20,1 ,E,6:25"
+
+
+@pytest.mark.parametrize(
+    "hindrance", [event("delay", train="1", minutes=14.7), event("hold", train="31", at="5:10", until="6:20")]
+)
+def test_a_train_does_not_follow_its_portion_past_the_same_signal(hindrance):
+    onward = calls(("A", "", "6:08"), ("B", "6:13", "6:14"), ("E", "6:19"))
+    split = event("split-train", at="5:00", train="1", number="31", calls=onward)
+    result = run(two_loops(), SPLIT, split + hindrance)
+    assert result.time("departed", "1", "A") > result.time("departed", "31", "A") + 180 and result.levels() == []
+
+
+def test_the_scripted_operator_leaves_the_number_that_a_portion_shares_with_its_train():
+    split = event("split-train", at="5:50", train="1", number="31", calls=calls(("A", "", "6:21"), ("W", "6:27")))
+    rows = SPLIT + " 2,E,,6:03 ,B,6:08,6:09,2 ,A,6:14,6:15,2 ,W,6:20"
+    result = prepare(two_loops(), rows, split, delays_s={"2026-03-11/1": 118, "2026-03-11/2": 1867})
+    assert result.finish().find("arrived", train="2", station="W")
+
+
+def test_a_train_that_leaves_while_its_route_is_stuck_takes_its_number_with_it():
+    lost = event("lose-data", at="6:06:04", until="6:09:04", station="A", section="Z2")
+    result = run(loop_area(), "1,W,,6:00 ,A,6:05,6:06,1 ,E,6:11 2,E,,6:30 ,A,6:35,6:36,2 ,W,6:41", lost)
+    assert result.time("departed", "2", "E") == at("6:30")
+
+
+def test_the_tail_of_a_train_too_long_for_its_track_is_no_unexplained_occupation():
+    rows = "1,W,,6:00,,Pn,500 ,A,6:06,6:07,1 ,E,6:13 2,W,,6:05,,Os ,A,6:10,6:11,2 ,E,6:18"
+    assert run(loop_area(), rows, operator="absent").levels() == []

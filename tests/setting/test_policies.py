@@ -137,3 +137,20 @@ def test_a_search_is_cut_into_slices_and_can_be_copied_half_way():
 def test_r24_two_trains_that_are_both_hours_late_do_not_keep_changing_places():
     late = event("delay", train="1", minutes=240) + event("delay", train="2", minutes=250)
     assert len(proposals(run(two_loops(), MEET, late))) <= 4
+
+
+def test_r24_a_rejected_return_to_the_booked_track_is_not_offered_again():
+    rows = """1,W,,6:10 ,A,6:16,6:17,2 ,B,6:23,,2   2,E,,6:17 ,B,6:23,6:24,1 ,A,6:30,6:31,1 ,W,6:37
+              3,W,,6:30 ,A,6:36,6:37,1 ,B,6:43,6:44,1 ,E,6:50   4,E,,6:37,,R ,B,6:43,6:44,2 ,A,6:50,,2"""
+    delays_s = {f"2026-03-11/{number}": late_s for number, late_s in enumerate((1497, 633, 144, 1226), 1)}
+    result = prepare(two_loops(), rows, delays_s=delays_s)
+    result.day.run_until(at("6:20"))
+    result.day.operator._accepts = False
+    assert sum("3 takes track 1 (A)" in line["causes"][0] for line in proposals(result.finish())) == 1
+
+
+def test_first_come_does_not_let_a_portion_in_ahead_of_the_train_that_it_joins():
+    rows = "1,W,,6:00 ,A,6:05,6:16,1 ,E,6:21 3,W,,6:06 ,A,6:11,,1"
+    join = event("join-trains", at="5:50", train="3", other="1", station="A")
+    result = run(loop_area(), rows, join + event("delay", train="1", minutes=46), policy=Policy.FIRST_COME)
+    assert result.time("departed", "3", "W") > result.time("departed", "1", "W")

@@ -1,0 +1,18 @@
+"""What every worker process does first."""
+
+import multiprocessing
+import os
+import signal
+import threading
+
+
+def serve_parent() -> None:
+    """Ctrl-C is the parent's to deal with. A parent that is killed cannot end its workers, so they watch it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_follow_parent, daemon=True).start()
+
+
+def _follow_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
