@@ -195,7 +195,8 @@ def test_a_train_does_not_follow_its_portion_past_the_same_signal(hindrance):
     onward = calls(("A", "", "6:08"), ("B", "6:13", "6:14"), ("E", "6:19"))
     split = event("split-train", at="5:00", train="1", number="31", calls=onward)
     result = run(two_loops(), SPLIT, split + hindrance)
-    assert result.time("departed", "1", "A") > result.time("departed", "31", "A") + 180 and result.levels() == []
+    assert result.time("departed", "1", "A") > result.time("departed", "31", "A") + 180
+    assert not result.find("refused")  # it is uncoupled only once the train stands
 
 
 def test_the_scripted_operator_leaves_the_number_that_a_portion_shares_with_its_train():

@@ -150,7 +150,10 @@ def test_r24_a_rejected_return_to_the_booked_track_is_not_offered_again():
 
 
 def test_first_come_does_not_let_a_portion_in_ahead_of_the_train_that_it_joins():
-    rows = "1,W,,6:00 ,A,6:05,6:16,1 ,E,6:21 3,W,,6:06 ,A,6:11,,1"
+    rows = """1,W,,6:00 ,A,6:05,6:14,1 ,B,6:19,6:20,1 ,E,6:25   2,E,,6:03 ,B,6:08,6:09,2 ,A,6:14,6:15,2 ,W,6:20
+              3,W,,6:05 ,A,6:10,,1                              4,E,,6:26 ,B,6:31,6:32,2 ,A,6:37,6:38,2 ,W,6:43
+              5,W,,6:30 ,A,6:35,6:38,1 ,B,6:43,6:44,1 ,E,6:49"""
     join = event("join-trains", at="5:50", train="3", other="1", station="A")
-    result = run(loop_area(), rows, join + event("delay", train="1", minutes=46), policy=Policy.FIRST_COME)
+    delays_s = {f"2026-03-11/{number}": late_s for number, late_s in enumerate((2742, 142, 380, 200, 743), 1)}
+    result = run(two_loops(), rows, join, delays_s=delays_s, policy=Policy.FIRST_COME)
     assert result.time("departed", "3", "W") > result.time("departed", "1", "W")
