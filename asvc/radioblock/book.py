@@ -163,7 +163,7 @@ class Book:
             self.outbox += (self.authority_shown(vehicle, authority) for authority in vehicle.authorities[:1])
         elif section != vehicle.place:
             self._step(vehicle, section)
-        self.suspected.discard(section)
+            self.suspected.discard(section)  # only a vehicle that had no authority for it explains a crossing
 
     def _release(self, vehicle: Vehicle, entered: Route | None = None) -> None:
         for leg in list(vehicle.trailing):

@@ -164,6 +164,10 @@ class RadioblockCentre:
                 return Why.NUMBER_IN_USE
             vehicle = book.vehicles[key] = Vehicle(key, train, section, login.place.code, now_s, frame.session_s)
             book.promised.discard(section)
+            if not book.is_outside(section):
+                book.suspected.discard(section)
+                if any(section in leg.path for other in book.vehicles.values() for leg in other.legs):
+                    book.alarm(now_s, "Vozidlo mimo povolení", section)
             book.outbox += [] if book.is_outside(section) else [jop.NumberMoved(train, None, section)]
         vehicle.login, vehicle.session_s, vehicle.by_voice = Login.ASKED, frame.session_s, frame.by_voice
         self._sessions[key] = Session(key, frame.session_s, frame.by_voice)

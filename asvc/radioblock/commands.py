@@ -147,10 +147,11 @@ def _number(book: Book, command: jop.EnterNumber | jop.EraseNumber) -> Verdict:
     if isinstance(command, jop.EraseNumber):
         # Only a portion that has been coupled, or a vehicle that has fallen silent. Its track stays occupied.
         coupled = not book.is_line(berth) and berth in book.occupied(apart_from=vehicle)
-        if vehicle.authorities or vehicle.given_up or not (coupled or vehicle.login is Login.LOST):
+        silent = vehicle.login is Login.LOST
+        if vehicle.authorities or vehicle.given_up or not (coupled or silent):
             return _refuse(Why.NO_REPORT, old)
-        cautions = [] if coupled else [Caution(CautionKind.UNCHECKED, berth, Why.NO_REPORT)]
-        return Verdict((), cautions, lambda: log_out(book, vehicle))
+        cautions = [Caution(CautionKind.UNCHECKED, berth, Why.NO_REPORT)] * silent
+        return Verdict((), cautions, lambda: log_out(book, vehicle, silent))
     if not re.fullmatch(r"[0-9]{1,6}", new) or book.named(new):
         return _refuse(Why.NUMBER_IN_USE if book.named(new) else Why.BAD_NUMBER, command.number)
 
@@ -162,13 +163,14 @@ def _number(book: Book, command: jop.EnterNumber | jop.EraseNumber) -> Verdict:
     return Verdict(effect=renumber)
 
 
-def log_out(book: Book, vehicle: Vehicle) -> None:
-    """Only a staffed station or a yard takes a vehicle away."""
+def log_out(book: Book, vehicle: Vehicle, silent: bool = False) -> None:
+    """A yard, or the train that it is coupled to, takes a vehicle away. One that is `silent` stays where it was."""
     del book.vehicles[vehicle.id]
     if not book.is_outside(vehicle.place):
         book.outbox.append(jop.NumberMoved(vehicle.train, vehicle.place, None))
         stabled = any(vehicle.place in station.sidings for station in book.area.stations.values())
-        book.left |= {*vehicle.fouls, *(() if stabled else (vehicle.place,))} - book.occupied()
+        under = {*vehicle.fouls, *(() if stabled and not silent else (vehicle.place,))}
+        book.left |= under if silent else under - book.occupied()
 
 
 def _declare_free(book: Book, section: str) -> Verdict:

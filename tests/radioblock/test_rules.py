@@ -16,6 +16,7 @@ from jop_adapter.messages import (
     CautionKind,
     EmergencyRelease,
     EnterNumber,
+    EraseNumber,
     Mark,
     MoveNumber,
     ResetCounter,
@@ -383,3 +384,46 @@ def test_b13_with_data_down_the_dispatcher_cancels_by_a_documented_act_and_only_
     assert caution.documented and caution.text == f"1: A ({place('A:1').code})"
     assert bench.do(EmergencyRelease("A L1>B"), confirmed=()) == [CautionKind.EMERGENCY_RELEASE]
     assert bench.do(EmergencyRelease("A L1>B")) == [] and bench.picture.locked_by == {}
+
+
+def alarms(bench):
+    return [(alarm.text, alarm.element) for alarm in bench.centre.book.alarms.values()]
+
+
+def test_b2_a_login_on_a_track_that_is_reserved_for_another_train_raises_an_alarm(bench):
+    bench.grant(bench.log_in("1", "A:1"), *A_TO_B)
+    bench.log_in("2", "B:2")
+    assert alarms(bench) == []
+    bench.log_in("3", "B:1")
+    assert alarms(bench) == [("Vozidlo mimo povolení", "B:1")]
+
+
+def test_b6_the_report_of_a_train_with_an_authority_does_not_explain_a_crossing_set_off_the_other_way(bench):
+    unit = bench.log_in("1", "A:1")
+    bench.grant(unit, *A_TO_B)
+    bench.centre.crossing_triggered(bench.now_s, "A-B:1", EVEN)
+    bench.report(unit, "A-B:1")
+    assert bench.centre.book.strays() == {"A-B:1"}
+    bench.report(unit, "B:1")
+    bench.log_in("2", "A:2")
+    assert bench.reserve("2", "A L2>B") == [Why.OCCUPIED]
+
+
+def test_b6_a_vehicle_that_turns_up_where_it_had_no_authority_explains_the_crossing(bench):
+    bench.log_in("1", "A:1")
+    bench.centre.crossing_triggered(bench.now_s, "A-B:1", EVEN.opposite)
+    bench.log_in("1", "A-B:1")
+    assert bench.centre.book.suspected == set()
+
+
+@pytest.mark.parametrize(("section", "others"), [("A:1", ""), ("A:4", ""), ("A-B:1", ""), ("A-B:1", "2"), ("A:1", "2")])
+def test_b6_a_vehicle_that_has_fallen_silent_keeps_its_place_occupied_when_its_number_is_erased(bench, section, others):
+    for train in ("1", *others):
+        bench.log_in(train, section)
+    bench.link.cuts.add(("1", True))
+    bench.centre.fail()
+    bench.centre.restart(bench.now_s)
+    assert bench.cautions(EraseNumber(section, "1")) and bench.do(EraseNumber(section, "1")) == []
+    for train in others:
+        bench.log_in(train, "B:1")
+    assert section in bench.picture.occupied
