@@ -19,6 +19,7 @@ CENTRE_DOWN = Words(
     "centrála má poruchu, nebo se znovu nepřihlásila všechna vozidla",
 )
 NOT_LOGGED_IN = Words("its driver has yet to log in", "strojvedoucí se dosud nepřihlásil")
+NUMBER_TAKEN = Words("another vehicle is logged in with its number", "pod jeho číslem je přihlášeno jiné vozidlo")
 
 
 # fmt: off

@@ -15,7 +15,7 @@ from asvc.setting.dispatch import Dispatcher
 from asvc.setting.entries import Entries
 from asvc.setting.lines import LineWorker
 from asvc.setting.moves import Move
-from asvc.setting.radio_rules import CENTRE_DOWN, NOT_LOGGED_IN, Reserving
+from asvc.setting.radio_rules import CENTRE_DOWN, NOT_LOGGED_IN, NUMBER_TAKEN, Reserving
 from asvc.setting.rules import Situation, Waiting
 from asvc.setting.tracking import renumber
 from asvc.setting.train import Train, Wait
@@ -87,6 +87,7 @@ class RadioDispatcher(Dispatcher):
         c.classifier = self._classifier = RadioClassifier(
             c.area, c.picture, c.trains, c.forecast, c.planner, c.restraints
         )
+        self._nameless: dict[str, float] = {}  # trains that wait for their number, and when each was last put back
 
     def _authorities(self, train: Train) -> list[AuthorityShown]:
         picture = self._c.picture
@@ -95,7 +96,11 @@ class RadioDispatcher(Dispatcher):
 
     def attend(self, train: Train) -> None:
         c, held = self._c, self._authorities(train)
-        renumber(c, train)
+        number = train.course.stages[train.entered].next_number if train.entered >= 0 else train.number
+        if not self._is_taken(train, number):
+            renumber(c, train)
+        if train.id in self._nameless and self._awaits_number(train):
+            return
         if train.entered < 0 and train.ahead and (way_in := self._classifier.leg(train.ahead[0])) and not held:
             train.granted, train.ahead = -1, []  # it is back to waiting in the staffed station
             c.hand_over(train, c.proposal(train, 0, None, (Reserving.NOT_TAKEN.at(way_in.id),)))
@@ -108,6 +113,31 @@ class RadioDispatcher(Dispatcher):
             super().attend(train)
         if train.wait is None and held:
             train.wait = Wait(Waiting.AHEAD)  # so that it is looked at whenever JOP shows something
+
+    def _is_taken(self, train: Train, number: str) -> bool:
+        """B2. Another vehicle is logged in with it, or is on its way from the yard to do so."""
+        c, number = self._c, number.lstrip("0")
+        holder = next((key for key, vehicle in c.picture.vehicles.items() if vehicle.train == number), None)
+        if holder is not None:
+            return holder != train.id
+        coming = (t for t in c.trains.values() if t is not train and t.entered < 0 and (t.ahead or t.sent))
+        return train.granted < 0 and any(other.number.lstrip("0") == number for other in coming)
+
+    def _awaits_number(self, train: Train) -> bool:
+        """It cannot go before the other run with its number has ended, so it must not be ahead of that in the plan."""
+        c, upcoming = self._c, self._c.planner.next_step(train)
+        if upcoming is None or not self._is_taken(train, train.serving(upcoming[1].stage).train):
+            if self._nameless.pop(train.id, None) is not None:
+                c.unpark(train)
+                train.chosen = None
+            return False
+        if not (train.parked and train.chosen == upcoming[1]) and self._nameless.get(train.id) != c.now_s:
+            train.parked, train.chosen, c.must_replan = True, upcoming[1], True
+            self._nameless[train.id] = c.now_s
+        self._nameless.setdefault(train.id, c.now_s)
+        c.desk.withdraw(train.id)
+        train.wait, train.wake_s = Wait(Waiting.PICTURE, NUMBER_TAKEN), inf
+        return True
 
     def _way_out(self, train: Train) -> SetRoute | None:
         """For a train in its last line section, where the plan has no step left to take."""
@@ -134,9 +164,13 @@ class RadioDispatcher(Dispatcher):
         return False
 
     def _not_ready(self, train: Train, step: Step) -> Wait | None:
+        if wait := super()._not_ready(train, step):
+            return wait
+        if self._awaits_number(train):
+            return train.wait
         if (leg := self._classifier.leg(step)) is None:
-            return super()._not_ready(train, step)
-        if wait := super()._not_ready(train, step) or self._out_of_touch(train):
+            return None
+        if wait := self._out_of_touch(train):
             return wait
         held = [shown for shown in self._authorities(train) if shown.routes]
         # B3. Only a run can be extended, and only by a run or an entry.

@@ -230,3 +230,17 @@ def test_an_event_that_does_not_suit_the_area_is_explained(area, scenario, messa
 def test_the_limit_on_vehicles_holds_a_train_outside():
     result = run(parse_area(text("vehicles = 1")), EAST + SECOND)
     assert result.time("departed", "3", "W") > result.time("arrived", "1", "E")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        EAST + "1,E,,6:02 ,C,6:08,6:09,1 ,B,6:15,6:16,2 ,A,6:22,6:23,2 ,W,6:29",
+        EAST + "1,A,,6:02,2 ,W,6:08",
+        EAST + "4,E,,5:50 ,C,5:56,,2 1,C,,6:10,2 ,E,6:16",
+    ],
+    ids=["from a staffed station", "from a siding", "formed by another train"],
+)
+def test_b2_a_run_whose_number_is_in_use_waits_for_it_and_holds_nobody_up(rows):
+    result = run(AREA, rows)
+    assert not result.find("decided", level="IV")
