@@ -4,6 +4,7 @@ import datetime
 import json
 import math
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -57,8 +58,11 @@ def simulate(
     traffic = open_traffic(area, timetable, date)
     inputs = [locate("area", area_name), locate("timetable", timetable)]
     inputs += [] if scenario is None else [locate("scenario", scenario)]
-    text = "".join(map(read_text, inputs[2:])) + random_scenario(area, traffic, faults, meddling, seed)
-    text += equipping(area, satellite, measures or [])
+    text = "".join(map(read_text, inputs[2:]))
+    added = random_scenario(area, traffic, faults, meddling, seed) + equipping(area, satellite, measures or [])
+    if added and re.search(r"^\s*event\s*=", text, re.MULTILINE):  # TOML cannot add to an inline array
+        raise InputError(str(inputs[-1]), "write each event as an [[event]] table, as the options add more of them")
+    text += added
     events = parse_scenario(text, str(inputs[-1]), area, traffic)
     if journal and trace and os.path.realpath(journal) == os.path.realpath(trace):
         raise InputError(str(trace), "the trace would overwrite the journal")

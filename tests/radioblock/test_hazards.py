@@ -12,7 +12,7 @@ from asvc.service.hazards import try_out
 from asvc.service.scenario import load_scenario
 from tests.journal.conftest import asvc  # noqa: F401
 from tests.radioblock.rig import AREA
-from tests.radioblock.test_days import EAST, WEST
+from tests.radioblock.test_days import EAST, SECOND, WEST
 from tests.support import bundled_day, event, prepare
 
 ROOT = Path(__file__).parents[2]
@@ -123,3 +123,23 @@ def test_every_risk_in_the_hazard_log_is_as_the_matrix_classes_it():
     ratings = [found for row in rows for cell in row for found in re.findall(r"^(\w+), (\w+): \*\*(\w)\*\*$", cell)]
     assert len(ratings) > 25
     assert [rating for rating in ratings if matrix[rating[0]][rating[1]] != rating[2]] == []
+
+
+def test_a_train_that_reaches_a_staffed_station_with_its_unit_off_is_reported_there_and_the_day_goes_on():
+    result = prepare(AREA, EAST + SECOND, event("unit-off", train="1", station="C"))
+    result.day.run_until()
+    summary = result.summary
+    assert [mishap["outcome"] for mishap in summary["hazards"]] == ["unnoticed"] and summary["safety_violations"] == 1
+    assert summary["unfinished"] == []
+
+
+def test_turning_back_into_the_line_that_is_still_reserved_for_it_is_no_chance_to_overrun():
+    rows = "6,W,,6:00 ,A,6:06,,1 7,A,,6:07,1 ,W,6:13"
+    summary = prepare(AREA, rows, event("overrun", train="7")).finish().summary
+    assert [mishap["outcome"] for mishap in summary["hazards"]] == ["not reached"]
+
+
+def test_a_scenario_that_no_event_can_be_added_to_is_explained(asvc, tmp_path):  # noqa: F811
+    (tmp_path / "inline.toml").write_text('event = [{do = "overrun", train = "28000"}]')
+    status, _, err = asvc("simulate", *DAY, "--scenario", str(tmp_path / "inline.toml"), "--no-satellite")
+    assert status == 2 and "write each event as an [[event]] table" in err

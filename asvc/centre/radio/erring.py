@@ -38,13 +38,15 @@ class FallibleDriver(Driver):
                 self._report_too_soon(spot)
         if self._astray is None:
             super()._attend(spot)
-        elif self._at_border(spot):  # with no further authority the driver stops, and finds out
+        elif self._at_border(spot) or self.car.gone:  # with no further authority the driver stops, and finds out
             self._stopping, self.wake_s = True, self._now_s
 
     def _go_on_regardless(self, spot: Spot) -> None:
         """The driver takes the line ahead to be theirs, and so makes no report here."""
         unit, step = self.unit, self.car.next_step()
         if step is None or step.route is None or not step.route.line_track or self._heading(spot):
+            return
+        if step.berth == unit.place:  # turning back into the line that it has yet to report free
             return
         error = Error.EMERGENCY_ROUTE if unit.mode is Mode.DRIVER else Error.OVERRUN
         if not unit.legs:  # it has been reported in, and the other cab's unit is not switched on
