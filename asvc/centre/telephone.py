@@ -53,7 +53,8 @@ class Telephone:
                     del self._allocations[run, station]
                 return [AllocationShown(command)]
             case ReportDeparture(run):
-                self._offers.pop(run, None)
+                if run not in self.entries:  # or its number was on some other train
+                    self._offers.pop(run, None)
                 return [DepartureShown(command)]
             case OfferTrain(run, _, line_track, _):
                 return [ExpectTrain(run, line_track)]

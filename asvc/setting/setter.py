@@ -204,6 +204,7 @@ class Setter:
         for run in list(self._offers_s):
             if train := c.forecast.running(run):
                 train.ready_s[run], train.wake_s = self._offers_s.pop(run), c.now_s
+                train.offered |= run == train.id
                 c.forecast.refresh(c.now_s, c.planner.plan, train)
                 self._forecasts_changed = True
 

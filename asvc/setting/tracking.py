@@ -1,5 +1,7 @@
 """Follows each train by its number and its routes on JOP, whoever set them, and keeps the working plan in step."""
 
+from math import inf
+
 from asvc.area.model import Route, SectionKind
 from asvc.setting.allocation import withdraw
 from asvc.setting.context import Context
@@ -151,10 +153,23 @@ class Tracker:
     def _erased(self, train: Train) -> None:
         """In its first section, it had not come after all. Anywhere else it is still taken to be there."""
         train.number_shown, train.wake_s = False, self._c.now_s
-        if train.entered == 0 and train.course.stages[0].kind is SectionKind.BLOCK:
+        if train.accepted_s == -inf and train.entered >= 0 and not self._c.area.radioblock:
+            self._put_outside(train)
+        elif train.entered == 0 and train.course.stages[0].kind is SectionKind.BLOCK:
             train.ahead.insert(0, train.under[-1])
             train.entered, train.settled, train.under = -1, -1, []
             self._c.planner.rebuild(self._c.now_s)
+
+    def _put_outside(self, mistaken: Train) -> None:
+        """R8. It was never accepted, and its number was on some other train."""
+        c = self._c
+        self.drop(mistaken)
+        train = c.trains[mistaken.id] = Train(
+            mistaken.timed, mistaken.course, mistaken.id, mistaken.course.stages[0].number
+        )
+        train.ready_s = {run: at_s for run, at_s in mistaken.ready_s.items() if run != train.id or mistaken.offered}
+        train.offered = mistaken.offered
+        c.planner.rebuild(c.now_s)
 
     def _stepped(self, train: Train, berth: str) -> None:
         c, stages = self._c, train.course.stages

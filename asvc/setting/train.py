@@ -40,6 +40,7 @@ class Train:
     number_shown: bool = False
     # Its place in the plan
     ready_s: dict[str, float] = field(default_factory=dict)  # the announced departure of each journey
+    offered: bool = False  # its neighbour has announced it, so the first of those is no guess
     in_plan: bool = True  # false while it is locked in
     parked: bool = False  # the operator is slow to act on it, so the others go first
     displaced: bool = False  # it has been planned round an obstacle, and is to be put back afterwards
