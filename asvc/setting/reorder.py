@@ -10,9 +10,10 @@ from math import inf
 from asvc.ordering.plan import Plan
 from asvc.ordering.search import Search
 from asvc.setting.context import Context
-from asvc.setting.forecast import UNTIL_FURTHER_NOTICE_S, is_far
+from asvc.setting.forecast import is_far
 from asvc.setting.latitude import Graphs, Latitude
 from asvc.setting.moves import Move
+from asvc.setting.pacing import Pacing, least_gain
 from asvc.setting.revision import Change, Revision
 from asvc.setting.settings import Policy
 from jop_adapter.prompts import Level
@@ -20,63 +21,43 @@ from jop_adapter.prompts import Level
 KEY = "order"  # its prompt is no train's, so it holds none
 _SLICE_STEPS = 10
 _SLICE_EVERY_S = 1.0
-_NOTICEABLE_S = 60.0
-_DISTURBED_S = 120.0  # a day is undisturbed while no train is as late as this
-
-_Pair = tuple[str, str]  # a working, and one that it waits for
+_CHECK_EVERY_S = 60.0  # whether an open proposal still holds
 
 
 class Reorderer:
     def __init__(self, context: Context) -> None:
-        self._c = context
+        self._c, self._pacing = context, Pacing(context)
         self.deadline_s = inf
         self._search: Search[Move] | None = None
         self._latitude: Latitude | None = None  # that the search began with
-        self._offered: Revision | None = None  # in the open prompt
-        self._offered_now: Revision | None = None  # the same, as last carried over
-        self._offered_in = 0  # the planner's revision then
-        self._quiet_until_s = -inf  # the operator is given time to read
-        self._rejected: set[Change] = set()
-        self._ignored: set[Change] = set()  # offered, and never answered
-        self._turned = Counter[frozenset[str]]()  # how often two runs have changed places
-        self._searched_s: dict[_Pair, int] = {}  # how long each wait was when it was last searched
         self._graphs: Graphs = {}
+        # The open prompt
+        self._offered: Revision | None = None
+        self._offered_in = 0  # the planner's revision then
+        self._offered_now: Revision | None = None  # as last carried over
+        self._checked_s = -inf
+        # Earlier ones
+        self._rejected: set[Change] = set()
+        self._ignored: set[Change] = set()
+        self._turned = Counter[frozenset[str]]()  # how often two runs have changed places
 
     def look(self) -> None:
         """Forecasts may have changed."""
-        c, plan = self._c, self._c.planner.plan
+        c = self._c
         if c.settings.policy is not Policy.OPTIMISE:
             return
-        if self._offered:
+        if self._offered and c.now_s >= self._checked_s + _CHECK_EVERY_S:
+            self._checked_s = c.now_s
             self.still_holds()
-        disturbed = any(_DISTURBED_S <= plan.late_s(key) < UNTIL_FURTHER_NOTICE_S / 2 for key in plan.paths)
-        if disturbed and self._search is None and c.now_s >= self._quiet_until_s:
+        if self._search is None:
             self._begin()
 
     def _begin(self) -> None:
-        """If trains lose enough to each other, and some wait is new or has changed since the last search."""
-        c, plan = self._c, self._c.planner.plan
-        plan.retime()
-        losses, waits_s, settled = plan.losses(), Counter[_Pair](), set[_Pair]()
-        if sum(losses.values()) < c.area.reorder_saving_s:
-            return
-        for waiter, holder, wait_s in plan.waits():
-            if losses[waiter.train] > c.area.reorder_saving_s / 4:
-                waits_s[waiter.train, holder.train] += round(wait_s)
-            else:
-                settled.add((waiter.train, holder.train))
-        news = {pair for pair in waits_s if abs(waits_s[pair] - self._searched_s.get(pair, -inf)) >= _NOTICEABLE_S}
-        self._searched_s = {pair: waits_s[pair] if pair in news else self._searched_s[pair] for pair in waits_s}
-        if news:
+        c = self._c
+        if (settled := self._pacing.due()) is not None:
             self._forget_those_gone()
             self._latitude, self.deadline_s = self.latitude(), c.now_s + _SLICE_EVERY_S
-            self._search = Search(
-                self._latitude.base.copy(),
-                self._latitude,
-                int(c.now_s),
-                c.area.reorder_saving_s / 4,
-                (settled | waits_s.keys()) - news,
-            )
+            self._search = Search(self._latitude.base.copy(), self._latitude, int(c.now_s), least_gain(c), settled)
 
     def _forget_those_gone(self) -> None:
         trains = self._c.trains
@@ -98,7 +79,7 @@ class Reorderer:
             return
         self._search, self._latitude, self.deadline_s = None, None, inf
         if began.revision != c.planner.revision:
-            self._searched_s.clear()
+            self._pacing.forget_searches()
             self._begin()
         elif search.improved_at and (revision := self._worth_while(search.best(), c.area.reorder_saving_s)):
             self._propose(revision)
@@ -125,13 +106,13 @@ class Reorderer:
         if revision := self._still_offered():
             self._offered_now = revision
         elif self._offered:
-            self._searched_s.clear()
             self._withdraw()
         return self._offered is not None
 
-    def _withdraw(self) -> None:
+    def _withdraw(self, accepted: bool = False) -> None:
         self._c.desk.withdraw(KEY)
-        self._offered, self._offered_now, self._quiet_until_s = None, None, -inf
+        self._offered = self._offered_now = None
+        self._pacing.closed(accepted)
 
     def _propose(self, revision: Revision) -> None:
         c, train = self._c, revision.leader
@@ -139,18 +120,18 @@ class Reorderer:
         if revision.saving_s < c.area.reorder_saving_s * 2**turns:
             return
         if revision.neighbour() and train.id not in train.ready_s:
-            self._searched_s.clear()  # the order is settled when it is offered
+            self._pacing.forget_searches()  # the order is settled when it is offered
             return
         proposal = c.proposal(train, train.granted + 1, None, (revision.cause(),))
         if c.area.auto_reorder and not revision.neighbour():
-            self._withdraw()
+            self._withdraw(accepted=True)
             c.desk.decide(proposal, Level.I)
             self._adopt(revision)
         elif not self._ignored.issuperset(revision.changes):
             current = self._still_offered()
             if current is None or revision.saving_s >= current.saving_s + c.area.reorder_saving_s:
                 self._offered, self._offered_in = revision, c.planner.revision
-                self._quiet_until_s = c.now_s + c.settings.patience_s
+                self._pacing.proposed()
                 self._ignored.update(revision.changes)
                 c.desk.open(KEY, proposal, inf)
 
@@ -158,13 +139,12 @@ class Reorderer:
         """A yes must come straight after `still_holds`."""
         offered, revision = self._offered, self._offered_now
         assert offered is not None
-        self._withdraw()
+        self._withdraw(accept)
         self._ignored.difference_update(offered.changes)
         if accept and revision:
             self._adopt(revision)
         else:
             self._rejected.update(offered.changes)
-            self._searched_s.clear()
         self._begin()  # either answer may open the way to something else
 
     def _adopt(self, revision: Revision) -> None:

@@ -202,16 +202,16 @@ class RadioDispatcher(Dispatcher):
 
     def classified(self, train: Train, step: Step, obstacles: tuple[Cause, ...] = ()) -> Proposal:
         proposal = super().classified(train, step, obstacles)
-        if obstacles or proposal.level is Level.IV or not (onward := self._onward(train, step)):
+        if obstacles or proposal.level is Level.IV:
             return proposal
-        # A prompt is not taken back just because more could be reserved by now.
+        onward, command = self._onward(train, step), proposal.command
         asked = prompt.proposal.command if (prompt := self._c.desk.prompts.get(train.id)) else None
-        if (
-            isinstance(asked, SetRoute)
-            and isinstance(proposal.command, SetRoute)
-            and asked.route == proposal.command.route
-        ):
-            onward = onward[: len(asked.onward)]
+        if isinstance(asked, SetRoute) and isinstance(command, SetRoute) and asked.route == command.route:
+            # A prompt is not taken back just because more could be reserved by now, or less while it waits for the
+            # answer and others are planned ahead. It is looked at again once it has been answered.
+            onward = [self._c.area.routes[key] for key in asked.onward] if train.parked else onward[: len(asked.onward)]
+        if not onward:
+            return proposal
         return self._c.proposal(train, step.stage, *self._classifier.classify(train, step, onward))
 
     def _onward(self, train: Train, step: Step) -> list[Route]:

@@ -244,3 +244,9 @@ def test_the_limit_on_vehicles_holds_a_train_outside():
 def test_b2_a_run_whose_number_is_in_use_waits_for_it_and_holds_nobody_up(rows):
     result = run(AREA, rows)
     assert not result.find("decided", level="IV")
+
+
+def test_b11_with_nobody_at_the_desk_each_prompt_is_raised_once_and_stays():
+    result = prepare(*bundled_day("cicenice-volary"), operator="absent")
+    result.day.run_until(at("10:00"))
+    assert 0 < result.summary["prompts"] <= len(result.day.setter.standing(everyone=True)) + 2
