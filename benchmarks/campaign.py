@@ -9,6 +9,7 @@ Trains that the meddling has locked in, and those stuck behind them, are counted
 
 import argparse
 import datetime
+import gc
 import json
 import shlex
 import subprocess
@@ -96,6 +97,7 @@ def main():
     parser.add_argument("--workers", type=int)
     parser.add_argument("--audit")
     options = parser.parse_args()
+    gc.set_threshold(20_000)  # as the command does
     dates = [options.date + datetime.timedelta(days) for days in range(options.dates)]
     cases = [(date, options.first_seed + seed) for date in dates for seed in range(options.seeds)]
     with ProcessPoolExecutor(options.workers) as pool:

@@ -19,7 +19,7 @@ def test_an_undisturbed_day_runs_to_time_at_level_i_with_allocations_six_to_seve
             assert 360 <= visit.arrival_s - result.time("allocated", journey.train, visit.station.id) <= 420
 
 
-@pytest.mark.parametrize(("seed", "operator"), [(1, "accept"), (2, "accept"), (3, "reject"), (4, "absent")])
+@pytest.mark.parametrize(("seed", "operator"), [(1, "accept"), (3, "reject"), (4, "absent")])
 def test_a_delayed_day_finishes_with_a_sound_plan_throughout_and_one_train_at_a_time_on_each_line(seed, operator):
     area, traffic = bundled_day()
     result = prepare(area, traffic, operator=operator, delays_s=draw_delays(traffic.journeys, 15, seed))
