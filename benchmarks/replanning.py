@@ -7,6 +7,7 @@ A replanning is all the work from noticing a change to the proposal. Fails if it
 
 import argparse
 import datetime
+import gc
 import statistics
 import sys
 import time
@@ -54,6 +55,8 @@ def main(argv=None):
     options = parser.parse_args(argv)
     area = open_area(options.area)
     traffic, replannings_s, calls_s = open_traffic(area, options.timetable, options.date), [], []
+    gc.freeze()  # as the command and the daemon do
+    gc.set_threshold(20_000)
     for seed in range(options.seeds):
         run_day(
             Day(area, traffic, delays_s=draw_delays(traffic.journeys, options.delays, seed)), replannings_s, calls_s

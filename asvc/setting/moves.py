@@ -7,9 +7,10 @@ so its way goes on, in one operation, to the next berth that holds it.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from math import inf
 
-from asvc.area.model import Area, Route, SectionKind
+from asvc.area.model import BERTHS, Area, Route, SectionKind
 from asvc.ordering.model import Operation
 from asvc.traffic.course import Stage, Step, detour, steps_into
 from asvc.traffic.stock import Stock
@@ -33,6 +34,21 @@ class Move:
     berth: str | None
     ends_run: bool = field(default=False, compare=False)
     is_variant: bool = field(default=False, compare=False)
+
+
+@lru_cache(maxsize=16)
+def _bottlenecks(area: Area) -> dict[str, tuple[str, ...]]:
+    """The sections of each route that it must queue for. One whose routes all share some other section adds nothing."""
+    users: dict[str, set[str]] = {}
+    for route in area.routes.values():
+        for name in route.sections:
+            users.setdefault(name, set()).add(route.id)
+
+    def matters(name: str, route: Route) -> bool:
+        wider = (other for other in route.sections if users[name] <= users[other])
+        return area.sections[name].kind in BERTHS or name == max(wider, key=lambda other: (len(users[other]), other))
+
+    return {route.id: tuple(name for name in route.sections if matters(name, route)) for route in area.routes.values()}
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,7 +126,7 @@ class Graph:
 
     def sections(self, step: Step) -> tuple[str, ...]:
         """A portion that is coupled or uncoupled shares its track, which the other train holds for both."""
-        throat = (*step.route.sections, *self.flanks(step.route)) if step.route else ()
+        throat = (*_bottlenecks(self.area)[step.route.id], *self.flanks(step.route)) if step.route else ()
         return throat if self.stages[step.stage].shared else (*throat, step.berth)
 
     def flanks(self, route: Route) -> Iterator[str]:

@@ -3,12 +3,14 @@
 import copy
 import json
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 
 from asvc.service.delays import draw_delays
 from asvc.service.displib_files import problem_text, solution_text
 from asvc.setting.moment import moment_of
+from asvc.setting.moves import _bottlenecks
 from asvc.setting.settings import Policy
 from benchmarks.displib_check import check
 from tests.support import at, bundled_day, event, loop_area, prepare, run, two_loops
@@ -157,3 +159,11 @@ def test_first_come_does_not_let_a_portion_in_ahead_of_the_train_that_it_joins()
     delays_s = {f"2026-03-11/{number}": late_s for number, late_s in enumerate((2742, 142, 380, 200, 743), 1)}
     result = run(two_loops(), rows, join, delays_s=delays_s, policy=Policy.FIRST_COME)
     assert result.time("departed", "3", "W") > result.time("departed", "1", "W")
+
+
+@pytest.mark.parametrize("name", ["liberec-tanvald", "kolin-cesky-brod"])
+def test_two_routes_queue_for_each_other_exactly_if_they_share_a_section(name):
+    area, _ = bundled_day(name)
+    queued = _bottlenecks(area)
+    for one, other in combinations(area.routes.values(), 2):
+        assert set(queued[one.id]).isdisjoint(queued[other.id]) == set(one.sections).isdisjoint(other.sections)
