@@ -8,6 +8,7 @@ is listed and the next one takes its place. Fails if the working plan's mean gap
 
 import argparse
 import datetime
+import gc
 import json
 import os
 import random
@@ -46,6 +47,7 @@ def main(argv=None):
     parser.add_argument("--moments", type=int, default=50)
     parser.add_argument("--seconds", type=float, default=30, help="for each proof")
     options = parser.parse_args(argv)
+    gc.set_threshold(20_000)  # as the command does
     area = open_area(options.area)
     gaps, unproven = [], []
     for name, moment in moments(area, open_traffic(area, options.timetable, options.date), options.delays):

@@ -10,6 +10,7 @@ Fails unless the optimiser's added delay is 15% below the better baseline's.
 
 import argparse
 import datetime
+import gc
 import json
 import statistics
 import subprocess
@@ -73,6 +74,7 @@ def main(argv=None):
     parser.add_argument("--seeds", type=int, required=True)
     parser.add_argument("--steps", type=int, default=3000, help="of the search with hindsight")
     options = parser.parse_args(argv)
+    gc.set_threshold(20_000)  # as the command does
     command = [sys.executable, "-m", "asvc", "study", options.area, options.timetable, "--json"]
     command += ["--date", str(options.date), "--delays", str(options.delays), "--days", str(options.seeds)]
     cases = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)["cases"]

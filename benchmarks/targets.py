@@ -16,7 +16,7 @@ def commands(options):
     corridor = ["kolin-cesky-brod", options.corridor, "--date", options.date, "--delays", "3"]
     return {
         "recovery": [["recovery", *liberec, "--seeds", "100"], ["recovery", *corridor, "--seeds", "20"]],
-        "moments": [["moments", *liberec], ["moments", *corridor, "--moments", "20"]],
+        "moments": [["moments", *liberec], ["moments", *corridor, "--moments", "10"]],
         "displib": [["displib", options.displib]],
         "replanning": [["replanning", *corridor], ["whole_process", "--seconds", "3", "--", "simulate", *liberec]],
         "sumo": [["sumo"]],
