@@ -40,14 +40,22 @@ class Piece:
         self.top, self.bottom = min(self.top, min(ys) - 22), max(self.bottom, max(ys) + 16)
 
     def add_footer(self, symbols: Iterable[tuple[str, str, str]]) -> None:
-        """Text symbols under the tracks, in as many centred lines as they need."""
+        """Text symbols under the tracks, in as many lines as they need. A crossing's caption goes under it."""
         lines: list[list[tuple[str, str, str]]] = []
         for symbol in symbols:
             if not lines or sum(_footer_width(text) for *_, text in (*lines[-1], symbol)) > self.width:
                 lines.append([])
             lines[-1].append(symbol)
+        crossings = {shape["id"]: shape["x"] for shape in self.shapes if shape["shape"] == "crossing"}
         for line in lines:
-            x, y = (self.width - sum(_footer_width(text) for *_, text in line)) / 2, self.bottom + 11
+            widths = [_footer_width(text) for *_, text in line]
+            room = self.width - sum(widths)
+            under = (
+                crossings[key] - sum(widths[:at]) - widths[at] / 2
+                for at, (shape, key, _) in enumerate(line)
+                if shape == "caption" and key in crossings
+            )
+            x, y = max(min(0, room / 2), min(next(under, room / 2), room)), self.bottom + 11
             for shape, key, text in line:
                 self.add(shape, key, x + _footer_width(text) / 2, y, text=text)
                 x += _footer_width(text)
