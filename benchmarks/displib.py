@@ -26,8 +26,11 @@ def solved(problem, *options):
     with tempfile.TemporaryDirectory() as folder:
         solution, started = Path(folder, "solution.json"), time.perf_counter()
         command = [sys.executable, "-m", "asvc", "solve", problem, "-o", solution, "--json", *options]
-        said = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+        done = subprocess.run(command, check=False, capture_output=True, text=True)
         took_s = time.perf_counter() - started
+        if done.returncode:
+            raise SystemExit(f"{problem}: {done.stdout}{done.stderr}")
+        said = json.loads(done.stdout)
         return check_files(problem, solution), said["proven"], took_s
 
 
@@ -35,13 +38,13 @@ def main(argv=None):
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seconds", default="60")
-    parser.add_argument("--only", default="", help="instances whose name starts with this")
+    parser.add_argument("--only", nargs="+", default=[""], help="instances whose name starts so")
     options = parser.parse_args(argv)
     with (options.folder / "best-known.csv").open(encoding="utf-8") as file:
         best = {row["instance"]: int(row["best_known"]) for row in csv.DictReader(file)}
     print("| Instance | Best known | `--live` | Gap | Time | Full | Gap | Time |\n" + "|---" * 8 + "|")
     gaps = defaultdict(list)
-    for name in (name for name in best if name.startswith(options.only)):
+    for name in (name for name in best if name.startswith(tuple(options.only))):
         cells, problem = [name, best[name]], options.folder / f"{name}.json"
         for flags in (["--live"], ["--seconds", options.seconds]):
             cost, proven, took_s = solved(problem, *flags)

@@ -35,7 +35,10 @@ def solve(
     solver.parameters.linearization_level = 0  # the relaxation of either-or constraints says nothing
     while seconds > 0:
         solver.parameters.max_time_in_seconds = seconds
-        status = solver.solve(model.cp)
+        try:
+            status = solver.solve(model.cp)
+        except (IndexError, RuntimeError):  # OR-Tools 9.15 fails so on the odd model, which then yields nothing
+            break
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return Verdict(known, status == cp_model.INFEASIBLE)
         if (sequence := model.sequence_or_cut(solver)) is not None:

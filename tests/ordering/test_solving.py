@@ -106,3 +106,14 @@ def test_the_checker_objects(starts, cause):
     events = [{"time": t, "train": n, "operation": index} for t, n, index in [(0, 0, 0), (0, 1, 0), *starts]]
     with pytest.raises(Infeasible, match=cause):
         check(problem(train(0, "a", release=2), train(0, "a")), {"objective_value": 32, "events": events})
+
+
+def test_a_failure_inside_cp_sat_loses_nothing(tmp_path, monkeypatch):
+    def fail(*_):
+        raise IndexError("absl::btree_map::at")
+
+    monkeypatch.setattr("ortools.sat.python.cp_model.CpSolver.solve", fail)
+    tasks = loaded(tmp_path, problem(train(0, "a"), train(2, "a")))
+    known = solve_live(tasks)
+    verdict = exactly(tasks, known)
+    assert (verdict.solution, verdict.complete) == (known, False)
