@@ -42,6 +42,7 @@ def solve(
     started_s = time.monotonic()
     from asvc.service import solve as solving
     from asvc.service.displib_files import read_problem, solution_text
+    from asvc.service.workers import usable_cores
 
     if math.isnan(seconds):
         raise InputError("--seconds", "must be a number")
@@ -50,14 +51,13 @@ def solve(
     results = [solving.Result(solving.solve_live(problem) if live else None)]
     if not live:
         warn([] if solving.has_cp_sat() else ["OR-Tools is not installed (the `exact` extra), so CP-SAT is not used"])
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         with progress_bar("Solving") as progress, suppress(KeyboardInterrupt):
 
             def report(result: solving.Result) -> None:
                 results.append(result)
                 progress(min(1, (time.monotonic() - started_s) / max(1, seconds)))
 
-            solving.solve(problem, started_s + seconds - _START_UP_S, jobs or cores, seed, report)
+            solving.solve(problem, started_s + seconds - _START_UP_S, jobs or usable_cores(), seed, report)
     solution, proven, took_s = results[-1].solution, results[-1].proven, time.monotonic() - started_s
     if solution:
         _write(output, solution_text(solution))

@@ -51,7 +51,8 @@ def study(
     """Run many disturbed days, with policies or layouts side by side."""
     from concurrent.futures.process import BrokenProcessPool
 
-    from asvc.study.days import run_days, usable_cores
+    from asvc.service.workers import usable_cores
+    from asvc.study.days import run_days
     from asvc.study.findings import sum_up
     from asvc.study.report import as_html
 

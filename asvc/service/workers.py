@@ -1,4 +1,4 @@
-"""What every worker process does first."""
+"""Worker processes: how many to start, and what each does first."""
 
 import multiprocessing
 import os
@@ -16,3 +16,7 @@ def _follow_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

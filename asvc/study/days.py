@@ -1,7 +1,6 @@
 """Runs the days of a study, on several cores. Each depends on its case and its seed alone."""
 
 import multiprocessing
-import os
 import signal
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -107,10 +106,6 @@ def _interrupt_put_off() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 _cases: list[Case] = []  # in a worker
