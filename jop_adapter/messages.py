@@ -305,6 +305,14 @@ class ReportDeparture(Command):
     departure_s: float
 
 
+@dataclass(frozen=True, slots=True)
+class OrderCaution(Command):
+    """Order a train's driver, by radio, to slow down to a crawl over a level crossing that has failed."""
+
+    train: str
+    crossing: str
+
+
 class Indication:
     __slots__ = ()
 
@@ -314,6 +322,7 @@ class SectionShown(Indication):
     section: str
     occupied: bool | None  # None: no data
     route: str | None
+    lost: bool = False  # it reads free, and is held occupied until it is reset, as a train was lost in or before it
 
 
 @dataclass(frozen=True, slots=True)
@@ -453,6 +462,14 @@ class OfferAccepted(Indication):
 @dataclass(frozen=True, slots=True)
 class DepartureShown(Indication):
     report: ReportDeparture
+
+
+@dataclass(frozen=True, slots=True)
+class CautionOrdered(Indication):
+    """The driver has taken the order."""
+
+    train: str
+    crossing: str
 
 
 @dataclass(frozen=True, slots=True)
