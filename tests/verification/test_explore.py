@@ -1,11 +1,55 @@
 import subprocess
 import sys
+from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 
 from asvc.area.load import parse_area
+from asvc.interlocking import conditions
 from asvc.verification.explore import explore
-from benchmarks.mutations import AREA, MUTATIONS, without
+
+AREA = """
+name = "Two loops"
+station = [
+    { id = "W", name = "West", km = 0, kind = "boundary" },
+    { id = "A", name = "A", km = 5, tracks = [{ name = "1", length_m = 300 }, { name = "2", length_m = 300 }], sidings = [{ name = "4" }] },
+    { id = "B", name = "B", km = 10, tracks = [{ name = "1", length_m = 300 }] },
+]
+line = [{ from = "W", to = "A", speed_kmh = 80 }, { from = "A", to = "B", speed_kmh = 80, blocks = 2 }]
+"""  # noqa: E501
+
+
+def no_reasons(*_):
+    return iter(())
+
+
+# The condition, what stands in for it, and the first routes to explore from.
+MUTATIONS = {
+    "sections_free": (no_reasons, ["A L>1"]),
+    "sections_unlocked": (no_reasons, ["A L>1"]),
+    "points_unlocked": (no_reasons, ["A L>1"]),
+    "points_vacant": (no_reasons, ["A L>1"]),
+    "points_detected": (no_reasons, ["A L>1"]),
+    "line_consented": (no_reasons, ["A L1>B"]),
+    "line_empty": (no_reasons, ["A L1>B"]),
+    "passed_in_turn": (lambda *_: True, ["A L>1"]),
+    "cancelling_time_s": (lambda state, lock: state.timing.cancel_s, ["A L>1"]),
+    "stops_the_timer": (lambda lock: False, ["A L>1"]),
+    "train_vanished": (lambda *_: False, ["A L>1"]),
+    "flank protection": (None, ["A S1>4"]),
+}
+
+
+def without(name):
+    stand_in, firsts = MUTATIONS[name]
+    area = parse_area(AREA)
+    if stand_in is None:
+        return explore(
+            replace(area, routes={key: replace(route, flanks=()) for key, route in area.routes.items()}), firsts
+        )
+    with patch.object(conditions, name, stand_in):
+        return explore(area, firsts)
 
 
 def test_the_intact_interlocking_has_no_violation():
