@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from functools import lru_cache
 from sys import intern
@@ -11,6 +12,7 @@ from zoneinfo import ZoneInfo
 
 from lxml import etree
 
+from gtn_adapter.categories import categorised
 from gtn_adapter.clock import DAY_S, DEFAULT_ZONE
 from gtn_adapter.model import Call, Consist, DayBitmap, Itinerary, Stop, TimetableError, TrainPath
 from gtn_adapter.updates import Cancellation, PathMessage
@@ -28,6 +30,10 @@ _CATEGORIES = {
     "C6": "Pn",
     "C7": "Mn",
     "C8": "Lv",
+    # Siding, service and rescue trains have no stock of their own here. A local freight is the nearest.
+    "C9": "Mn",
+    "CA": "Mn",
+    "CB": "Mn",
 }
 _PUBLIC_STOPS = {"0001", "0028", "0029", "0030"}  # ordinary, boarding only, alighting only, on request
 _OPERATIONAL_STOP = "0002"
@@ -118,13 +124,21 @@ def _path(root: etree._Element, source: str, may_be_bus: bool) -> PathMessage:
     information = _child(root, "CZPTTInformation")
     locations = list(information.iterchildren("CZPTTLocation"))
     calls: list[Call] = []
+    traffic_types: list[str] = []
     for location in locations:
-        calls.append(_call(location, calls[-1].number if calls else ""))
+        call, traffic_type = _call(location, calls[-1].number if calls else "")
+        calls.append(call)
+        traffic_types.append(traffic_type)
     if len(calls) < 2:
         raise _Fault(information, "a path needs at least two CZPTTLocation entries")
-    category = _CATEGORIES.get(_text(information, "CZPTTLocation/TrafficType"), "Os")
     calendar = _calendar(_child(information, "PlannedCalendar"))
-    path = TrainPath(_identity(root) or source, tuple(calls), calendar, Consist(category), source, complete=True)
+    path = TrainPath(_identity(root) or source, tuple(calls), calendar, Consist(), source, complete=True)
+    path = _with_categories(path, traffic_types)
+    unknown_types = tuple(
+        (code, calls[traffic_types.index(code)].source_line)
+        for code in dict.fromkeys(traffic_types)
+        if code and code not in _CATEGORIES
+    )
     by_bus = frozenset(
         index
         for index, location in enumerate(locations if may_be_bus else ())
@@ -132,7 +146,23 @@ def _path(root: etree._Element, source: str, may_be_bus: bool) -> PathMessage:
     )
     reroutes = tuple(_paths_named(root, "RelatedPlannedTransportIdentifiers"))
     days = _rerouted_days(root) or calendar if reroutes else None
-    return PathMessage(path.id, _issued(root, "CZPTTCreation"), source, path, by_bus, reroutes, days)
+    return PathMessage(path.id, _issued(root, "CZPTTCreation"), source, path, by_bus, reroutes, days, unknown_types)
+
+
+def _with_categories(path: TrainPath, traffic_types: list[str]) -> TrainPath:
+    """A location's TrafficType describes the hop that leaves it. One with no known type changes nothing."""
+    known = [_CATEGORIES[code] for code in traffic_types if code in _CATEGORIES]
+    if not known:
+        return path
+    category = known[0]
+    path = replace(path, consist=Consist(category))
+    if len(set(known)) == 1:  # nearly every path, and copying its calls would slow the national file
+        return path
+    calls = []
+    for call, code in zip(path.calls, traffic_types, strict=True):
+        category = _CATEGORIES.get(code, category)
+        calls.append(replace(call, category=category))
+    return categorised(replace(path, calls=tuple(calls)))
 
 
 def _rerouted_days(root: etree._Element) -> DayBitmap | None:
@@ -214,7 +244,8 @@ def _date(element: etree._Element, text: str) -> date:
         raise _Fault(element, f"{element.tag} {text!r} is not a date") from None
 
 
-def _call(location: etree._Element, number: str) -> Call:
+def _call(location: etree._Element, number: str) -> tuple[Call, str]:
+    """The call, and the location's TrafficType as it is written. `number` stands if the location gives none."""
     fields: dict[str, str] = {}
     times_s: dict[str | None, int] = {}
     activities = set()
@@ -226,6 +257,7 @@ def _call(location: etree._Element, number: str) -> Call:
         "LocationSubsidiaryCode",
         "OperationalTrainNumber",
         "Timing",
+        "TrafficType",
         "TrainActivityType",
     ):
         tag, text = element.tag, (element.text or "").strip()
@@ -245,7 +277,7 @@ def _call(location: etree._Element, number: str) -> Call:
     arrival_s, departure_s = times_s.get("ALA"), times_s.get("ALD")
     dwells = arrival_s is not None and departure_s is not None and departure_s > arrival_s
     stop = Stop.OPERATIONAL if dwells or _OPERATIONAL_STOP in activities else Stop.PASS
-    return Call(
+    call = Call(
         station=intern(station),
         name=intern(fields.get("PrimaryLocationName") or station),
         number=intern(number),
@@ -256,6 +288,7 @@ def _call(location: etree._Element, number: str) -> Call:
         abroad=fields.get("CountryCodeISO", "CZ") != "CZ",
         source_line=location.sourceline or 0,  # type: ignore[arg-type]
     )
+    return call, fields.get("TrafficType", "")
 
 
 def _seconds(timing: etree._Element) -> int:

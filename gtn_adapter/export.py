@@ -2,8 +2,9 @@
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
+from gtn_adapter.categories import category_leaving
 from gtn_adapter.clock import DAY_S
 from gtn_adapter.model import Run
 from gtn_adapter.typed import FORMAT
@@ -28,27 +29,55 @@ def as_text(cell: str) -> str:
 
 
 def write_typed(runs: Iterable[Run]) -> str:
+    rows = [row for run in runs for row in _rows(run)]
+    header = list(_HEADER)
+    if any("new_category" in row for row in rows):
+        header.append("new_category")
     text = io.StringIO()
     text.write(f"# ASVC timetable, format {FORMAT}\n")
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_HEADER)
-    for run in runs:
-        consist, number = run.consist, run.number
-        for call in run.calls:
-            first, last = call is run.calls[0], call is run.calls[-1]
-            arrival_s, departure_s = call.arrival_s, call.departure_s
-            if first:
-                arrival_s, departure_s = None, run.start_s
-            elif last:
-                arrival_s, departure_s = departure_s if arrival_s is None else arrival_s, None
-            row = [run.number * first, call.name, _clock(arrival_s), _clock(departure_s), call.track or "", call.stop]
-            row.append(call.number if call.number != number else "")
-            if first:
-                row += [consist.category, *(f"{v:g}" if v else "" for v in (consist.length_m, consist.speed_kmh))]
-            # Where the list separator is a semicolon, a spreadsheet would start a new cell at one.
-            writer.writerow([";".join(map(as_text, cell.split(";"))) for cell in row])
-            number = call.number
+    writer.writerow(header)
+    for row in rows:
+        width = max(map(header.index, row)) + 1
+        cells = [row.get(column, "") for column in header[:width]]
+        # Where the list separator is a semicolon, a spreadsheet would start a new cell at one.
+        writer.writerow([";".join(map(as_text, cell.split(";"))) for cell in cells])
     return text.getvalue()
+
+
+def _rows(run: Run) -> Iterator[dict[str, str]]:
+    """The cells of each call by column. A number or category is written only where it changes."""
+    number = run.number
+    category = run.consist.category
+    for index, call in enumerate(run.calls):
+        row = {
+            "station": call.name,
+            "arrival": _clock(call.arrival_s),
+            "departure": _clock(call.departure_s),
+            "track": call.track or "",
+            "stop": call.stop,
+            "new_number": call.number if call.number != number else "",
+        }
+        if index == 0:
+            row["train"] = run.number
+            row["arrival"] = ""
+            row["departure"] = _clock(run.start_s)
+            row["category"] = run.consist.category
+            row["length_m"] = _quantity(run.consist.length_m)
+            row["speed_kmh"] = _quantity(run.consist.speed_kmh)
+        elif index == len(run.calls) - 1:
+            row["arrival"] = row["arrival"] or row["departure"]
+            row["departure"] = ""
+        leaves_as = category_leaving(call, run.consist)
+        if leaves_as != category:
+            row["new_category"] = leaves_as
+        yield row
+        number = call.number
+        category = leaves_as
+
+
+def _quantity(value: float | None) -> str:
+    return f"{value:g}" if value else ""
 
 
 def _clock(time_s: int | None) -> str:

@@ -32,7 +32,7 @@ class Stop(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    """A train at a timetable point. `number` is the one that it carries from here on."""
+    """A train at a timetable point. `number` and `category` are those that it has from here on."""
 
     station: str
     name: str
@@ -43,6 +43,7 @@ class Call:
     stop: Stop = Stop.PUBLIC
     abroad: bool = False  # other countries reuse the same codes
     source_line: int = 0
+    category: str | None = None  # None if the train has its consist's category all the way
 
     def shifted(self, shift_s: int) -> "Call":
         if not shift_s:

@@ -86,10 +86,18 @@ def with_passing(
     """The calls with those `between` them, and with each missing time set in proportion to the `hop`s."""
     full = [calls[0]]
     for before, call in pairwise(calls):
-        full += (
-            Call(station, names[station], before.number, None, None, None, Stop.PASS, source_line=before.source_line)
-            for station in between(before.station, call.station)
-        )
+        for station in between(before.station, call.station):
+            passing = Call(
+                station,
+                names[station],
+                before.number,
+                arrival_s=None,
+                departure_s=None,
+                stop=Stop.PASS,
+                source_line=before.source_line,
+                category=before.category,
+            )
+            full.append(passing)
         full.append(call)
     timed = [
         (index, times_s)

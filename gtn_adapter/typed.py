@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from gtn_adapter.categories import categorised
 from gtn_adapter.cells import tidy_rows
 from gtn_adapter.clock import DAY_S, format_clock, parse_clock
 from gtn_adapter.model import (
@@ -43,6 +44,7 @@ COLUMNS = Columns(
         "every_min": "every, interval, interval min, takt, takt min",
         "until": "do",
         "note": "notes, remark, remarks, comment, comments, poznámka, poznámky, pozn.",
+        "new_category": "nový druh",
     },
 )
 _STOPS = {
@@ -80,7 +82,7 @@ def read_sheets(sheets: Sequence[Sheet]) -> Timetable:
                 number = calls[0].number
                 seen[number] += 1
                 path_id = number if seen[number] == 1 else f"{number}#{seen[number]}"
-                paths.append(TrainPath(path_id, calls, calendar, consist, sheet.source))
+                paths.append(categorised(TrainPath(path_id, calls, calendar, consist, sheet.source)))
     if not paths:
         raise TimetableError(sheets[0].place(1), "there is no train under the header")
     return Timetable(tuple(paths), tuple(warnings))
@@ -118,17 +120,35 @@ def _calls(rows: list[Row], consist: Consist) -> tuple[Call, ...]:
             raise row.error(f"train {number} needs a time here", column)
     calls = []
     latest_s = 0
+    new_category = None
     for row in rows:
         if not row["station"]:
             raise row.error("the station is missing", "station")
         if row["new_number"]:
             number = _number(row, "new_number")
+        arrives_as = new_category or consist.category
+        if row["new_category"]:
+            new_category = _category(row, "new_category")
+        leaves_as = new_category or consist.category
+        categories = {leaves_as} if row is rows[0] else {arrives_as, leaves_as}
         arrival_s = _time_after(row, "arrival", latest_s)
         departure_s = _time_after(row, "departure", arrival_s or latest_s)
         latest_s = departure_s or arrival_s or latest_s
-        stop = _stop(row, consist, at_end=row is rows[0] or row is rows[-1])
+        stop = _stop(row, categories, at_end=row is rows[0] or row is rows[-1])
         station, track = row["station"], row["track"] or None
-        calls.append(Call(station, station, number, arrival_s, departure_s, track, stop, source_line=row.line))
+        calls.append(
+            Call(
+                station,
+                station,
+                number,
+                arrival_s,
+                departure_s,
+                track,
+                stop,
+                source_line=row.line,
+                category=new_category,
+            )
+        )
     return tuple(calls)
 
 
@@ -146,14 +166,15 @@ def _time_after(row: Row, column: str, latest_s: int) -> int | None:
     return time_s
 
 
-def _stop(row: Row, consist: Consist, at_end: bool) -> Stop:
+def _stop(row: Row, categories: set[str], at_end: bool) -> Stop:
+    """Unless the row says otherwise, a stop is public if the train comes or goes with passengers."""
     if row["stop"]:
         if fold(row["stop"]) not in _STOPS:
             raise row.error(f"{row['stop']!r} is not one of {', '.join(Stop)}", "stop")
         return _STOPS[fold(row["stop"])]
     if not at_end and not row["arrival"]:
         return Stop.PASS
-    return Stop.OPERATIONAL if consist.category in ("Sv", *FREIGHT_CATEGORIES) else Stop.PUBLIC
+    return Stop.OPERATIONAL if categories <= {"Sv", *FREIGHT_CATEGORIES} else Stop.PUBLIC
 
 
 def _number(row: Row, column: str) -> str:
@@ -184,11 +205,15 @@ def _quantity(rows: list[Row], column: str, least: float, most: float) -> float 
     return float(text)
 
 
-def _consist(rows: list[Row]) -> Consist:
-    row = _stated(rows, "category")
-    category = {fold(name): name for name in CATEGORIES}.get(fold(row["category"] or "Os"))
+def _category(row: Row, column: str) -> str:
+    category = {fold(name): name for name in CATEGORIES}.get(fold(row[column] or "Os"))
     if category is None:
-        raise row.error(f"{row['category']!r} is not one of {', '.join(CATEGORIES)}", "category")
+        raise row.error(f"{row[column]!r} is not one of {', '.join(CATEGORIES)}", column)
+    return category
+
+
+def _consist(rows: list[Row]) -> Consist:
+    category = _category(_stated(rows, "category"), "category")
     return Consist(category, _quantity(rows, "length_m", 5, 2000), _quantity(rows, "speed_kmh", 10, 350))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from itertools import groupby
 
+from gtn_adapter.categories import categorised
 from gtn_adapter.model import DayBitmap, Timetable, TimetableError, TrainPath
 
 Hops = frozenset[int]  # each counted by the call that it leaves
@@ -19,6 +20,7 @@ class PathMessage:
     by_bus: Hops = frozenset()
     reroutes: tuple[str, ...] = ()  # the paths that it runs instead of
     rerouted_days: DayBitmap | None = None
+    unknown_types: tuple[tuple[str, int], ...] = ()  # each TrafficType that names no category, and its first line
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +59,21 @@ def apply_updates(messages: Iterable[PathMessage | Cancellation]) -> Timetable:
     ]
     more = f", and so do {len(orphans) - 1} more" if orphans[1:] else ""
     warnings = [f"{source}: cancels a path that is not in this timetable{more}" for source in sorted(orphans)[:1]]
+    warnings += _unknown_type_warnings(newest.values())
     return Timetable(tuple(paths), tuple(warnings))
+
+
+def _unknown_type_warnings(messages: Iterable[PathMessage]) -> Iterator[str]:
+    """One warning for each code, however many paths have it."""
+    places: dict[str, list[str]] = {}
+    for message in messages:
+        for code, line in message.unknown_types:
+            places.setdefault(code, []).append(f"{message.source}, line {line}")
+    for code, found in sorted(places.items()):
+        warning = f"{min(found)}: TrafficType {code!r} is not known, so the train keeps its other category, or is Os"
+        if len(found) > 1:
+            warning += f"; likewise {len(found) - 1} more"
+        yield warning
 
 
 def _require_same(message: PathMessage, rival: PathMessage) -> None:
@@ -93,7 +109,7 @@ def _remains(path: TrainPath, by_bus: Hops, cancellations: list[Cancellation]) -
             calls[-1] = replace(end, arrival_s=end.departure_s if end.arrival_s is None else end.arrival_s)
             calls[-1] = replace(calls[-1], departure_s=None)
         part_id = path.id if len(calls) == len(path.calls) else f"{path.id}~{first}-{last}"
-        yield replace(path, id=part_id, calls=tuple(calls), calendar=DayBitmap.of(dates))
+        yield categorised(replace(path, id=part_id, calls=tuple(calls), calendar=DayBitmap.of(dates)))
 
 
 def _cancelled_hops(path: TrainPath, cancellation: Cancellation) -> Hops:

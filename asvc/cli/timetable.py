@@ -19,6 +19,7 @@ from asvc.cli.common import (
     period_hint,
 )
 from asvc.files import InputError
+from gtn_adapter.categories import category_leaving
 from gtn_adapter.clock import format_clock
 from gtn_adapter.model import Run
 
@@ -105,6 +106,7 @@ def _as_json(run: Run) -> dict[str, object]:
             "track": call.track,
             "number": call.number,
             "stop": call.stop,
+            "category": category_leaving(call, run.consist),
         }
         for call in run.calls
     ]

@@ -11,6 +11,7 @@ from asvc.drafting.sketch import Way, arrival_s, departure_s
 from asvc.files import InputError
 from asvc.traffic.journeys import merged_calls
 from asvc.traffic.stock import usual_stock
+from gtn_adapter.categories import consist_leaving
 from gtn_adapter.load import Wanted
 from gtn_adapter.model import Call, Timetable, TrainPath
 from gtn_adapter.passing import Skipped, with_passing
@@ -123,4 +124,14 @@ def _ways(paths: list[TrainPath], period: Period, corridor: list[str], names: Ma
         for abroad, part in groupby(merged_calls(path.calls), lambda call: call.abroad):
             if days and not abroad and len(calls := list(part)) > 1:
                 full = with_passing(calls, (lambda *_: ()) if path.complete else between, hop_s, names)
-                yield Way(full, days, usual_stock(path.consist))
+                consist = consist_leaving(_left_within(full, corridor), path.consist)
+                yield Way(full, days, usual_stock(consist))
+
+
+def _left_within(calls: Sequence[Call], corridor: list[str]) -> Iterator[Call]:
+    """The calls from which a train sets out along the corridor, or on a branch of it. Its two ends have no branches."""
+    inner = set(corridor[1:-1])
+    for left, reached in pairwise(calls):
+        ends = {left.station, reached.station}
+        if ends & inner or ends == set(corridor):
+            yield left

@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 
 from asvc.area.model import Area, Direction, Halt, Line, Station, StationKind
 from asvc.traffic.stock import Stock, stock_of
+from gtn_adapter.categories import consist_leaving
 from gtn_adapter.clock import format_clock
 from gtn_adapter.model import Call, Run, Stop, TimetableError
 from gtn_adapter.text import fold, suggestion
@@ -35,7 +36,10 @@ class Leg:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Journey:
-    """A run's way through the area. `train` is the number that names it in the trace, whatever it carries later."""
+    """A run's way through the area. `train` is the number that names it in the trace, whatever it carries later.
+
+    `category` and `stock` are those that the run has on this way, whatever it is before and after.
+    """
 
     id: str
     train: str
@@ -103,6 +107,7 @@ class Cutter:
         self._check_ends(run, calls, stations)
         visits: list[Visit] = []
         legs: list[Leg] = []
+        calls_left: list[Call] = []  # those from which it sets out on a hop within the area
         train, count = "", 0
         for (first, origin), (last, destination) in pairwise(stations):
             between = calls[first + 1 : last]
@@ -116,19 +121,23 @@ class Cutter:
                 raise TimetableError(run.place(calls[last]), f"train {calls[last].number}: {cause}")
             visits = visits or [_visit(run, calls[first], origin)]
             legs += self._with_stops(run, way, between)
+            calls_left += calls[first:last]
             visits += [self._passing(leg, visits[-1]) for leg in way[1:]] + [_visit(run, calls[last], destination)]
             if destination.kind is StationKind.BOUNDARY or last == stations[-1][0]:
                 count += 1
                 train = train or next(at.number for at in visits if at.station.kind is not StationKind.BOUNDARY)
+                consist = consist_leaving(calls_left, run.consist)
                 yield Journey(
                     id=run.id if count == 1 else f"{run.id}/{count}",
                     train=train,
-                    category=run.consist.category,
-                    stock=stock_of(self.area, run.consist),
+                    category=consist.category,
+                    stock=stock_of(self.area, consist),
                     visits=self._timed(train, visits, legs),
                     legs=tuple(legs),
                 )
-                visits, legs = [], []
+                visits = []
+                legs = []
+                calls_left = []
 
     def _without_turns(self, run: Run, calls: list[Call]) -> list[Call]:
         """A train that goes out to a halt and comes back waits at the station instead, as nothing can hold it there."""
