@@ -23,7 +23,8 @@ class Report:
 class SectionDetected(Report):
     section: str
     occupied: bool | None  # None: no data
-    last_axle_out: bool = False
+    last_axle_out: bool = False  # of a counter that reads occupied
+    counted_out: bool | None = None  # of a counter that reads free: whether the last axle that it counted went out
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,34 +102,45 @@ class PointsDetected(Report):
 
 
 @dataclass(frozen=True, slots=True)
-class BlockChecked(Report):
+class LineReport(Report):
+    """From a line block, or from the neighbour at its far end."""
+
     line_track: str
+
+
+@dataclass(frozen=True, slots=True)
+class BlockChecked(LineReport):
     sound: bool
 
 
 @dataclass(frozen=True, slots=True)
-class NeighbourAsksConsent(Report):
-    line_track: str
+class NeighbourAsksConsent(LineReport):
+    """The neighbour has a train to send."""
 
 
 @dataclass(frozen=True, slots=True)
-class NeighbourAnswersConsent(Report):
-    line_track: str
+class NeighbourAnswersConsent(LineReport):
     granted: bool
 
 
 @dataclass(frozen=True, slots=True)
-class NeighbourDispatches(Report):
+class NeighbourDispatches(LineReport):
     """The neighbour sets a departure towards the area. Its signal clears when the line block allows."""
-
-    line_track: str
 
 
 @dataclass(frozen=True, slots=True)
-class NeighbourReceives(Report):
+class NeighbourHasSent(LineReport):
+    """The train has passed the neighbour's exit signal."""
+
+
+@dataclass(frozen=True, slots=True)
+class NeighbourReceives(LineReport):
     """A train is running off the line into the neighbour's station."""
 
-    line_track: str
+
+@dataclass(frozen=True, slots=True)
+class NeighbourHasTrain(LineReport):
+    """The whole of that train has left the line."""
 
 
 class Control:

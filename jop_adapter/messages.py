@@ -99,6 +99,11 @@ class Why(StrEnum):
     NO_REPORT = "the driver has not reported where it is"
     CENTRE_DOWN = "the centre has failed, or not every vehicle has logged in again"
     NOT_FITTED = "a Radioblok line has no such equipment"
+    TAIL = "the train ahead may not be clear of it yet"
+    TRAIN_LOST = "a train was lost here"
+    TRAIN_SHOWN = "a train number is shown here"
+    TRAIN_APPROACHING = "a train may be approaching"
+    ROUTE_SET = "a route leads over it"
 
 
 @dataclass(frozen=True, slots=True)

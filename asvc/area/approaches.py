@@ -10,11 +10,17 @@ from math import floor
 
 from asvc.area.crossing_design import Design, DesignError, Detection, Logic
 from asvc.area.model import Approach, Area, Crossing, Direction, Lap, Reach, Section
+from asvc.area.stock import EMERGENCY_BRAKING, USUAL, stock_in
 
 
 def redesigned(area: Area, designs: Mapping[str, Design]) -> Area:
     """The same area with these crossings equipped otherwise, and every approach derived afresh."""
-    crossings = {key: replace(old, design=designs.get(key, old.design)) for key, old in area.crossings.items()}
+    stock = [stock_in(area, category) for category in USUAL]
+    brakes = tuple((each.speed_kmh, each.braking_ms2 * EMERGENCY_BRAKING) for each in stock)
+    crossings = {
+        key: replace(old, design=replace(designs.get(key, old.design), brakes=brakes))
+        for key, old in area.crossings.items()
+    }
     approaches: dict[str, Approach] = {}
     for crossing in crossings.values():
         try:

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
-from math import ceil
+from math import ceil, sqrt
 
-from asvc.area.crossing_design import Logic, standard_braking_m
-from asvc.area.model import MOVABLE, Area, Direction, Overlay, SectionKind, StationKind
+from asvc.area.crossing_design import Detection, Logic, standard_braking_m
+from asvc.area.model import MOVABLE, Area, Crossing, Direction, Overlay, SectionKind, StationKind
+from asvc.area.stock import EMERGENCY_BRAKING, USUAL, stock_in
 
 CODED_JOINT_M = 1
 JOINT_M = 100
@@ -159,6 +160,25 @@ def _crossings(area: Area) -> Iterator[Finding]:
             yield Finding(False, crossing.name, f"{text}; the road closes as soon as a train is accepted from there")
         if crossing.design.logic is Logic.CONVENTIONAL:
             yield Finding(False, crossing.name, "conventional logic guarantees neither pre-warning nor open time")
+        if crossing.design.detection is not Detection.NONE:
+            yield from _weak_brakes(area, crossing)
+
+
+def _weak_brakes(area: Area, crossing: Crossing) -> Iterator[Finding]:
+    """X7. A braking rate that the area file states may be more than some trains have."""
+    design = crossing.design
+    line_kmh = max(area.sections[name].speed_kmh for name in crossing.sections)
+    allowed_m = design.braking_m(line_kmh)
+    too_fast = []
+    for category in USUAL:
+        stock = stock_in(area, category)
+        speed_ms = min(stock.speed_kmh, line_kmh) / 3.6
+        left_kmh = 3.6 * sqrt(max(0, speed_ms**2 - 2 * stock.braking_ms2 * EMERGENCY_BRAKING * allowed_m))
+        if left_kmh > design.impact_kmh + 1:
+            too_fast.append(f"{category} ({left_kmh:.0f} km/h at the road)")
+    if too_fast:
+        text = f"the brakes of {', '.join(too_fast)} cannot stop for an obstacle in the {allowed_m:.0f} m allowed"
+        yield Finding(False, crossing.name, f"{text}; give a lower braking_ms2")
 
 
 def _local_controls(area: Area) -> Iterator[Finding]:

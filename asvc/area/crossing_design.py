@@ -16,6 +16,7 @@ SIGHTING_S = 12.0  # a signal must be in view for this long, which is 10 V / 3 m
 _SINGLE_TRACK_M = 9.5
 _TRACK_SPACING_M = 4.0
 _TO_BARRIER_M = 3.0  # from the front of a vehicle that can no longer stop
+_STOPS_SHORT_M = 10.0  # of an obstacle
 _STANDARD_BRAKING_M = ((60, 400.0), (100, 700.0), (160, 1000.0))  # up to this speed
 
 
@@ -84,6 +85,7 @@ class Design:
     blockers_s: float = 0  # how long road blockers take to rise, if there are any
     road_reaction_s: float = 2  # of a driver caught between them
     approach_m: float | None = None  # to the strike-in point as built, in place of the derived one
+    brakes: tuple[tuple[float, float], ...] = ()  # of the line's trains: top speed in km/h, emergency braking in m/s²
 
     def _road_time_s(self, beyond_m: float) -> float:
         """For the longest and slowest road user to get its rear this far past where its front was."""
@@ -147,10 +149,15 @@ class Design:
         if self.braking_ms2 is None:
             if (length_m := standard_braking_m(speed_kmh)) is None:
                 raise DesignError(f"there is no standard braking distance for {speed_kmh:g} km/h; give braking_ms2")
-            return length_m
+            return max(length_m, self._longest_stop_m(speed_kmh))
         if self.impact_kmh >= speed_kmh:
             raise DesignError(f"a train at {speed_kmh:g} km/h cannot brake to {self.impact_kmh:g} km/h")
         return (speed_kmh**2 - self.impact_kmh**2) / (2 * 3.6**2 * self.braking_ms2)
+
+    def _longest_stop_m(self, speed_kmh: float) -> float:
+        """The standard distance is not enough for every train."""
+        stops_m = ((min(speed_kmh, top_kmh) / 3.6) ** 2 / (2 * rate_ms2) for top_kmh, rate_ms2 in self.brakes)
+        return max(stops_m, default=0) + _STOPS_SHORT_M
 
     def parts_m(self, speed_kmh: float) -> dict[str, float]:
         """What the fastest train covers between the strike-in point and the road, in order."""

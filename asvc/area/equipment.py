@@ -59,4 +59,6 @@ class Equipment:
             )
             for track, block in zip(line.tracks, blocks, strict=True) if crossing.counter else ():
                 key = f"{track.id}:PCN {crossing.name}"
-                self.overlays[key] = Overlay(key, crossing.name, station, (block,), counter=True, compared=False)
+                self.overlays[key] = Overlay(
+                    key, crossing.name, station, (block,), counter=True, crossing=crossing.name
+                )

@@ -161,7 +161,12 @@ class Overlay:
     counter: bool = False
     coded: bool = False
     joint_offset_m: float = 0  # between the circuit's joints and the counters' sensors
-    compared: bool = True  # a counter that serves only a crossing covers too little to compare
+    crossing: str | None = None  # the level crossing, if it is a counter that serves only that
+
+    @property
+    def compared(self) -> bool:
+        """K9. A level crossing's counter covers too little of its block to be compared with it."""
+        return self.crossing is None
 
 
 @dataclass(frozen=True, slots=True)
@@ -402,6 +407,35 @@ class Area:
     def signal_between(self) -> dict[tuple[str, str], Signal]:
         """The signal that a train faces when it leaves the first section for the second."""
         return {(signal.rear, signal.ahead): signal for signal in self.signals.values()}
+
+    @cached_property
+    def signals_into(self) -> dict[str, list[Signal]]:
+        """By the section just beyond them."""
+        found: dict[str, list[Signal]] = {}
+        for signal in self.signals.values():
+            found.setdefault(signal.ahead, []).append(signal)
+        return found
+
+    @cached_property
+    def crossings_along(self) -> dict[str, tuple[str, ...]]:
+        """The level crossings of each line track."""
+        return {
+            key: tuple(crossing.id for block in track.blocks for crossing in self.crossings_on.get(block, ()))
+            for key, track in self.line_tracks.items()
+        }
+
+    def crossings_ahead(self, route: Route) -> tuple[str, ...]:
+        """Those on the route, and for a departure all on its line, where no signal can hold the train for good."""
+        return tuple(dict.fromkeys((*route.crossings, *self.crossings_along.get(route.line_track or "", ()))))
+
+    @cached_property
+    def routes_towards(self) -> dict[str, set[str]]:
+        """By level crossing, the routes that have it ahead."""
+        found: dict[str, set[str]] = {}
+        for route in self.routes.values():
+            for crossing in self.crossings_ahead(route):
+                found.setdefault(crossing, set()).add(route.id)
+        return found
 
     @cached_property
     def routes_between(self) -> dict[tuple[str, str], list[Route]]:

@@ -87,7 +87,7 @@ def _row(area: Area, route: Route, table: list[Route]) -> Row:
         names(route.sections if route.shunting else route.path),
         names(route.fouling),
         (route.line_track or "") if has_block else "",
-        " ".join(route.crossings),
+        " ".join(area.crossings_ahead(route)),
         circuits(route.coded_circuits),
         *(circuits(route.code_off_circuits) if route.direction is direction else "" for direction in Direction),
         _ranges(conflicts),

@@ -9,10 +9,22 @@ from asvc.field import Control, Report
 from asvc.interlocking import display
 from asvc.interlocking.commands import judge
 from asvc.interlocking.core import Interlocking, Order
-from asvc.simulator.events import Request, SendTrain, SendUnasked, Truth
+from asvc.simulator.events import DropSignal, Request, SendTrain, SendUnasked, Truth
 from asvc.simulator.railway import Railway
 from asvc.traffic.timing import TimedCourse
-from jop_adapter.messages import AcceptTrain, Caution, Command, Indication, Role
+from jop_adapter.messages import (
+    AcceptTrain,
+    Caution,
+    CautionOrdered,
+    Command,
+    Indication,
+    OrderCaution,
+    Reason,
+    Refused,
+    Role,
+    StopSignal,
+    Why,
+)
 from jop_adapter.prompts import PassOnChange
 
 
@@ -57,7 +69,24 @@ class Centre(BaseCentre):
                 sender, command, isinstance(command, AcceptTrain) and self._busy(command.run, command.berth)
             )
         passed = self._entry.handle(now_s, sender, command)
-        return self.interlocking.handle(now_s, passed) if isinstance(passed, Order) else [passed]
+        if not isinstance(passed, Order):
+            return [passed]
+        if isinstance(command, OrderCaution):
+            return [self._order_caution(sender, command)]
+        return self.interlocking.handle(now_s, passed)
+
+    def _order_caution(self, sender: Role, order: OrderCaution) -> Indication:
+        """It goes by radio to the driver, and the interlocking has no part in it."""
+        if order.crossing not in self.area.crossings:
+            return Refused(sender, order, (Reason(Why.UNKNOWN, order.crossing),))
+        if not self.railway.order_caution(order.train, order.crossing):
+            return Refused(sender, order, (Reason(Why.UNKNOWN, order.train),))
+        return CautionOrdered(order.train, order.crossing)
+
+    def _drop_signal(self, now_s: float, signal: str) -> list[Control | Indication]:
+        routes = [key for key, lock in self.interlocking.state.routes.items() if lock.route.signal == signal]
+        sender = self.workstation_for(self.area.signals[signal].ahead)
+        return [output for key in routes for output in self.interlocking.handle(now_s, Order(sender, StopSignal(key)))]
 
     def _unasked(self, request: Request) -> list[Request]:
         """A neighbour can send a train unasked only where the consent is its own already."""
@@ -83,7 +112,8 @@ class Centre(BaseCentre):
             return self.railway.neighbours.is_sending(section.line_track)
         if section and section.kind is SectionKind.TRACK and run in self._telephone.entries:
             return self.railway.host_of(self.railway.courses()[run].couplings.split_from) is None
-        return not state.is_free(berth) or berth in state.locked_by
+        seen_by_the_yard = self.railway.trackside.vehicles.get(berth)
+        return bool(seen_by_the_yard) or not state.is_free(berth) or berth in state.locked_by
 
     def _settle(self, now_s: float, messages: Sequence[Indication | Control | Request]) -> None:
         while True:
@@ -101,5 +131,7 @@ class Centre(BaseCentre):
                     answers += self.interlocking.handle(now_s, output)
                 elif isinstance(output, Truth):
                     self._truths.append(output)
+                elif isinstance(output, DropSignal):
+                    answers += self._drop_signal(now_s, output.signal)
                 else:
                     answers.append(self._telephone.from_outside(output))

@@ -27,6 +27,7 @@ from asvc.service.record import Line
 from asvc.service.scenario import parse_scenario
 from asvc.service.summary import ON_TIME_S, summarise
 from asvc.setting.settings import Policy
+from asvc.simulator.events import Drivers
 from asvc.traffic.journeys import Cutter
 from gtn_adapter.clock import format_clock
 from gtn_adapter.load import load_timetable
@@ -45,6 +46,7 @@ def simulate(
     seed: Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")] = 0,
     operator: Annotated[Manner, typer.Option(help="How the scripted operator answers.")] = Manner.ACCEPT,
     policy: Annotated[Policy, typer.Option(help="How trains are ordered after a delay.")] = Policy.OPTIMISE,
+    drivers: Annotated[Drivers, typer.Option(help="Bare ones do only what the rules oblige.")] = Drivers.CAREFUL,
     journal: Annotated[str | None, typer.Option(metavar="FILE", help="Add the day to a journal, for replay.")] = None,
     designs: Compare = None,
     satellite: Satellite = None,
@@ -67,7 +69,9 @@ def simulate(
     if journal and trace and os.path.realpath(journal) == os.path.realpath(trace):
         raise InputError(str(trace), "the trace would overwrite the journal")
     delays_s = draw_delays(traffic.journeys, delays, seed)
-    day_in = partial(Day, traffic=traffic, operator=operator, scenario=events, delays_s=delays_s, policy=policy)
+    day_in = partial(
+        Day, traffic=traffic, operator=operator, scenario=events, delays_s=delays_s, policy=policy, drivers=drivers
+    )
     with trace_writer(trace, inputs) as write:
         day = day_in(area, write=write)
         with _journalled(journal, day, date, operator, inputs[0], inputs[1], text):

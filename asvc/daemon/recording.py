@@ -14,6 +14,7 @@ from asvc.journal.entries import SCRIPT, Entry, Plan, Setup, Step, take_step
 from asvc.journal.store import Store
 from asvc.service.day import Day
 from asvc.setting.setter import Setter
+from asvc.simulator.events import Drivers
 from gtn_adapter.model import Run
 from jop_adapter.messages import Command, Indication, Role
 from jop_adapter.prompts import Notice, Reply
@@ -71,8 +72,9 @@ def recording(
     """Adds to `store`, as a new shift of the area `name`, all that `day` does within. It must not have begun."""
     delays_s = {run: delay_s for run, delay_s in day.delays_s.items() if delay_s}
     setter, centre = day.setter, day.centre
+    bare = centre.railway.trackside.drivers is Drivers.BARE
     entries: list[Entry] = [
-        Setup(day.now_s, date, area_text, setter.settings, token_hex(8), True, scenario, delays_s, operator),
+        Setup(day.now_s, date, area_text, setter.settings, token_hex(8), True, scenario, delays_s, operator, bare),
         Plan(day.now_s, date, runs_through(day.area, runs), last=True),
     ]
     tap = _CentreTap(centre)

@@ -18,7 +18,7 @@ from asvc.service.day import Day
 from asvc.service.operators import Manner, Operator
 from asvc.service.scenario import Scenario, parse_scenario
 from asvc.setting.setter import Setter
-from asvc.simulator.events import DelayTrain
+from asvc.simulator.events import DelayTrain, Drivers
 from asvc.traffic.day import Traffic, lay_out
 from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Confirm, Indication, LiftMark, SetMark, TrainOffered
 from jop_adapter.prompts import Answer, Decided, Notice, PromptClosed, Reply
@@ -120,7 +120,9 @@ def day_again(logged: LoggedDay, area: Area) -> Day:
         scenario = parse_scenario(setup.scenario, f"the scenario in {logged.store.name}", area, lay_out(area, runs))
     delays_s = setup.delays_s if setup.operator else _announced_delays_s(logged, traffic, scenario)
     manner = Manner(setup.operator) if setup.operator in list(Manner) else Manner.ACCEPT
-    day = Day(area, traffic, operator=manner, scenario=replace(scenario, delays_s={}), delays_s=delays_s)
+    drivers = Drivers.BARE if setup.bare_drivers else Drivers.CAREFUL
+    scenario = replace(scenario, delays_s={})
+    day = Day(area, traffic, operator=manner, scenario=scenario, delays_s=delays_s, drivers=drivers)
     day.setter = Setter(area, traffic.courses, setup.settings)
     day.operator = _LoggedOperator(day.operator, logged)
     return day

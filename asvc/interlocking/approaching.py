@@ -1,7 +1,8 @@
 """X2. Which trains can come to a level crossing, and the signals that wait for its warning.
 
-A train counts only if no signal at stop stands between it and the road. So a signal inside an approach may clear for
-a train that is already there only once the warning has made up for the time that was lost.
+A train counts only if no absolute signal at stop stands between it and the road. So such a signal inside an approach
+may clear for a train that is already there only once the warning has made up for the time that was lost. A block
+signal is permissive: a train may pass it at stop, so it has no bearing on the warning.
 """
 
 from collections.abc import Iterator
@@ -9,8 +10,9 @@ from dataclasses import dataclass
 from math import inf
 
 from asvc.area.crossing_design import LEAST_OPEN_S, Design, Logic
-from asvc.area.model import Approach, Position, Reach
+from asvc.area.model import Approach, Reach, SignalKind
 from asvc.field import Road
+from asvc.interlocking import conditions
 from asvc.interlocking.state import RoadState, State
 
 
@@ -35,13 +37,11 @@ def _ways(state: State, approach: Approach, name: str, passed: tuple[str, ...], 
     if name == approach.section:
         yield passed
         return
-    legs = state.area.sections[name].ahead[approach.direction]
-    if len(legs) == 2 and (position := state.position.get(name)):  # points that lie nowhere may lead either way
-        legs = (legs[position is Position.MINUS],)
-    for leg in legs:
+    for leg in conditions.legs_open(state, name, approach.direction):
         if leg not in approach.laps:
             continue
-        if (signal := state.area.signal_between.get((name, leg))) is None:
+        signal = state.area.signal_between.get((name, leg))
+        if signal is None or signal.kind is SignalKind.BLOCK:
             yield from _ways(state, approach, leg, passed, also)
         elif signal.id == also or signal.id in state.held_signals or may_be_passed(state, approach, signal.id):
             yield from _ways(state, approach, leg, (*passed, signal.id), also)

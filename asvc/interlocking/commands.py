@@ -1,6 +1,6 @@
 """What each JOP command asks of the interlocking: the reasons against it, its cautions, and its effect."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from asvc.area.model import BERTHS, MOVABLE, Direction, Position, SectionKind, StationKind
@@ -44,7 +44,7 @@ def judge(state: State, now_s: float, sender: Role, command: jop.Command) -> Ver
         case jop.MovePoints() | jop.RestorePoints():
             return _points(state, now_s, command)
         case jop.ResetCounter():
-            return _reset(state, now_s, command.element)
+            return _reset(state, command.element)
         case jop.WorkCrossing():
             return _work_crossing(state, command)
         case jop.AcknowledgeAlarm(number) if number in state.alarms:
@@ -115,7 +115,7 @@ def _set_route(state: State, command: jop.SetRoute) -> Verdict:
 
 
 def _work_route(state: State, now_s: float, lock: RouteLock, command: jop.Command) -> Verdict:
-    """L6"""
+    """L6. STUJ, DN, RC and NUZ."""
     route, giving_up = lock.route, lock.state in (RouteState.CANCELLING, RouteState.RELEASING)
     match command:
         case jop.StopSignal() if lock.state in (RouteState.LOCKED, RouteState.CLEAR):
@@ -130,13 +130,23 @@ def _work_route(state: State, now_s: float, lock: RouteLock, command: jop.Comman
             return Verdict(reasons, (), lambda: routes.give_up(state, lock, RouteState.CANCELLING, ends_s))
         case jop.EmergencyRelease() if not giving_up:
             cautions = [Caution(CautionKind.EMERGENCY_RELEASE, section) for section in route.path[lock.released :]]
+            cautions += conditions.unchecked(_against_releasing(state, lock))
             ends_s = now_s + state.timing.emergency_release_s
             return Verdict((), cautions, lambda: routes.give_up(state, lock, RouteState.RELEASING, ends_s))
     return _refuse(Why.WRONG_STATE, route.id)
 
 
+def _against_releasing(state: State, lock: RouteLock) -> Iterator[Reason]:
+    """Every sign that a train may still need the route."""
+    held = lock.route.path[lock.released :]
+    yield from (Reason(Why.OCCUPIED, name) for name in held if not state.is_free(name))
+    if lock.reached < 0:
+        approach = routes.approach_of(state, lock.route)
+        yield from (Reason(Why.TRAIN_APPROACHING, name) for name in approach if not state.is_free(name))
+
+
 def _points(state: State, now_s: float, command: jop.MovePoints | jop.RestorePoints) -> Verdict:
-    """L8"""
+    """L8. Throw points on their own, or restore trailed ones."""
     name, section = command.points, state.area.sections.get(command.points)
     if section is None or section.kind not in MOVABLE:
         return _refuse(Why.UNKNOWN, name)
@@ -148,7 +158,10 @@ def _points(state: State, now_s: float, command: jop.MovePoints | jop.RestorePoi
 
         if name not in state.trailed or state.position.get(name) is None:
             return _refuse(Why.UNDETECTED if name in state.trailed else Why.WRONG_STATE, name)
-        return Verdict((), [Caution(CautionKind.RESTORE_POINTS, name)], restore)
+        cautions = [Caution(CautionKind.RESTORE_POINTS, name)]
+        if not state.is_free(name):
+            cautions += conditions.unchecked([Reason(Why.OCCUPIED, name)])
+        return Verdict((), cautions, restore)
     if command.position not in tuple(Position):
         return _refuse(Why.UNKNOWN, command.position)
     position = Position(command.position)
@@ -157,18 +170,22 @@ def _points(state: State, now_s: float, command: jop.MovePoints | jop.RestorePoi
     reasons = list(conditions.points_unlocked(state, [(name, position), (name, position.opposite)]))
     cautions = [Caution(CautionKind.OCCUPIED_POINTS, name) for _ in conditions.points_vacant(state, [(name, position)])]
     cautions += conditions.cautions_on_throwing(state, [(name, position)])
+    if cautions:
+        cautions += conditions.unchecked(conditions.points_sound(state, [(name, position)]))
     return Verdict(reasons, cautions, lambda: routes.throw(state, now_s, name, position))
 
 
-def _reset(state: State, now_s: float, element: str) -> Verdict:
-    """K8. It also frees a section that is held occupied because its train vanished."""
+def _reset(state: State, element: str) -> Verdict:
+    """K8. Reset a counter, or free a section that is held occupied because a train was lost."""
     area = state.area
     overlay = area.overlays.get(element)
     if overlay is None and element not in state.occupied:
         return _refuse(Why.UNKNOWN, element)
     parts = overlay.sections if overlay and not overlay.counter else (element,)
-    stuck = [name for name in parts if not state.is_free(name)]
-    stuck = [name for name in stuck if name in state.lost or name in area.overlays or area.sections[name].counted]
+    held = [name for name in parts if state.is_held_for_lost_train(name)]
+    counters = [name for name in parts if name in area.overlays or area.sections[name].counted]
+    miscounted = [name for name in counters if name not in held and state.occupied.get(name) is not False]
+    stuck = held + miscounted
     if not stuck:
         return _refuse(Why.WRONG_STATE, element)
     if overlay and overlay.counter:
@@ -176,29 +193,43 @@ def _reset(state: State, now_s: float, element: str) -> Verdict:
     else:
         circuits = [over.id for name in parts for over in area.overlays_on.get(name, ()) if not over.counter]
     reasons = [Reason(Why.CIRCUIT_OCCUPIED, name) for name in dict.fromkeys(circuits) if not state.is_free(name)]
-    reasons += [Reason(Why.LAST_AXLE_IN, name) for name in stuck if name not in state.last_axle_out | state.lost]
+    reasons += [Reason(Why.LAST_AXLE_IN, name) for name in miscounted if name not in state.last_axle_out]
 
     def effect() -> None:
-        for name in stuck:
+        for name in held:
+            detection.reset(state, name)
+        for name in miscounted:
             state.with_train.discard(name)
-            if name in state.lost:
-                state.lost.remove(name)
-                detection.section_read(state, now_s, name, False)
-            else:
-                state.outbox.append(ZeroCounter(name))
+            state.outbox.append(ZeroCounter(name))
 
-    return Verdict(reasons, [Caution(CautionKind.RESET, name) for name in stuck], effect)
+    doubts = [Reason(Why.TRAIN_LOST, name) for name in held]
+    doubts += (Reason(Why.TRAIN_SHOWN, name) for name in stuck if name in state.numbers)
+    return Verdict(
+        reasons, [*(Caution(CautionKind.RESET, name) for name in stuck), *conditions.unchecked(doubts)], effect
+    )
 
 
 def _work_crossing(state: State, command: jop.WorkCrossing) -> Verdict:
-    """X6"""
+    """X6. Hold a level crossing closed or open, or give it back to the trains."""
     name, road = command.crossing, state.roads.get(command.crossing) or RoadState()
     if name not in state.area.crossings:
         return _refuse(Why.UNKNOWN, name)
     if road.mode is command.mode:
         return _refuse(Why.WRONG_STATE, name)
-    cautions = [Caution(CautionKind.OPEN_CROSSING, name)] if command.mode is jop.CrossingMode.OPEN else []
+    cautions = []
+    if command.mode is jop.CrossingMode.OPEN:
+        cautions.append(Caution(CautionKind.OPEN_CROSSING, name))
+        cautions += conditions.unchecked(_against_opening(state, name, road))
     return Verdict((), cautions, lambda: crossings.set_mode(state, name, command.mode))
+
+
+def _against_opening(state: State, name: str, road: RoadState) -> Iterator[Reason]:
+    """Every sign that a train may come to the level crossing."""
+    yield from (Reason(Why.TRAIN_APPROACHING, section) for heads in road.heads.values() for section, _ in heads)
+    if road.on_road:
+        yield Reason(Why.OCCUPIED, name)
+    if not state.area.routes_towards.get(name, set()).isdisjoint(state.routes):
+        yield Reason(Why.ROUTE_SET, name)
 
 
 def _consent(state: State, command: jop.RequestConsent | jop.GrantConsent) -> Verdict:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from math import inf
 
-from asvc.area.model import LineTrack, Position, Route, SectionKind
+from asvc.area.model import Direction, LineTrack, Position, Route, Section, SectionKind
 from asvc.field import CrossingState
 from asvc.interlocking.state import RouteKind, RouteLock, State
 from jop_adapter.messages import Caution, CautionKind, CrossingMode, Mark, Reason, Why
@@ -31,6 +31,11 @@ def sections_free(state: State, route: Route, kind: RouteKind) -> Reasons:
     return (Reason(Why.OCCUPIED, name) for name in needed if not state.is_free(name))
 
 
+def tails_clear(state: State, sections: Iterable[str]) -> Reasons:
+    """L5. A track circuit that a train has just left may still have its tail in it."""
+    return (Reason(Why.TAIL, name) for name in sections if name in state.tails)
+
+
 def fouling_free(state: State, route: Route) -> Reasons:
     return (Reason(Why.OCCUPIED, name) for name in route.fouling if not state.is_free(name))
 
@@ -43,7 +48,7 @@ def flank_signals_at_stop(state: State, route: Route) -> Reasons:
 
 
 def no_local_control(state: State, sections: Iterable[str]) -> Reasons:
-    """L10"""
+    """L10. No section may be offered to or under local control."""
     for name in sections if state.control else ():
         for zone in state.area.zones_on.get(name, ()):
             if zone.id in state.control:
@@ -51,7 +56,7 @@ def no_local_control(state: State, sections: Iterable[str]) -> Reasons:
 
 
 def crossings_sound(state: State, crossings: Iterable[str]) -> Reasons:
-    """X6 and X7"""
+    """X6 and X7. No level crossing may be failed, obstructed or held open."""
     for name in crossings:
         if state.crossings.get(name, CrossingState.FAILED) is CrossingState.FAILED:
             yield Reason(Why.CROSSING_FAILED, name)
@@ -132,6 +137,7 @@ def no_opposing_departure(state: State, route: Route) -> Reasons:
 def line_empty(state: State, track: LineTrack) -> Reasons:
     """L7. Before the consent turns: no train on the line, and no departure set onto it."""
     yield from (Reason(Why.OCCUPIED, block) for block in track.blocks if not state.is_free(block))
+    yield from tails_clear(state, track.blocks)
     if state.lines[track.id].neighbour_departs or any(block in state.locked_by for block in track.blocks):
         yield Reason(Why.LOCKED, track.id)
 
@@ -140,7 +146,7 @@ def line_empty(state: State, track: LineTrack) -> Reasons:
 
 
 def coded_circuits_free(state: State, route: Route) -> Reasons:
-    """K2"""
+    """K2. Each circuit that sends code for the route must be free."""
     return (Reason(Why.CIRCUIT_OCCUPIED, name) for name in route.coded_circuits if not state.is_free(name))
 
 
@@ -155,7 +161,7 @@ def other_code_off(state: State, route: Route) -> Reasons:
 def code_contained(state: State, route: Route) -> Reasons:
     """K7. Checked only before the coding starts."""
     starting = (name for name in route.coded_circuits if state.coding.get(name) != route.id)
-    return (Reason(Why.JOINTS, name) for name in starting if name not in state.joints_sound)
+    return (Reason(Why.JOINTS, name) for name in starting if not state.joints_sound.get(name))
 
 
 # Release
@@ -170,7 +176,7 @@ def entered_in_turn(state: State, lock: RouteLock, index: int) -> bool:
     return (
         index > lock.reached
         and (may_skip or not skipped)
-        and (not state.is_free(behind) if may_skip else bool(state.occupied.get(behind)))
+        and (not state.is_free(behind) if may_skip else bool(state.occupied.get(behind)) or behind in state.suspect)
     )
 
 
@@ -192,36 +198,96 @@ def stops_the_timer(lock: RouteLock) -> bool:
     return lock.ends_s != inf
 
 
-def train_vanished(state: State, name: str) -> bool:
-    """A train that was followed into a section can leave it only into a neighbouring one, or out of the area."""
-    section = state.area.sections[name]
-    odd, even = section.ahead.values()
-    neighbours = odd + even
-    if section.line_track:
-        line = state.lines[section.line_track]
-        if state.area.line_tracks[section.line_track].has_block:
-            neighbours = section.ahead[line.travel]
-        outside = [other for other in neighbours if state.area.sections[other].kind is SectionKind.OUTSIDE]
-        if outside and line.neighbour_receives:
-            return False
-        neighbours = tuple(other for other in neighbours if other not in outside) if outside else neighbours
-    for neighbour in neighbours:
-        passing = state.routes.get(state.locked_by.get(neighbour, ""))
-        if not state.is_free(neighbour) and (not passing or name in (passing.route.origin, *passing.route.path)):
-            return False
-    return name in state.with_train
+# Following trains
+
+
+def directions_in(state: State, section: Section) -> tuple[Direction, ...]:
+    """The ways in which a train in this section may be heading."""
+    if section.line_track and state.area.line_tracks[section.line_track].has_block:
+        return (state.lines[section.line_track].travel,)
+    return tuple(Direction)
+
+
+def legs_open(state: State, name: str, direction: Direction) -> tuple[str, ...]:
+    """The sections that come next as the points lie. Points that lie nowhere may lead either way."""
+    legs = state.area.sections[name].ahead[direction]
+    position = state.position.get(name)
+    if len(legs) == 2 and position:
+        return (legs[position is Position.MINUS],)
+    return legs
+
+
+def feeders(state: State, section: Section) -> list[str]:
+    """The sections from which a train may rightly come into this one: along its route, or along its line."""
+    if lock := state.routes.get(state.locked_by.get(section.id, "")):
+        way = (lock.route.origin, *lock.route.path)
+        return [way[lock.route.path.index(section.id)]]
+    if section.line_track is None:
+        return []
+    behind = (section.ahead[direction.opposite][0] for direction in directions_in(state, section))
+    return [name for name in behind if state.area.sections[name].kind is not SectionKind.OUTSIDE]
+
+
+def ways_on(state: State, section: Section) -> list[str]:
+    """The sections into which a train may rightly go on from this one."""
+    sections = state.area.sections
+    beside = (sections[name] for side in section.ahead.values() for name in side)
+    return [other.id for other in beside if section.id in feeders(state, other)]
+
+
+def neighbour_sends_into(state: State, section: Section) -> bool:
+    """It is the block next to a neighbour, which has set a departure."""
+    inwards = state.area.inwards.get(section.line_track or "")
+    if inwards is None or section.line_track is None:
+        return False
+    border = state.area.line_tracks[section.line_track].blocks_towards(inwards)[0]
+    return section.id == border and state.lines[section.line_track].neighbour_departs
+
+
+def portion_remains(state: State, name: str) -> bool:
+    """A number steps on with its train, so one that is still shown on a station track stands for vehicles there."""
+    return name in state.numbers and state.area.sections[name].kind is SectionKind.TRACK
+
+
+def train_vanished(state: State, section: Section, counted_out: bool | None) -> bool:
+    """L5. The section had a train and reads free, with nothing to show that the train has gone on.
+
+    A next section that was occupied all along shows nothing. Only a counter can make up for that, by its count.
+    """
+    if counted_out is False or portion_remains(state, section.id):
+        return True
+    if section.id in state.left_for:
+        return False
+    tail_is_in = section.id not in state.left_for.values()
+    return not (counted_out and tail_is_in and not all(map(state.is_free, ways_on(state, section))))
 
 
 # What a route needs
 
 
-def _waived_by_calling_on(state: State, route: Route, kind: RouteKind) -> list[Reason]:
+def _track_clear(state: State, route: Route, kind: RouteKind) -> list[Reason]:
+    """What any route but an emergency one needs, both to be set and for its signal."""
     return [
         *sections_free(state, route, kind),
         *fouling_free(state, route),
         *line_consented(state, route),
-        *crossings_sound(state, route.crossings),
+        *crossings_sound(state, state.area.crossings_ahead(route)),
     ]
+
+
+def _holding_the_signal(state: State, route: Route) -> list[Reason]:
+    """K5. What a train route needs only for its signal."""
+    return [
+        *tails_clear(state, (route.target,)),
+        *coded_circuits_free(state, route),
+        *other_code_off(state, route),
+        *code_contained(state, route),
+    ]
+
+
+def waived_by_calling_on(state: State, route: Route) -> list[Reason]:
+    """All that stands against a train route now, and that the operator may answer for instead."""
+    return [*_track_clear(state, route, RouteKind.TRAIN), *_holding_the_signal(state, route)]
 
 
 def against_setting(state: State, route: Route, kind: RouteKind) -> list[Reason]:
@@ -231,19 +297,26 @@ def against_setting(state: State, route: Route, kind: RouteKind) -> list[Reason]
         *no_opposing_departure(state, route),
         *flank_signals_at_stop(state, route),
         *no_local_control(state, (*route.path, *route.fouling, *(points for points, _ in route.flank_points))),
-        *(() if kind is RouteKind.EMERGENCY else _waived_by_calling_on(state, route, kind)),
     ]
+    if kind is not RouteKind.EMERGENCY:
+        reasons += _track_clear(state, route, kind)
     return list(dict.fromkeys(reasons))
 
 
-def against_signal(state: State, route: Route, kind: RouteKind) -> list[Reason]:
-    """L4. Checked before the signal clears, and again at every change while it is clear."""
+def against_signal(state: State, route: Route, kind: RouteKind, waived: Collection[Reason] = ()) -> list[Reason]:
+    """L4. Checked before the signal clears, and again at every change while it is clear.
+
+    A calling-on signal goes without the conditions that its act listed, which are `waived`, and without no other.
+    """
     reasons = [*points_detected(state, route), *flank_signals_at_stop(state, route)]
-    if kind is not RouteKind.EMERGENCY:
-        reasons += _waived_by_calling_on(state, route, kind)
-    if kind is RouteKind.TRAIN and state.area.overlays:
-        reasons += (*coded_circuits_free(state, route), *other_code_off(state, route), *code_contained(state, route))
-    return reasons
+    if kind is RouteKind.SHUNTING:
+        return reasons + _track_clear(state, route, kind)
+    return reasons + [reason for reason in waived_by_calling_on(state, route) if reason not in waived]
+
+
+def unchecked(reasons: Iterable[Reason]) -> list[Caution]:
+    """How a documented act lists the conditions that it goes without."""
+    return [Caution(CautionKind.UNCHECKED, reason.element, reason.why) for reason in dict.fromkeys(reasons)]
 
 
 def cautions_on_throwing(state: State, wanted: Settings) -> Iterator[Caution]:
@@ -271,7 +344,6 @@ def cautions(state: State, route: Route, kind: RouteKind) -> list[Caution]:
         found.append(Caution(CautionKind.NO_LINE_BLOCK, route.line_track))
     if kind is RouteKind.EMERGENCY:
         found.append(Caution(CautionKind.CALLING_ON, route.signal))
-        waived = _waived_by_calling_on(state, route, kind)
-        waived += (Reason(Why.OCCUPIED, block) for block in line if not state.is_free(block))
-        found += [Caution(CautionKind.UNCHECKED, reason.element, reason.why) for reason in waived]
+        found += unchecked(waived_by_calling_on(state, route))
+        found += unchecked(Reason(Why.OCCUPIED, block) for block in line if not state.is_free(block))
     return found

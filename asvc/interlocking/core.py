@@ -1,12 +1,13 @@
 """The interlocking as a state machine: one input at a time in, controls and indications out."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 from math import inf
 
 from asvc import field
 from asvc.area.model import Area, Direction, LineTrack
-from asvc.interlocking import commands, crossings, detection, display, line_block, routes
+from asvc.interlocking import commands, crossings, detection, display, following, line_block, routes
+from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.state import LineState, State, Timing
 from jop_adapter.messages import (
     AskMenu,
@@ -19,7 +20,6 @@ from jop_adapter.messages import (
     Role,
     RouteState,
     SetRoute,
-    WorkCrossing,
 )
 
 _ENTERED = RouteState.ENTERED  # looking up a member is slow, and this one is wanted for every route at every change
@@ -55,163 +55,199 @@ class Interlocking:
         state = self.state
         state.now_s = now_s
         if self.deadline_s <= now_s:
-            self._run_timers(now_s)
+            self._run_timers()
         if isinstance(message, Order):
-            self._order(now_s, message)
+            self._order(message)
         elif message:
-            self._report(now_s, message)
-        if state.stirred:
-            self._work_crossings(now_s)
+            self._report(message)
+        self._settle()
         self.deadline_s = self._next_timer_s()
-        outputs, state.outbox = state.outbox, []
+        outputs = state.outbox
+        state.outbox = []
         return outputs
 
+    # Time
+
     def _next_timer_s(self) -> float:
-        state, next_s = self.state, self._crossings_due_s
-        if state.freeing or state.mismatch or state.moving:
-            throws_s = [by_s for _, by_s in state.moving.values()]
-            next_s = min(next_s, *state.freeing.values(), *state.mismatch.values(), *throws_s)
+        state = self.state
+        next_s = self._crossings_due_s
+        for timers in (state.freeing, state.mismatch, state.endangered, state.code_ending):
+            if timers:
+                next_s = min(next_s, *timers.values())
+        for _, by_s in state.moving.values():
+            next_s = min(next_s, by_s)
+        for tail in state.tails.values():
+            next_s = min(next_s, tail.until_s)
         for lock in state.routes.values():
             if lock.ends_s < next_s:
                 next_s = lock.ends_s
         return next_s
 
-    def _run_timers(self, now_s: float) -> None:
+    def _run_timers(self) -> None:
         state = self.state
+        now_s = state.now_s
         if self._crossings_due_s <= now_s:
             state.stirred |= {name: None for name, road in state.roads.items() if road.due_s <= now_s}
-            self._work_crossings(now_s)
-        for name in detection.run_timers(state, now_s):
-            self._supervise(now_s, name)
+            self._settle()
+        detection.run_timers(state)
+        self._settle()
+        for circuit, direction in [code for code, due_s in state.code_ending.items() if due_s <= now_s]:
+            del state.code_ending[circuit, direction]
+            state.alarm(Alarm.CODE_STUCK, circuit)
         late = [points for points, (_, by_s) in state.moving.items() if by_s <= now_s]
         for points in late:
             del state.moving[points]
             state.outbox.append(state.points_shown(points))
-            detection.note_trailing(state, now_s, points)
+            state.alarm(Alarm.NOT_THROWN, points)
+            detection.note_trailing(state, points)
         if late or any(lock.ends_s <= now_s for lock in state.routes.values()):
-            self._supervise(now_s)
+            self._supervise_stations(state.area.stations)
 
-    def _work_crossings(self, now_s: float) -> None:
-        """A warning can let a signal clear, and that can bring a train into the approach of another crossing."""
+    # Supervision
+
+    def _settle(self) -> None:
+        """Look again at all that has changed. A warning can let a signal clear, and that can call for another."""
         state = self.state
-        while state.stirred:
+        while state.unsettled or state.stirred:
+            if state.unsettled:
+                name = next(iter(state.unsettled))
+                del state.unsettled[name]
+                self._supervise_element(name)
+                continue
             name = next(iter(state.stirred))
             del state.stirred[name]
-            for section in crossings.work(state, name):
-                self._supervise(now_s, section)
-        self._crossings_due_s = min((road.due_s for road in state.roads.values()), default=inf)
+            crossings.work(state, name)
+            self._crossings_due_s = min(road.due_s for road in state.roads.values())
 
-    def _supervise(self, now_s: float, element: str | None = None, around: str | None = None) -> None:
-        """Look again at all that depends on a section or track circuit, or with None at everything.
-
-        With `around`, everything means every route of the stations which that route, line track or section concerns.
-        A route's conditions reach no further than its own station and the line that it leads onto.
-        """
+    def _supervise_element(self, name: str) -> None:
+        """All that depends on one section, track circuit or level crossing."""
         state = self.state
-        stations = state.area.stations_at[around] if around else state.area.stations
+        area = state.area
+        barred = area.routes_towards.get(name, ())
         for lock in list(state.routes.values()):
             if lock.state is not _ENTERED:
-                if element in lock.route.elements if element else lock.route.station in stations:
-                    routes.supervise(state, now_s, lock)
-                if not lock.approached:
-                    routes.note_approach(state, lock)
-        section = state.area.sections.get(element or "")
-        if section and section.line_track:
-            line_block.work_signals(state, state.area.line_tracks[section.line_track])
+                if name in lock.route.elements or lock.route.id in barred:
+                    routes.supervise(state, lock)
+                routes.note_approach(state, lock)
+        if name in area.approaches_over:
+            crossings.section_changed(state, name)
+        if section := area.sections.get(name):
+            line_block.section_changed(state, section)
+        elif crossing := area.crossings.get(name):
+            state.unsettled |= dict.fromkeys(crossing.sections)
+        self._work_lines_by_order()
+
+    def _supervise_stations(self, stations: Collection[str]) -> None:
+        """Every route of these. A route's conditions reach no further than its station and the line beyond."""
+        state = self.state
+        for lock in list(state.routes.values()):
+            if lock.state is not _ENTERED and lock.route.station in stations:
+                routes.supervise(state, lock)
+                routes.note_approach(state, lock)
+        self._work_lines_by_order()
+
+    def _work_lines_by_order(self) -> None:
+        """Such a line goes back to its block when it is empty and no route leads onto it, however that comes about."""
+        state = self.state
         for name, line in state.lines.items():
             if line.by_order:
                 line_block.work_signals(state, state.area.line_tracks[name])
 
-    def _order(self, now_s: float, order: Order) -> None:
-        state, command = self.state, order.command
+    # Inputs
+
+    def _order(self, order: Order) -> None:
+        state = self.state
+        command = order.command
         if isinstance(command, AskMenu):
-            state.outbox.append(display.menu(state, now_s, order.sender, command.element))
+            state.outbox.append(display.menu(state, state.now_s, order.sender, command.element))
             return
-        verdict = commands.judge(state, now_s, order.sender, command)
-        unconfirmed = verdict.cautions and any(caution not in order.confirmed for caution in verdict.cautions)
+        verdict = commands.judge(state, state.now_s, order.sender, command)
+        unconfirmed = any(caution not in order.confirmed for caution in verdict.cautions)
         if verdict.reasons or unconfirmed or verdict.effect is None:
             cautions = tuple(verdict.cautions) if unconfirmed else ()
             state.outbox.append(Refused(order.sender, command, tuple(verdict.reasons), cautions))
             return
         verdict.effect()
-        self._supervise(now_s, around=_subject(command))
-        section = state.area.sections.get(getattr(command, "element", ""))
-        if line_track := getattr(command, "line_track", section and section.line_track):
-            line_block.work_signals(state, state.area.line_tracks[line_track])
-        for name in state.area.crossings[command.crossing].sections if isinstance(command, WorkCrossing) else ():
-            self._supervise(now_s, name)
+        subject = _subject(command)
+        self._supervise_stations(state.area.stations_at[subject] if subject else state.area.stations)
+        if subject in state.area.line_tracks:
+            line_block.work_signals(state, state.area.line_tracks[subject])
 
-    def _report(self, now_s: float, report: field.Report) -> None:
+    def _report(self, report: field.Report) -> None:
         state = self.state
         match report:
             case field.SectionDetected():
-                self._detected(now_s, report.section, report, detection.section_read)
-                return
+                self._note_last_axle(report.section, report)
+                detection.section_read(state, report.section, report.occupied, report.counted_out)
             case field.OverlayDetected():
-                self._detected(now_s, report.overlay, report, detection.overlay_read)
-                return
-            case field.PointsDetected(points, position):
-                if points in state.moving and state.moving[points][0] is not position:
-                    return  # still on their way; the timeout ends the wait
-                state.moving.pop(points, None)
-                state.position[points] = position
-                state.outbox.append(state.points_shown(points))
-                detection.note_trailing(state, now_s, points)
-                crossings.points_changed(state, points)
-                self._supervise(now_s, around=points)
-                return
+                self._note_last_axle(report.overlay, report)
+                detection.overlay_read(state, report.overlay, report.occupied)
+            case field.PointsDetected():
+                self._points_report(report)
             case field.CodeDetected(circuit, direction, on):
-                (state.code_off.add if on is False else state.code_off.discard)((circuit, direction))
-                self._supervise(now_s, circuit)
-                return
+                if on is False:
+                    state.code_off.add((circuit, direction))
+                    state.code_ending.pop((circuit, direction), None)
+                else:
+                    state.code_off.discard((circuit, direction))
+                state.unsettled[circuit] = None
             case field.JointsChecked(circuit, sound):
-                (state.joints_sound.add if sound else state.joints_sound.discard)(circuit)
+                if not sound and state.joints_sound.get(circuit) is not False:
+                    state.alarm(Alarm.JOINTS, circuit)
+                state.joints_sound[circuit] = sound
+                state.unsettled[circuit] = None
             case field.ApproachDetected() | field.RoadDetected() | field.ObstacleDetected():
                 crossings.note(state, report)
-                return
             case field.CrossingChecked(crossing, shown):
                 crossings.checked(state, crossing, shown)
-                for section in state.area.crossings[crossing].sections:
-                    self._supervise(now_s, section)
-            case (
-                field.BlockChecked(line_track)
-                | field.NeighbourAsksConsent(line_track)
-                | field.NeighbourAnswersConsent(line_track)
-                | field.NeighbourDispatches(line_track)
-                | field.NeighbourReceives(line_track)
-            ):
-                self._line_report(state.area.line_tracks[line_track], report)
-                line_block.work_signals(state, state.area.line_tracks[line_track])
-        self._supervise(now_s)
+            case field.LineReport():
+                track = state.area.line_tracks[report.line_track]
+                self._line_report(track, report)
+                line_block.work_signals(state, track)
+                self._supervise_stations(state.area.stations_at[track.id])
 
-    def _detected(
-        self,
-        now_s: float,
-        name: str,
-        report: field.SectionDetected | field.OverlayDetected,
-        read: Callable[[State, float, str, bool | None], None],
-    ) -> None:
+    def _note_last_axle(self, name: str, report: field.SectionDetected | field.OverlayDetected) -> None:
+        if report.occupied and report.last_axle_out:
+            self.state.last_axle_out.add(name)
+        else:
+            self.state.last_axle_out.discard(name)
+
+    def _points_report(self, report: field.PointsDetected) -> None:
         state = self.state
-        (state.last_axle_out.add if report.last_axle_out and report.occupied else state.last_axle_out.discard)(name)
-        read(state, now_s, name, report.occupied)
-        if name not in state.freeing:
-            self._supervise(now_s, name)
+        points = report.points
+        if points in state.moving and state.moving[points][0] is not report.position:
+            return  # still on their way; the timeout ends the wait
+        was_undetected = points in state.position and state.position[points] is None
+        if report.position is None and not was_undetected:
+            state.alarm(Alarm.UNDETECTED, points)
+        state.moving.pop(points, None)
+        state.position[points] = report.position
+        state.outbox.append(state.points_shown(points))
+        detection.note_trailing(state, points)
+        crossings.points_changed(state, points)
+        self._supervise_stations(state.area.stations_at[points])
 
-    def _line_report(self, track: LineTrack, report: field.Report) -> None:
-        state, line = self.state, self.state.lines[track.id]
+    def _line_report(self, track: LineTrack, report: field.LineReport) -> None:
+        state = self.state
+        line = state.lines[track.id]
         inwards = line_block.from_neighbour(state, track)
         if isinstance(report, field.BlockChecked):
-            line.failed, line.requested = not report.sound, None
-            line.neighbour_departs &= inwards in (line.direction, line.by_order) or not track.has_block
-            state.outbox += (line_block.shown(state, track), field.LineChanged(track.id))
-        elif inwards is None:
+            line_block.checked(state, track, report.sound)
             return
-        elif isinstance(report, field.NeighbourReceives):
-            line.neighbour_receives = True
-        elif isinstance(report, field.NeighbourDispatches):
-            line.neighbour_departs |= line.direction is inwards or line.failed or not track.has_block
-        elif isinstance(report, field.NeighbourAsksConsent):
-            if not line_block.against_request(state, track):
+        if inwards is None:
+            return
+        border = state.area.sections[track.blocks_towards(inwards)[0]]
+        outside = border.ahead[inwards.opposite][0]
+        match report:
+            case field.NeighbourReceives() if border.id in state.with_train:
+                state.left_for[border.id] = outside
+            case field.NeighbourHasTrain():
+                following.passed_through(state, outside)
+            case field.NeighbourDispatches():
+                line.neighbour_departs |= line.direction is inwards or line.failed or not track.has_block
+            case field.NeighbourHasSent():
+                detection.neighbour_sent(state, border)
+            case field.NeighbourAsksConsent() if not line_block.against_request(state, track):
                 line_block.request(state, track, inwards)
-        elif isinstance(report, field.NeighbourAnswersConsent) and line.requested is inwards.opposite:
-            line_block.answer(state, track, report.granted and not line_block.against_turning(state, track))
+            case field.NeighbourAnswersConsent() if line.requested is inwards.opposite:
+                line_block.answer(state, track, report.granted and not line_block.against_turning(state, track))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import inf
 
 from asvc.area.crossing_design import DETECTOR_REACTION_S, Design, Detection, Kind, Logic
-from asvc.area.model import Reach
+from asvc.area.model import Approach, Reach
 from asvc.field import (
     ApproachDetected,
     CoverCrossing,
@@ -14,11 +14,13 @@ from asvc.field import (
     RoadDetected,
     WorkRoad,
 )
+from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.approaching import Coming, coming, next_warning_s
 from asvc.interlocking.state import RoadState, State
 from jop_adapter.messages import CrossingMode, RoadShown
 
-_ALARMS = {CrossingState.EMERGENCY: "Nouzový stav PZZ", CrossingState.FAILED: "Porucha PZZ"}
+_UNUSED = RoadState()  # stands in for a crossing that nothing has approached yet
+_ALARMS = {CrossingState.EMERGENCY: Alarm.CROSSING_EMERGENCY, CrossingState.FAILED: Alarm.CROSSING_FAILED}
 
 
 def _stirred(state: State, name: str) -> RoadState:
@@ -28,14 +30,10 @@ def _stirred(state: State, name: str) -> RoadState:
     return state.roads[name]
 
 
-def _alarm(state: State, name: str, text: str) -> None:
-    crossing = state.area.crossings[name]
-    state.alarm(state.now_s, f"{crossing.name} - {text}.", name, state.area.sections[crossing.sections[0]].station)
-
-
 def _cover(state: State, name: str, road: RoadState) -> None:
-    held_open = road.mode is CrossingMode.OPEN
-    state.outbox += (state.crossing_shown(name), CoverCrossing(name, road.obstructed or held_open, held_open))
+    covered = road.obstructed or road.trains_stopped
+    state.outbox += (state.crossing_shown(name), CoverCrossing(name, covered, road.trains_stopped))
+    state.unsettled[name] = None
 
 
 # Inputs
@@ -45,7 +43,8 @@ def checked(state: State, name: str, condition: CrossingState) -> None:
     before, state.crossings[name] = state.crossings.get(name), condition
     state.outbox.append(state.crossing_shown(name))
     if condition is not before and condition in _ALARMS:
-        _alarm(state, name, _ALARMS[condition])
+        state.alarm(_ALARMS[condition], name)
+    state.unsettled[name] = None
 
 
 def note(state: State, report: ApproachDetected | RoadDetected | ObstacleDetected) -> None:
@@ -65,9 +64,10 @@ def note(state: State, report: ApproachDetected | RoadDetected | ObstacleDetecte
 def _approach_read(state: State, report: ApproachDetected) -> None:
     area, approach = state.area, state.area.approaches[report.approach]
     road = _stirred(state, approach.crossing)
-    before = {section for section, _ in road.heads.pop(approach.id, ())}
+    before = {section for section, _ in road.sensed.pop(approach.id, ())}
     if report.heads:
-        road.heads[approach.id] = report.heads
+        road.sensed[approach.id] = report.heads
+    _gather_heads(state, approach)
     (road.on_road.add if report.on_road else road.on_road.discard)(approach.id)
     # A signal that dropped because a train passed it holds the next train like any other at stop. Each approach
     # goes by its own sensors in this, as another's may have seen the train pass while these still show it behind.
@@ -75,6 +75,35 @@ def _approach_read(state: State, report: ApproachDetected) -> None:
         for behind in area.sections[section].ahead[approach.direction.opposite]:
             if signal := area.signal_between.get((behind, section)):
                 state.overrun_s.pop((approach.id, signal.id), None)
+
+
+def section_changed(state: State, section: str) -> None:
+    for approach in state.area.approaches_over[section]:
+        _gather_heads(state, approach)
+
+
+def _gather_heads(state: State, approach: Approach) -> None:
+    """X9. A stray occupation may be a train, anywhere in its section and heading either way."""
+    road = state.roads.get(approach.crossing) or _UNUSED
+    heads = road.sensed.get(approach.id, ())
+    for name, lap in approach.laps.items():
+        if _may_hide_a_train(state, approach.crossing, name):
+            heads += ((name, min(Reach.NEAR, max(reach for _, reach in lap.sensors))),)
+    if heads == road.heads.get(approach.id, ()):
+        return
+    road = _stirred(state, approach.crossing)
+    road.heads.pop(approach.id, None)
+    if heads:
+        road.heads[approach.id] = heads
+
+
+def _may_hide_a_train(state: State, crossing: str, section: str) -> bool:
+    """K11. Where the crossing has a counter of its own, it goes by that and not by the block's circuit."""
+    for overlay in state.area.overlays_on.get(section, ()):
+        if overlay.crossing == crossing:
+            followed = section in state.with_train and section not in state.stray
+            return state.occupied.get(overlay.id, False) is not False and not followed
+    return section in state.stray
 
 
 def points_changed(state: State, points: str) -> None:
@@ -85,27 +114,42 @@ def points_changed(state: State, points: str) -> None:
 
 def set_mode(state: State, name: str, mode: CrossingMode) -> None:
     road = _stirred(state, name)
-    road.mode, road.mode_s = mode, state.now_s
+    road.mode = mode
+    road.mode_s = state.now_s
+    road.trains_stopped |= mode is CrossingMode.OPEN
     _cover(state, name, road)
 
 
 # The warning
 
 
-def work(state: State, name: str) -> list[str]:
-    """Bring the crossing up to date. Returns the sections whose signals must then be looked at again."""
-    area, road, now_s = state.area, state.roads[name], state.now_s
+def work(state: State, name: str) -> None:
+    """Bring the crossing up to date, and have the signals that wait for it looked at again."""
+    area = state.area
+    road = state.roads[name]
     design = area.crossings[name].design
     trains = [train for key in road.heads for train in coming(state, area.approaches[key], road)]
     times_s = [*_command(state, name, design, road, trains), *_close(state, name, design, road)]
-    again = list(area.crossings[name].sections) if _detect(state, name, design, road, trains) else []
+    times_s += _let_trains_go(state, name, design, road, trains)
+    _detect(state, name, design, road, trains)
     for signal, clears_s in state.held_signals.items():
         if any(approach.crossing == name for approach in area.approaches_past[signal]):
-            again.append(area.signals[signal].ahead)
+            state.unsettled[area.signals[signal].ahead] = None
             times_s.append(clears_s)
     times_s += (state.overrun_s.get((train.approach, signal), inf) for train in trains for signal in train.signals)
-    road.due_s = min((time_s for time_s in (*times_s, road.verdict_s) if time_s > now_s), default=inf)
-    return again
+    road.due_s = min((time_s for time_s in (*times_s, road.verdict_s) if time_s > state.now_s), default=inf)
+
+
+def _let_trains_go(state: State, name: str, design: Design, road: RoadState, trains: list[Coming]) -> Iterator[float]:
+    """X6. Trains that were stopped for an open crossing may be right at the road, so they wait for a whole warning."""
+    if not road.trains_stopped or road.mode is CrossingMode.OPEN:
+        return
+    protected_s = road.commanded_s + design.protecting_s
+    if trains and protected_s > state.now_s:
+        yield protected_s
+    else:
+        road.trains_stopped = False
+        _cover(state, name, road)
 
 
 def _command(state: State, name: str, design: Design, road: RoadState, trains: list[Coming]) -> Iterator[float]:
@@ -160,8 +204,8 @@ def _order(state: State, name: str, road: RoadState, wanted: Road) -> None:
     state.outbox.append(WorkRoad(name, wanted))
 
 
-def _detect(state: State, name: str, design: Design, road: RoadState, trains: list[Coming]) -> bool:
-    """X7. True if its verdict changes. An obstacle that has counted does so until it is gone, warning or no warning."""
+def _detect(state: State, name: str, design: Design, road: RoadState, trains: list[Coming]) -> None:
+    """X7. An obstacle counts once it has had the clearing time to leave, and then until it is gone."""
     can_be_told = any(design.detection is Detection.CAB or t.reach < Reach.COVERED or t.signals for t in trains)
     if not (road.obstacle and can_be_told and road.commanded_s < inf) or road.obstructed:
         road.verdict_s = inf
@@ -169,9 +213,9 @@ def _detect(state: State, name: str, design: Design, road: RoadState, trains: li
         road.verdict_s = max(state.now_s, road.commanded_s + design.cleared_s) + DETECTOR_REACTION_S
     obstructed = road.obstacle and (road.obstructed or road.verdict_s <= state.now_s)
     if obstructed is road.obstructed:
-        return False
-    road.obstructed, road.verdict_s = obstructed, inf
+        return
+    road.obstructed = obstructed
+    road.verdict_s = inf
     _cover(state, name, road)
     if obstructed:
-        _alarm(state, name, "Překážka na přejezdu")
-    return True
+        state.alarm(Alarm.OBSTACLE, name)

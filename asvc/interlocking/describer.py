@@ -3,6 +3,7 @@
 import re
 
 from asvc.area.model import Section, SectionKind
+from asvc.interlocking import conditions
 from asvc.interlocking.state import State
 from jop_adapter.messages import NumberMoved
 
@@ -23,6 +24,8 @@ def change(state: State, berth: Section, old: str | None, new: str | None) -> No
         state.numbers[berth.id] = tuple(numbers)
     if new and state.occupied.get(berth.id) and berth.kind is not SectionKind.SIDING:
         state.with_train.add(berth.id)
+        state.stray.discard(berth.id)
+        state.unsettled[berth.id] = None
     state.outbox += [NumberMoved(old, berth.id, None)] if old else []
     state.outbox += [NumberMoved(new, None, berth.id)] if new else []
 
@@ -40,6 +43,14 @@ def step(state: State, origin: str, target: str | None, named: str = "") -> None
     state.outbox.append(NumberMoved(number, origin, target))
 
 
+def catch_up(state: State, section: Section) -> None:
+    """A lost train has come into this section out of a suspect one, and its number is still where it was lost."""
+    for behind in conditions.feeders(state, section):
+        lost_in = state.suspect.get(behind)
+        if lost_in in state.lost and behind not in state.numbers and state.area.sections[behind].line_track:
+            step(state, lost_in, behind)
+
+
 def follow_detection(state: State, section: Section, occupied: bool) -> None:
     """The steps that no route makes: from block to block, and away to a neighbour or a yard."""
     if not section.line_track and section.id not in state.numbers:
@@ -50,7 +61,7 @@ def follow_detection(state: State, section: Section, occupied: bool) -> None:
         ways = (direction,) if state.area.line_tracks[section.line_track].has_block else (direction, direction.opposite)
         leaves = any(state.area.sections[section.ahead[way][0]].kind is SectionKind.OUTSIDE for way in ways)
         behind = section.ahead[direction.opposite][0]
-        if occupied and state.area.sections[behind].line_track and state.occupied.get(behind):
+        if occupied and state.area.sections[behind].line_track and not state.is_free(behind):
             step(state, behind, section.id)
         # A block that showed occupied already could not show the train's entry.
         onward = section.ahead[direction][0]

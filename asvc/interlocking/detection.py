@@ -3,117 +3,146 @@
 from math import inf
 
 from asvc.area.model import MOVABLE, Overlay, Section
-from asvc.field import LineChanged
-from asvc.interlocking import conditions, describer, line_block, routes
+from asvc.interlocking import conditions, describer, following, line_block, overrun, routes
+from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.state import State
 from jop_adapter.messages import OverlayShown
 
 
-def section_read(state: State, now_s: float, name: str, occupied: bool | None) -> None:
+def section_read(state: State, name: str, occupied: bool | None, counted_out: bool | None = None) -> None:
     """Occupied is believed at once. Free is believed at once only where no train was."""
-    if occupied is False and (name in state.lost or name in state.freeing):
+    section = state.area.sections[name]
+    if occupied is not False:
+        _read_not_free(state, section, occupied)
+    elif name in state.lost or name in state.freeing:
         return
-    state.freeing.pop(name, None)
-    state.lost.discard(name)
-    if occupied is False and name in state.with_train:
-        state.freeing[name] = now_s + state.timing.free_after_s
-        if conditions.train_vanished(state, name):
-            _lose(state, now_s, name)
+    elif name not in state.with_train:
+        believe(state, name, False)
+    elif conditions.train_vanished(state, section, counted_out):
+        following.lose(state, section)
+        state.unsettled[name] = None
     else:
-        believe(state, now_s, name, occupied)
+        state.freeing[name] = state.now_s + state.timing.free_after_s
+        following.leaving(state, section)
 
 
-def _lose(state: State, now_s: float, name: str) -> None:
-    del state.freeing[name]
-    state.lost.add(name)
-    section = state.area.sections[name]
-    fault = "Ztráta vlaku" if section.counted else "Ztráta šuntu"
-    state.alarm(now_s, f"{section.name} - {fault}.", name, section.station)
+def _read_not_free(state: State, section: Section, occupied: bool | None) -> None:
+    if state.freeing.pop(section.id, None) is not None and occupied:
+        state.tails.pop(section.id, None)
+        if all(map(state.is_free, conditions.feeders(state, section))):  # so it is not the next train
+            state.alarm(Alarm.TRAIN_LOST if section.counted else Alarm.SHUNT_LOST, section.id)
+    if section.id in state.lost:
+        following.found(state, section)
+    believe(state, section.id, occupied)
 
 
-def believe(state: State, now_s: float, name: str, occupied: bool | None) -> None:
-    before, state.occupied[name] = state.occupied.get(name), occupied
-    if before is occupied and occupied is not None:
+def believe(state: State, name: str, occupied: bool | None) -> None:
+    first_report = name not in state.occupied
+    before = state.occupied.get(name)
+    if before is occupied and not first_report:
         return
     section = state.area.sections[name]
-    state.outbox.append(state.section_shown(name))
+    moved_in = before is False and occupied is True
+    moved_out = before is True and occupied is False
+    state.occupied[name] = occupied
+    state.unsettled[name] = None
+    if moved_in:
+        describer.catch_up(state, section)
+    was_suspect = occupied is not None and state.suspect.pop(name, None) is not None
+    state.show_section(name)
+    if occupied is not False:
+        routes.stop_timer_over(state, name)
+    if occupied is None:
+        following.no_data(state, name)
+    elif moved_in:
+        overrun.note_entry(state, section)
+        following.entered(state, section, was_suspect)
+    elif occupied is False:
+        following.freed(state, name)
     for overlay in state.area.overlays_on.get(name, ()):
-        _compare(state, now_s, overlay)
-    if occupied is False:
-        state.with_train.discard(name)
-        if section.line_track and name == _last_block(state, section.line_track):
-            state.lines[section.line_track].neighbour_receives = False
-            state.outbox.append(LineChanged(section.line_track))
+        _compare(state, overlay)
     if section.kind in MOVABLE:
-        note_trailing(state, now_s, name)
-    # Only a clean change between free and occupied is a movement, but anything in a route stops its timer.
-    lock = state.routes.get(state.locked_by.get(name, ""))
-    if before is None or occupied is None:
-        if lock and occupied is not False and conditions.stops_the_timer(lock):
-            routes.stop_timer(state, lock)
+        note_trailing(state, name)
+    if moved_in or moved_out:
+        _pass_movement_on(state, section, moved_in)
+
+
+def _pass_movement_on(state: State, section: Section, moved_in: bool) -> None:
+    lock = state.routes.get(state.locked_by.get(section.id, ""))
+    if lock and moved_in:
+        routes.section_occupied(state, lock, section.id)
+    elif lock:
+        routes.section_freed(state, lock, section.id)
+    if moved_in and conditions.neighbour_sends_into(state, section):
+        line_block.neighbour_has_sent(state, section)
+    describer.follow_detection(state, section, moved_in)
+
+
+def neighbour_sent(state: State, block: Section) -> None:
+    """The neighbour's train has passed its exit signal. If the first block has not shown that, the train is lost."""
+    if not conditions.neighbour_sends_into(state, block):
         return
-    if lock:
-        (routes.section_occupied if occupied else routes.section_freed)(state, lock, name)
-    if occupied and section.line_track:
-        _line_entered(state, section)
-    describer.follow_detection(state, section, occupied)
+    line_block.neighbour_has_sent(state, block)
+    state.with_train.add(block.id)
+    if state.occupied.get(block.id) is False:
+        state.occupied[block.id] = True
+        following.lose(state, block)
+    state.unsettled[block.id] = None
 
 
-def _last_block(state: State, line_track: str) -> str | None:
-    """The one next to the neighbour, if the line leads to one."""
-    track = state.area.line_tracks[line_track]
-    inwards = line_block.from_neighbour(state, track)
-    return track.blocks_towards(inwards)[0] if inwards else None
+def reset(state: State, name: str) -> None:
+    """K8. The operator has declared free a section that reads free, and was held for a lost train."""
+    if name in state.lost:
+        state.lost.remove(name)
+        believe(state, name, False)
+    else:
+        following.clear_suspicion(state, name)
+        describer.follow_detection(state, state.area.sections[name], occupied=False)
 
 
-def _line_entered(state: State, block: Section) -> None:
-    assert block.line_track is not None
-    track, line = state.area.line_tracks[block.line_track], state.lines[block.line_track]
-    if line.neighbour_departs and block.id == _last_block(state, track.id):
-        line.neighbour_departs = False
-        state.with_train.add(block.id)
-    behind = block.ahead[line.travel.opposite][0]
-    if behind in track.blocks and behind in state.with_train:
-        state.with_train.add(block.id)
-
-
-def note_trailing(state: State, now_s: float, points: str) -> None:
+def note_trailing(state: State, points: str) -> None:
     """L8. Points that are occupied while undetected count as trailed, unless we are throwing them under a fault."""
     undetected = points in state.position and state.position[points] is None and points not in state.moving
     if undetected and state.occupied.get(points) and points not in state.trailed:
         state.trailed.add(points)
-        section = state.area.sections[points]
         state.outbox.append(state.points_shown(points))
-        state.alarm(now_s, f"{section.name} - Rozřez.", points, section.station)
+        state.alarm(Alarm.TRAILED, points)
 
 
-def overlay_read(state: State, now_s: float, name: str, occupied: bool | None) -> None:
+def overlay_read(state: State, name: str, occupied: bool | None) -> None:
     """K1 and K7. It releases nothing and follows no train, so its loss of shunt is not evaluated."""
+    if occupied is None and state.occupied.get(name, False) is not None:
+        state.alarm(Alarm.NO_DATA, name)
     state.occupied[name] = occupied
     state.outbox.append(OverlayShown(name, occupied))
-    _compare(state, now_s, state.area.overlays[name])
+    state.unsettled[name] = None
+    _compare(state, state.area.overlays[name])
 
 
-def _compare(state: State, now_s: float, overlay: Overlay) -> None:
-    """K9. They agree when the overlay is occupied and so is a section under it, or when it is free and all are."""
-    own, under = state.occupied.get(overlay.id), [state.occupied.get(name) for name in overlay.sections]
-    if not overlay.compared or own is None or None in under or own is any(under):
+def _compare(state: State, overlay: Overlay) -> None:
+    """K9. They agree when the overlay is occupied and so is a section under it, or when it is free and all are.
+
+    A level crossing's own counter covers too little of its block for that. It is wrong only if the block is free.
+    """
+    own = state.occupied.get(overlay.id)
+    under = [state.occupied.get(name) for name in overlay.sections]
+    if not overlay.compared:
+        state.unsettled[overlay.sections[0]] = None
+    if own is None or None in under or own is any(under) or not (own or overlay.compared):
         state.mismatch.pop(overlay.id, None)
     else:
         timing = state.timing
         near = overlay.joint_offset_m <= timing.near_joint_m
-        state.mismatch.setdefault(overlay.id, now_s + (timing.mismatch_near_s if near else timing.mismatch_far_s))
+        state.mismatch.setdefault(overlay.id, state.now_s + (timing.mismatch_near_s if near else timing.mismatch_far_s))
 
 
-def run_timers(state: State, now_s: float) -> list[str]:
-    """Returns the sections that have become free."""
-    freed = [name for name, due_s in state.freeing.items() if due_s <= now_s]
-    for name in freed:
+def run_timers(state: State) -> None:
+    for name in [name for name, due_s in state.freeing.items() if due_s <= state.now_s]:
         del state.freeing[name]
-        believe(state, now_s, name, False)
+        believe(state, name, False)
     for name, due_s in state.mismatch.items():
-        if due_s <= now_s:
+        if due_s <= state.now_s:
             state.mismatch[name] = inf  # once, until they have agreed again
-            overlay = state.area.overlays[name]
-            state.alarm(now_s, f"{overlay.symbol} - Nesoulad PCN a KO.", name, overlay.station)
-    return freed
+            state.alarm(Alarm.MISMATCH, name)
+    following.run_timers(state)
+    overrun.run_timers(state)

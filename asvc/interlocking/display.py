@@ -48,7 +48,8 @@ def _in_words(state: State, element: str) -> Iterator[tuple[str, str]]:
     if overlay := area.overlays.get(element):  # K14: its own state, and then each part's
         yield from ((name, _OCCUPATION[state.occupied.get(name)]) for name in (element, *overlay.sections))
     elif section := area.sections.get(element):
-        words = ["train lost" if element in state.lost else _OCCUPATION[state.occupied.get(element)]]
+        words = ["train lost" if state.is_held_for_lost_train(element) else _OCCUPATION[state.occupied.get(element)]]
+        words += ["beyond a signal passed at stop"] if element in state.endangered else []
         words += [f"locked by {state.locked_by[element]}"] if element in state.locked_by else []
         if section.kind in MOVABLE:
             position = state.position.get(element)

@@ -1,10 +1,12 @@
 """L7. The line block (TZZ): consent for one direction at a time, and the signals that work by themselves."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 
-from asvc.area.model import Direction, LineTrack
+from asvc.area.model import Direction, LineTrack, Section, SectionKind
 from asvc.field import AskNeighbourConsent, Aspect, LineChanged
 from asvc.interlocking import approaching, conditions
+from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.state import State
 from jop_adapter.messages import LineShown, Reason, Why
 
@@ -41,38 +43,75 @@ def answer(state: State, track: LineTrack, granted: bool) -> None:
     state.outbox.append(shown(state, track))
 
 
+def checked(state: State, track: LineTrack, sound: bool) -> None:
+    line = state.lines[track.id]
+    known_to_have_failed = line.failed and line.reported
+    if track.has_block and not sound and not known_to_have_failed:
+        state.alarm(Alarm.LINE_BLOCK, track.id)
+    line.failed = not sound
+    line.reported = True
+    line.requested = None
+    if track.has_block and from_neighbour(state, track) not in (line.direction, line.by_order):
+        line.neighbour_departs = False
+    state.outbox += (shown(state, track), LineChanged(track.id))
+
+
+def neighbour_has_sent(state: State, block: Section) -> None:
+    """Its departure is used up, so its signal goes to stop."""
+    assert block.line_track is not None
+    state.lines[block.line_track].neighbour_departs = False
+
+
+def section_changed(state: State, section: Section) -> None:
+    if section.line_track is None:
+        return
+    work_signals(state, state.area.line_tracks[section.line_track])
+    beside = (state.area.sections[side[0]] for side in section.ahead.values())
+    if state.is_free(section.id) and any(other.kind is SectionKind.OUTSIDE for other in beside):
+        state.outbox.append(LineChanged(section.line_track))
+
+
 def shown(state: State, track: LineTrack) -> LineShown:
     line = state.lines[track.id]
     return LineShown(track.id, line.direction, line.requested, line.failed and track.has_block, line.by_order)
 
 
 def work_signals(state: State, track: LineTrack) -> None:
-    """A block signal, or the neighbour's exit signal, is clear only into a free block in the consented direction.
-
-    With the block failed, a neighbour can still call a train on, onto an empty line.
-    """
-    line, inwards = state.lines[track.id], from_neighbour(state, track)
+    """A block signal, or the neighbour's exit signal, is clear only into a free block in the consented direction."""
+    line = state.lines[track.id]
+    inwards = from_neighbour(state, track)
     if line.by_order or line.failed:
         _mind_order(state, track, inwards)
-    if inwards is None and len(track.blocks) == 1:
-        return  # it has no such signal
     for direction in Direction:
         consented = not track.has_block or (line.direction is direction and not line.failed and not line.by_order)
-        blocks = track.blocks_towards(direction)
-        guarded = [(joint, Aspect.PROCEED if consented else Aspect.STOP) for joint in pairwise(blocks)]
+        for behind, block in pairwise(track.blocks_towards(direction)):
+            crossings = (crossing.id for crossing in state.area.crossings_on.get(block, ()))
+            clear = consented and _may_be_entered(state, block, crossings)
+            state.show_aspect(state.area.signal_between[behind, block].id, Aspect.PROCEED if clear else Aspect.STOP)
         if direction is inwards:
-            outside = state.area.sections[blocks[0]].ahead[direction.opposite][0]
-            departs = line.neighbour_departs and not any(block in state.locked_by for block in blocks)
-            aspect = Aspect.PROCEED if consented else Aspect.CALLING_ON if line.by_order is inwards else Aspect.STOP
-            guarded.append(((outside, blocks[0]), aspect if departs else Aspect.STOP))
-        for joint, aspect in guarded:
-            clear = aspect is not Aspect.STOP and state.is_free(joint[1])
-            if clear and (crossings := state.area.crossings_on.get(joint[1])):
-                clear = not any(conditions.crossings_sound(state, (crossing.id for crossing in crossings)))
-            signal = state.area.signal_between[joint].id
-            if signal in state.area.approaches_past:
-                clear = approaching.may_clear(state, signal, clear)
-            state.show_aspect(signal, aspect if clear else Aspect.STOP)
+            _work_neighbours_signal(state, track, inwards, consented)
+
+
+def _may_be_entered(state: State, block: str, crossings: Iterable[str]) -> bool:
+    return state.is_free(block) and block not in state.tails and not any(conditions.crossings_sound(state, crossings))
+
+
+def _work_neighbours_signal(state: State, track: LineTrack, inwards: Direction, consented: bool) -> None:
+    """It is absolute, so it answers for the whole line. With the block failed it can still call a train on."""
+    line = state.lines[track.id]
+    first = track.blocks_towards(inwards)[0]
+    outside = state.area.sections[first].ahead[inwards.opposite][0]
+    signal = state.area.signal_between[outside, first].id
+    ready = (
+        line.neighbour_departs
+        and (consented or line.by_order is inwards)
+        and not any(block in state.locked_by for block in track.blocks)
+        and _may_be_entered(state, first, state.area.crossings_along[track.id])
+    )
+    if not approaching.may_clear(state, signal, ready):
+        state.show_aspect(signal, Aspect.STOP)
+    else:
+        state.show_aspect(signal, Aspect.PROCEED if consented else Aspect.CALLING_ON)
 
 
 def work_by_order(state: State, track: LineTrack, direction: Direction | None) -> None:

@@ -7,7 +7,7 @@ from asvc.area.model import Position, Route, SectionKind
 from asvc.field import Aspect, SendCode, ThrowPoints
 from asvc.interlocking import approaching, conditions, describer, line_block
 from asvc.interlocking.state import RouteKind, RouteLock, State
-from jop_adapter.messages import RouteState
+from jop_adapter.messages import Reason, RouteState, Why
 
 _ASPECTS = {RouteKind.TRAIN: Aspect.PROCEED, RouteKind.SHUNTING: Aspect.SHUNT, RouteKind.EMERGENCY: Aspect.CALLING_ON}
 
@@ -16,25 +16,39 @@ def reserve(state: State, route: Route, kind: RouteKind, train: str) -> None:
     lock = state.routes[route.id] = RouteLock(route, kind, train)
     for section in route.path:
         state.locked_by[section] = route.id
-        state.outbox.append(state.section_shown(section))
+        state.show_section(section)
+    _note_waived(state, lock)
     become(state, lock, RouteState.SETTING)
 
 
 def clear_again(state: State, lock: RouteLock, kind: RouteKind) -> None:
     lock.kind = kind
+    _note_waived(state, lock)
     become(state, lock, RouteState.LOCKED)
 
 
-def supervise(state: State, now_s: float, lock: RouteLock) -> None:
+def _note_waived(state: State, lock: RouteLock) -> None:
+    """L1. The operator answers for what the act has just listed."""
+    route = lock.route
+    waived = conditions.waived_by_calling_on(state, route) if lock.kind is RouteKind.EMERGENCY else []
+    if route.line_track and Reason(Why.BLOCK_FAILED, route.line_track) in waived:
+        waived.append(Reason(Why.NO_CONSENT, route.line_track))  # its own signal will put the line under an order
+    lock.waived = frozenset(waived)
+
+
+def supervise(state: State, lock: RouteLock) -> None:
     """Move the route on as far as its conditions allow, or drop its signal."""
-    if lock.ends_s <= now_s:
+    if lock.ends_s <= state.now_s:
         _release(state, lock, len(lock.route.path), RouteState.CANCELLED)
     elif lock.state is RouteState.SETTING:
-        _throw_points(state, now_s, lock)
+        _throw_points(state, state.now_s, lock)
+    if lock.state not in (RouteState.LOCKED, RouteState.CLEAR):
+        return
+    ready = not conditions.against_signal(state, lock.route, lock.kind, lock.waived)
     if lock.state is RouteState.LOCKED:
-        if approaching.may_clear(state, lock.route.signal, not conditions.against_signal(state, lock.route, lock.kind)):
+        if approaching.may_clear(state, lock.route.signal, ready):
             become(state, lock, RouteState.CLEAR)
-    elif lock.state is RouteState.CLEAR and conditions.against_signal(state, lock.route, lock.kind):
+    elif not ready:
         become(state, lock, RouteState.DROPPED)
 
 
@@ -67,10 +81,10 @@ def throw(state: State, now_s: float, points: str, position: Position) -> None:
 
 def note_approach(state: State, lock: RouteLock) -> None:
     """L6. Once a train may have seen the signal, that is remembered for as long as the route stands."""
-    lock.approached = lock.approached or not all(map(state.is_free, _approach(state, lock.route)))
+    lock.approached = lock.approached or not all(map(state.is_free, approach_of(state, lock.route)))
 
 
-def _approach(state: State, route: Route) -> Iterator[str]:
+def approach_of(state: State, route: Route) -> Iterator[str]:
     """Back from the signal for a braking distance, along the line and over any route that leads up to it."""
     sections, name, backwards = state.area.sections, route.origin, route.direction.opposite
     left_m = (sections[name].speed_kmh / 3.6) ** 2 / (2 * state.timing.approach_braking_ms2)
@@ -95,25 +109,24 @@ def give_up(state: State, lock: RouteLock, new: RouteState, ends_s: float) -> No
     become(state, lock, new)
 
 
-def stop_timer(state: State, lock: RouteLock) -> None:
-    lock.ends_s = inf
-    become(state, lock, RouteState.DROPPED if lock.reached < 0 else RouteState.ENTERED)
+def stop_timer_over(state: State, section: str) -> None:
+    """L6. Something may have entered the section, so its route is no longer given up."""
+    lock = state.routes.get(state.locked_by.get(section, ""))
+    if lock and conditions.stops_the_timer(lock):
+        lock.ends_s = inf
+        become(state, lock, RouteState.DROPPED if lock.reached < 0 else RouteState.ENTERED)
 
 
 def section_occupied(state: State, lock: RouteLock, section: str) -> None:
     route = lock.route
     index = route.path.index(section)
     lock.target_used |= lock.reached >= 0 and section == route.target
-    if conditions.stops_the_timer(lock):
-        stop_timer(state, lock)
     if lock.state is RouteState.SETTING or not conditions.entered_in_turn(state, lock, index):
         return
     if lock.reached < 0:
-        become(state, lock, RouteState.ENTERED if lock.ends_s == inf else lock.state)
+        become(state, lock, RouteState.ENTERED)
         describer.step(state, route.origin, route.target, lock.train)
     lock.reached = index
-    if state.area.sections[section].kind is not SectionKind.SIDING:  # stock leaves a siding unseen, for the yard
-        state.with_train.add(section)
     # The head has left these circuits, so their code has done its work.
     for circuit in route.coded_circuits:
         if set(state.area.overlays[circuit].sections).isdisjoint(route.path[index:]):
@@ -133,7 +146,7 @@ def _release(state: State, lock: RouteLock, count: int, ending: RouteState) -> N
     for section in lock.route.path[lock.released : count]:
         if state.locked_by.get(section) == lock.route.id:
             del state.locked_by[section]
-        state.outbox.append(state.section_shown(section))
+        state.show_section(section)
     lock.released = count
     if count == len(lock.route.path):
         del state.routes[lock.route.id]
@@ -165,6 +178,9 @@ def _code(state: State, lock: RouteLock, circuit: str, on: bool) -> None:
         if earlier := state.routes.get(state.coding.get(circuit, "")):
             _code(state, earlier, circuit, on=False)
         state.coding[circuit] = lock.route.id
+        state.code_ending.pop((circuit, lock.route.direction), None)
     else:
         del state.coding[circuit]
+        if (circuit, lock.route.direction) not in state.code_off:
+            state.code_ending[circuit, lock.route.direction] = state.now_s + state.timing.code_off_s
     state.outbox.append(SendCode(circuit, lock.route.direction, on))

@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import lru_cache
 from math import inf
+from typing import NamedTuple
 
 from asvc.area.model import Area, Direction, Position, Reach, Route
 from asvc.field import Aspect, Control, CrossingState, Road, ShowAspect
+from asvc.interlocking.alarms import Alarm
 from jop_adapter.messages import (
     AlarmShown,
     ControlState,
@@ -19,6 +21,7 @@ from jop_adapter.messages import (
     Indication,
     Mark,
     PointsShown,
+    Reason,
     Role,
     RouteShown,
     RouteState,
@@ -49,7 +52,9 @@ class Timing:
     near_joint_m: float = 2
     mismatch_near_s: float = 20
     mismatch_far_s: float = 300
-    stopping_s: float = 120  # for this long after its signal drops, a train may still come to a level crossing
+    stopping_s: float = 120  # a train may go on moving for this long after its signal drops, or after it has passed one
+    joint_clearing_s: float = 90  # the longest that a train takes to draw its whole length over a joint
+    code_off_s: float = 5  # for a cab-signal code to go off
 
 
 class RouteKind(StrEnum):
@@ -69,6 +74,7 @@ class RouteLock:
     approached: bool = False
     ends_s: float = inf  # when cancelling or emergency release runs out
     target_used: bool = False  # by its train, in turn or not; it bears only on the number
+    waived: frozenset[Reason] = frozenset()  # what the operator answered for in calling a train on
 
     def held_points(self) -> list[tuple[str, Position]]:
         """Points, and the flank points that shield them, stay locked for as long as their section does."""
@@ -81,13 +87,20 @@ class RouteLock:
         return RouteShown(self.route.id, self.state, self.kind, self.train)
 
 
+class Tail(NamedTuple):
+    """A track circuit reads free behind a train. Its tail may yet be there, and have lost its shunt."""
+
+    beyond: str  # the section that the train went into
+    until_s: float
+
+
 @dataclass(slots=True)
 class LineState:
     direction: Direction
     requested: Direction | None = None
     failed: bool = True
     neighbour_departs: bool = False
-    neighbour_receives: bool = False
+    reported: bool = False  # until then it counts as failed, but raises no alarm
     by_order: Direction | None = None  # a train was called on, with no sound consent, and the line is not yet empty
 
     @property
@@ -99,7 +112,8 @@ class LineState:
 class RoadState:
     """One level crossing's warning."""
 
-    heads: dict[str, tuple[tuple[str, Reach], ...]] = field(default_factory=dict)  # by approach, if it has any
+    sensed: dict[str, tuple[tuple[str, Reach], ...]] = field(default_factory=dict)  # trains' heads, by approach
+    heads: dict[str, tuple[tuple[str, Reach], ...]] = field(default_factory=dict)  # those, and stray occupations
     on_road: set[str] = field(default_factory=set)  # approaches
     ordered: Road = Road.OPEN
     detected: Road = Road.OPEN
@@ -112,6 +126,7 @@ class RoadState:
     obstructed: bool = False
     mode: CrossingMode = CrossingMode.AUTOMATIC
     mode_s: float = -inf
+    trains_stopped: bool = False  # by order, from its being held open until it protects again
     due_s: float = inf
 
 
@@ -128,12 +143,19 @@ class State:
     freeing: dict[str, float] = field(default_factory=dict)  # reads free, and will count as free at this time
     with_train: set[str] = field(default_factory=set)  # a train was followed into it
     lost: set[str] = field(default_factory=set)  # reads free, but its train went nowhere
+    left_for: dict[str, str] = field(default_factory=dict)  # the next section, once its train was seen to enter that
+    suspect: dict[str, str] = field(default_factory=dict)  # a train that was lost in the section named may be in it
+    stray: set[str] = field(default_factory=set)  # not free, and no train explains that
+    tails: dict[str, Tail] = field(default_factory=dict)
+    endangered: dict[str, float] = field(default_factory=dict)  # beyond a signal passed at stop, until this time
+    unsettled: dict[str, None] = field(default_factory=dict)  # elements that have changed, and have yet to be looked at
     last_axle_out: set[str] = field(default_factory=set)
     mismatch: dict[str, float] = field(default_factory=dict)  # KO against PCN: when the alarm is due
     # Cab-signal code
     coding: dict[str, str] = field(default_factory=dict)  # by circuit, the route that it is coded for
     code_off: set[tuple[str, Direction]] = field(default_factory=set)
-    joints_sound: set[str] = field(default_factory=set)
+    code_ending: dict[tuple[str, Direction], float] = field(default_factory=dict)  # by when each must be off
+    joints_sound: dict[str, bool] = field(default_factory=dict)
     # Points
     position: dict[str, Position | None] = field(default_factory=dict)
     moving: dict[str, tuple[Position, float]] = field(default_factory=dict)  # where to, and by when
@@ -154,14 +176,22 @@ class State:
     outbox: list[Control | Indication] = field(default_factory=list)
 
     def is_free(self, section: str) -> bool:
-        return self.occupied.get(section) is False
+        return self.occupied.get(section) is False and section not in self.suspect and section not in self.endangered
+
+    def is_held_for_lost_train(self, section: str) -> bool:
+        """It reads free, and only a reset or the train itself can make it count as free."""
+        return section in self.lost or (section in self.suspect and self.occupied.get(section) is False)
 
     def workstation(self, station: str | None) -> Role:
         """Who works the station."""
         return Role.LOCAL if self.control.get(station or "") is ControlState.TAKEN else Role.OPERATOR
 
     def section_shown(self, section: str) -> SectionShown:
-        return _section_shown(section, self.occupied.get(section), self.locked_by.get(section))
+        occupied = None if self.occupied.get(section) is None else not self.is_free(section)
+        return _section_shown(section, occupied, self.locked_by.get(section), self.is_held_for_lost_train(section))
+
+    def show_section(self, section: str) -> None:
+        self.outbox.append(self.section_shown(section))
 
     def points_shown(self, points: str) -> PointsShown:
         position = self.position.get(points)
@@ -193,8 +223,22 @@ class State:
         held = None if road.mode is CrossingMode.AUTOMATIC else road.mode
         return CrossingShown(crossing, self.crossings.get(crossing, CrossingState.FAILED), road.obstructed, held)
 
-    def alarm(self, now_s: float, text: str, element: str, station: str | None) -> None:
+    def alarm(self, fault: Alarm, element: str) -> None:
+        name, station = self._name_and_station(element)
         self.alarm_count += 1
-        alarm = AlarmShown(self.alarm_count, text, element, station, now_s, self.workstation(station))
+        alarm = AlarmShown(
+            self.alarm_count, f"{name} - {fault}.", element, station, self.now_s, self.workstation(station)
+        )
         self.alarms[alarm.alarm] = alarm
         self.outbox.append(alarm)
+
+    def _name_and_station(self, element: str) -> tuple[str, str | None]:
+        """An element of the open line has no station."""
+        area = self.area
+        if found := area.sections.get(element) or area.signals.get(element):
+            return found.name, found.station
+        if overlay := area.overlays.get(element):
+            return overlay.symbol, overlay.station
+        if crossing := area.crossings.get(element):
+            return crossing.name, area.sections[crossing.sections[0]].station
+        return element, None

@@ -31,7 +31,7 @@ class Entry:
 
 @dataclass(frozen=True, slots=True)
 class Setup(Entry):
-    """Railway time counts from the start of `date`. The last three describe a simulated railway."""
+    """Railway time counts from the start of `date`. The last four describe a simulated railway."""
 
     time_s: float
     date: datetime.date
@@ -42,6 +42,7 @@ class Setup(Entry):
     scenario: str = ""
     delays_s: Mapping[str, float] = field(default_factory=dict)
     operator: str = ""  # the scripted one
+    bare_drivers: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from asvc.area.model import MOVABLE, Area, Line, LineTrack, Station, StationKind
 from asvc.files import InputError, Table, hint
-from asvc.simulator.events import DelayTrain, Fault, FaultKind, Request, SendUnasked
+from asvc.simulator.events import DelayTrain, Fault, FaultKind, PassSignal, Request, SendUnasked
 from asvc.traffic.day import Traffic
 from asvc.traffic.journeys import Cutter
 from gtn_adapter.clock import parse_clock
@@ -64,6 +64,7 @@ class Event(Table):
     circuit: str = ""
     control: str = ""
     crossing: str = ""
+    counter: str = ""
     between: tuple[str, str] | None = None
     line_track: str = ""
     block: Annotated[int, Field(ge=1)] = 1
@@ -151,6 +152,19 @@ class Names:
             known = {name: key for name, key in known.items() if name in station.tracks or key in station.sidings}
         return [known[self._among("track" if event.track else "section", known, station.name)]]
 
+    def detectors(self) -> list[str]:
+        """A section's own; or with `circuit` or `counter`, a second one that lies over sections."""
+        if self.event.circuit:
+            return self.circuits()
+        if not self.event.counter:
+            return self.sections()
+        if not self.event.between:
+            raise InputError(self.place, "a counter needs between")
+        blocks = {block for track in self.line_tracks() for block in track.blocks}
+        over = [overlay for overlay in self.area.overlays.values() if overlay.sections[0] in blocks]
+        name = self._among("counter", {overlay.crossing or "line" for overlay in over}, "the line")
+        return [overlay.id for overlay in over if (overlay.crossing or "line") == name]
+
     def points(self) -> list[str]:
         """Those named, or all of the station's."""
         station = self.inner()
@@ -209,6 +223,7 @@ class Doing:
 
 
 _WHERE = "station track section between line_track block"
+_DETECTOR = f"{_WHERE} circuit counter"
 
 
 def _mark(mark: Mark, of: Callable[[Names], list[str]] = Names.sections, keys: str = _WHERE) -> Doing:
@@ -255,6 +270,19 @@ def _delay(names: Names) -> Pairs:
     return [(DelayTrain(run, names.event.minutes * 60, names.event.announced), None) for run in names.runs()]
 
 
+def _pass_signal(names: Names) -> Pairs:
+    station = names.inner()
+    runs = names.runs()
+    arriving = [
+        journey.id
+        for journey in names.traffic.journeys
+        if journey.id in runs and any(visit.station is station for visit in journey.visits[1:])
+    ]
+    if not arriving:
+        raise InputError(f"{names.place}, station", f"train {names.event.train} does not run into {station.name}")
+    return [(PassSignal(run, station.id), None) for run in arriving]
+
+
 DOINGS = {
     # Marks
     "label-track": _mark(Mark.LABEL),
@@ -263,10 +291,10 @@ DOINGS = {
     "close-points": _mark(Mark.CLOSURE, Names.points, "station points"),
     "mark-non-shunting": _mark(Mark.NON_SHUNTING, Names.points, "station points"),
     # Faults
-    "fail-detection": _fault(FaultKind.OCCUPIED, Names.sections, optional=_WHERE),
-    "lose-data": _fault(FaultKind.NO_DATA, Names.sections, optional=_WHERE),
-    "lose-train": _fault(FaultKind.FREE, Names.sections, optional=_WHERE),
-    "miscount": _fault(FaultKind.MISCOUNT, Names.sections, optional=_WHERE),
+    "fail-detection": _fault(FaultKind.OCCUPIED, Names.detectors, optional=_DETECTOR),
+    "lose-data": _fault(FaultKind.NO_DATA, Names.detectors, optional=_DETECTOR),
+    "lose-train": _fault(FaultKind.FREE, Names.detectors, optional=_DETECTOR),
+    "miscount": _fault(FaultKind.MISCOUNT, Names.detectors, optional=_DETECTOR),
     "fail-circuit": _fault(FaultKind.OCCUPIED, Names.circuits, "station circuit"),
     "stick-code": _fault(FaultKind.CODE_STUCK, Names.circuits, "station circuit"),
     "fail-joints": _fault(FaultKind.JOINTS, Names.circuits, "station circuit"),
@@ -281,7 +309,9 @@ DOINGS = {
     "lose-indications": Doing("at", "until", lambda _: [(Outage(True), Outage(False))]),
     "delay": Doing("train minutes", "at announced", _delay),
     "send-unasked": _once("train", lambda n: SendUnasked(n.run())),
+    "pass-signal": Doing("train station", "at", _pass_signal),
     # At JOP
+    "order-caution": _once("train crossing", lambda n: jop.OrderCaution(n.event.train, n.crossings()[0])),
     "set-route": _once("route", lambda n: jop.SetRoute(n.route(), n.event.train), "train"),
     "call-on": _once("route", lambda n: jop.SetRoute(n.route(), n.event.train, calling_on=True), "train"),
     "cancel-route": _once("route", lambda n: jop.CancelRoute(n.route())),
@@ -290,7 +320,7 @@ DOINGS = {
     "clear-signal": _once("route", lambda n: jop.ClearSignal(n.route())),
     "throw-points": _once("station points position", lambda n: jop.MovePoints(n.points()[0], n.event.position)),
     "restore-points": _once("station points", lambda n: jop.RestorePoints(n.points()[0])),
-    "reset-counter": _once("", lambda n: jop.ResetCounter(n.sections()[0]), _WHERE),
+    "reset-counter": _once("", lambda n: jop.ResetCounter(n.detectors()[0]), _DETECTOR),
     "enter-number": _once("number", lambda n: jop.EnterNumber(n.sections()[0], n.event.number), _WHERE),
     "erase-number": _once("number", lambda n: jop.EraseNumber(n.sections()[0], n.event.number), _WHERE),
     "close-crossing": _by_hand(CrossingMode.CLOSED),

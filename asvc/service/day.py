@@ -12,7 +12,7 @@ from asvc.service.record import Line, Record
 from asvc.service.scenario import Scenario
 from asvc.setting.setter import Setter
 from asvc.setting.settings import Policy, Settings
-from asvc.simulator.events import DelayTrain, Request
+from asvc.simulator.events import DelayTrain, Drivers, Request
 from asvc.traffic.day import Traffic
 from jop_adapter.link import LocalLink
 from jop_adapter.messages import DOCUMENTED_SEQUENCE, Confirm, Indication, LiftMark, LinkShown, Role, SetMark
@@ -41,6 +41,7 @@ class Day:
         delays_s: Mapping[str, float] | None = None,
         write: Callable[[Line], None] | None = None,
         policy: Policy = Policy.OPTIMISE,
+        drivers: Drivers = Drivers.CAREFUL,
     ) -> None:
         scenario, settings = scenario or Scenario(), Settings(policy)
         self.area, self.traffic = area, traffic
@@ -53,6 +54,7 @@ class Day:
         ends_s = [run.visits[-1].arrival_s + self.delays_s[run.id] for run in traffic.journeys]
         self._last_news_s = max([*ends_s, *(at_s for at_s, _ in scenario.acts)], default=0)
         self.centre = centre_for(area, traffic.courses, self.delays_s, self.now_s)
+        self.centre.railway.trackside.drivers = drivers
         self.setter = Setter(area, traffic.courses, settings)
         self.operator = operator if isinstance(operator, Operator) else self._scripted(operator)
         self.record = record_for(area, {run.id: run.train for run in traffic.journeys}, write)

@@ -12,6 +12,7 @@ from jop_adapter.messages import (
     AcceptTrain,
     AlarmShown,
     Allocate,
+    CautionOrdered,
     Command,
     Confirmed,
     EnterNumber,
@@ -111,6 +112,8 @@ class Record:
                 self._line(now_s, event, section=shown.section, mark=shown.mark, text=shown.text)
             elif isinstance(shown, AlarmShown) and shown.open:
                 self._line(now_s, "alarm", text=shown.text, element=shown.element, station=shown.station)
+            elif isinstance(shown, CautionOrdered):
+                self._line(now_s, "caution_ordered", train=shown.train, crossing=shown.crossing)
             elif isinstance(shown, Confirmed):
                 documented = any(caution.documented for caution in shown.cautions)
                 self._line(now_s, "confirmed", cautions=list(map(str, shown.cautions)), documented=documented)
@@ -172,8 +175,8 @@ class Record:
             case RoadChanged(crossing, road):
                 self.roads.note(now_s, crossing, road)
                 self._line(now_s, _ROAD_EVENTS[road], crossing=crossing)
-            case RoadReached(crossing, train):
-                self._line(now_s, "crossing_reached", crossing=crossing, train=train)
+            case RoadReached(crossing, train, speed_kmh):
+                self._line(now_s, "crossing_reached", crossing=crossing, train=train, speed_kmh=round(speed_kmh))
             case ObstacleMet(crossing, train, speed_kmh, short_m):
                 met = {"crossing": crossing, "train": train, "hit": not short_m}
                 met |= {"speed_kmh": round(speed_kmh), "short_m": round(short_m)}

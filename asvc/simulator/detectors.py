@@ -22,7 +22,8 @@ class Detectors:
         self._is_counter = {key: section.counted for key, section in sections.items()}
         self._is_counter |= {key: overlay.counter for key, overlay in area.overlays.items()}
         self._axles = dict.fromkeys(self._is_counter, 0)
-        self._last_out: set[str] = set()
+        self._last_out: set[str] = set()  # the last axle went out
+        self._last_in: set[str] = set()  # or came in; a counter that has counted nothing is in neither
         self._read: dict[str, tuple[bool | None, bool]] = {}
         self._code_wanted: dict[tuple[str, Direction], bool] = {}
         self.code: dict[tuple[str, Direction], bool] = {}
@@ -37,7 +38,12 @@ class Detectors:
             self._faults[name].remove(FaultKind.MISCOUNT)
             axles += 1
         self._axles[name] += axles
-        (self._last_out.add if axles < 0 else self._last_out.discard)(name)
+        if axles < 0:
+            self._last_out.add(name)
+            self._last_in.discard(name)
+        else:
+            self._last_in.add(name)
+            self._last_out.discard(name)
         self._detect(name)
 
     def zero(self, name: str) -> None:
@@ -50,9 +56,15 @@ class Detectors:
             occupied = FaultKind.OCCUPIED in faults or (occupied and FaultKind.FREE not in faults)
             occupied = None if FaultKind.NO_DATA in faults else occupied
         reading = (occupied, bool(occupied) and self._is_counter[name] and name in self._last_out)
-        if self._read.get(name) != reading:
-            self._read[name] = reading
-            self._report(OverlayDetected(name, *reading) if name in self._area.overlays else _detected(name, *reading))
+        if self._read.get(name) == reading:
+            return
+        self._read[name] = reading
+        if name in self._area.overlays:
+            self._report(OverlayDetected(name, *reading))
+        elif occupied is False and self._is_counter[name]:
+            self._report(_detected(name, *reading, name not in self._last_in))
+        else:
+            self._report(_detected(name, *reading))
 
     def changed(self, name: str) -> None:
         """A fault has come or gone."""

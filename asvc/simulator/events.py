@@ -46,6 +46,19 @@ class SendUnasked(Request):
     run: str
 
 
+@dataclass(frozen=True, slots=True)
+class PassSignal(Request):
+    """The driver will fail to stop at this station's entry signal."""
+
+    run: str
+    station: str
+
+
+class Drivers(StrEnum):
+    CAREFUL = "careful"
+    BARE = "bare"  # they do only what the rules oblige them to
+
+
 class FaultKind(StrEnum):
     OCCUPIED = "occupied"  # a section or overlay reads occupied
     FREE = "free"  # it reads free, whatever is in it
@@ -78,6 +91,13 @@ class TrainReady:
 class TrainExpected:
     run: str
     line_track: str
+
+
+@dataclass(frozen=True, slots=True)
+class DropSignal:
+    """For `PassSignal`: the signal is clear, so it has to be put to stop in front of the train."""
+
+    signal: str
 
 
 class Truth:
@@ -118,6 +138,7 @@ class RoadChanged(Truth):
 class RoadReached(Truth):
     crossing: str
     train: str
+    speed_kmh: float = 0
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,14 +8,15 @@ from math import inf
 from typing import NamedTuple
 
 from asvc.area.model import BERTHS, SIGNAL_CLEARANCE_M, Direction, Position, Section, SectionKind, Signal
+from asvc.area.stock import EMERGENCY_BRAKING
 from asvc.field import Aspect
+from asvc.simulator.events import Drivers
 from asvc.simulator.trackside import Trackside
 from asvc.traffic.course import Course, Spot
 from asvc.traffic.stock import Stock
 
-EMERGENCY_BRAKING = 1.5  # times the service rate
 _STAGES = BERTHS | {SectionKind.OUTSIDE}
-_ON_SIGHT_KMH = {Aspect.SHUNT: 30.0, Aspect.CALLING_ON: 40.0}
+ON_SIGHT_KMH = {Aspect.SHUNT: 30.0, Aspect.CALLING_ON: 40.0}
 
 
 class Stretch(NamedTuple):
@@ -69,6 +70,7 @@ def look(
     area, waypoints = trackside.area, course.waypoints
     soonest_m = at_m + speed_ms**2 / (2 * stock.braking_ms2 * EMERGENCY_BRAKING)
     view, here, index = View(), head, next_waypoint
+    careful = trackside.drivers is Drivers.CAREFUL
     refuge: tuple[int, float] | None = None  # the last place to wait: how much lies before it, and where
     while True:
         section = here.section
@@ -94,7 +96,7 @@ def look(
             view.watched.append(signal.id)
             aspect = trackside.aspects[signal.id]
             aspect = Aspect.CALLING_ON if aspect is Aspect.STOP and signal.id == permitted else aspect
-            on_sight_kmh = _ON_SIGHT_KMH.get(aspect, inf)
+            on_sight_kmh = ON_SIGHT_KMH.get(aspect, inf)
             if soonest_m < here.end_m:  # else it dropped too late, and the train runs on into its locked route
                 refuge = (len(view.ahead), max(hold_m, soonest_m))
                 if aspect is Aspect.STOP:
@@ -104,7 +106,7 @@ def look(
         stage = here.stage + (following.kind in _STAGES)
         if stage > here.stage and not _on_course(course, stage, following):
             return _held(view, *(refuge or (len(view.ahead), max(hold_m, at_m))))  # the driver refuses a wrong route
-        if refuge and following.line_track and (following.line_track, way.opposite) in trackside.running_in:
+        if careful and refuge and following.line_track and (following.line_track, way.opposite) in trackside.running_in:
             view.watched.append(following.line_track)
             return _held(view, *refuge)  # at a crossing, a driver sees the other train in before starting
         couples = stage > here.stage and stage < len(course.stages) and course.stages[stage].shared

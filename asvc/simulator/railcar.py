@@ -10,9 +10,10 @@ from itertools import takewhile
 from math import inf
 
 from asvc.area.model import BERTHS, Area, Direction, Route, SectionKind
+from asvc.area.stock import EMERGENCY_BRAKING
 from asvc.field import Aspect
 from asvc.simulator.events import Agenda, Truth
-from asvc.simulator.lookout import EMERGENCY_BRAKING, View
+from asvc.simulator.lookout import View
 from asvc.simulator.monitor import Monitor
 from asvc.simulator.railway import Railway
 from asvc.simulator.trackside import Trackside

@@ -19,9 +19,11 @@ from asvc.simulator.events import (
     Agenda,
     Called,
     DelayTrain,
+    DropSignal,
     ExpectTrain,
     Fault,
     Finished,
+    PassSignal,
     Request,
     Rostered,
     SendTrain,
@@ -37,7 +39,7 @@ from asvc.simulator.train import Train
 from asvc.traffic.course import Coupling, Course
 from asvc.traffic.timing import TimedCourse
 
-Output = Report | TrainReady | TrainExpected | Truth
+Output = Report | TrainReady | TrainExpected | DropSignal | Truth
 
 
 class Railway:
@@ -107,6 +109,13 @@ class Railway:
     def sightings(self) -> list[Sighting]:
         return [sighting for train in self._trains.values() if (sighting := train.sighting())]
 
+    def order_caution(self, number: str, crossing: str) -> bool:
+        """Pass an order on to the driver of the train with this number. False if no such train is under way."""
+        trains = [train for train in self._trains.values() if train.answers_to(number)]
+        for train in trains:
+            train.take_caution_order(crossing)
+        return bool(trains)
+
     def host_of(self, coupling: Coupling | None) -> Train | None:
         """The train to be split or joined, if it is standing there."""
         host = self._trains.get(self._vehicle_of.get(coupling.run, "")) if coupling else None
@@ -170,6 +179,8 @@ class Railway:
                     self._send_train(run, berth, at_once)
                 case DelayTrain():
                     self._delay(message)
+                case PassSignal(run, station) if run in self._vehicle_of:
+                    self._trains[self._vehicle_of[run]].miss_entry_signal(station)
                 case ExpectTrain():
                     self.neighbours.expect_train(message)
                 case SendCode(circuit, direction, on):

@@ -3,12 +3,13 @@
 from bisect import insort
 from collections.abc import Callable
 from enum import IntEnum
-from math import inf
+from math import inf, sqrt
 
 from asvc.area.crossing_design import Detection
 from asvc.area.model import SIGNAL_CLEARANCE_M, Approach, Direction, Reach, SectionKind
+from asvc.area.stock import EMERGENCY_BRAKING
 from asvc.simulator.events import ObstacleMet, RoadReached
-from asvc.simulator.lookout import EMERGENCY_BRAKING, Stretch, View
+from asvc.simulator.lookout import Stretch, View
 from asvc.simulator.roads import Roads
 from asvc.traffic.stock import Stock
 
@@ -26,12 +27,14 @@ class _Point(IntEnum):
 class RoadWatch:
     """A driver trusts the signals, until given cause not to: driving on sight, an obstacle, or an order.
 
-    From then on they stop short of the crossing unless they can see that it is clear and has warned long enough.
+    From then on they stop short of an obstacle, and for as long as they are told to. A `careful` one also waits until
+    the crossing has warned long enough, which no rule asks of them.
     """
 
     def __init__(
-        self, roads: Roads, vehicle: str, head: Stretch, way: Direction, look_again: Callable[[], None]
+        self, roads: Roads, vehicle: str, head: Stretch, way: Direction, look_again: Callable[[], None], careful: bool
     ) -> None:
+        self._careful = careful
         self._roads, self._vehicle, self._look_again = roads, vehicle, look_again
         self._head, self._way = head, way
         self.points: list[tuple[float, int, str]] = []  # ahead: where, which, and of which approach
@@ -41,6 +44,7 @@ class RoadWatch:
         self._heading: dict[str, Approach] = {}  # by crossing: where it is in an approach, and facing the road
         self._on_road: set[str] = set()  # approaches
         self._wary: set[str] = set()  # crossings
+        self.cautioned: set[str] = set()  # those that it has an order to crawl over
         self._met: set[str] = set()  # those whose obstacle it has been reported at
         self._minded: set[str] = set()  # those that it will be told about
 
@@ -60,7 +64,7 @@ class RoadWatch:
             lap, last = approach.laps[name], name == approach.section
             road_m = head.start_m + lap.end_m
             if approach.direction is not way:
-                if head.section.kind is SectionKind.TRACK and not last:  # it may reverse here
+                if head.section.kind is SectionKind.TRACK:  # it may reverse here
                     self._reach[approach.id] = max(reach for _, reach in lap.sensors)
             elif last and road_m < at_m:
                 if at_m - length_m < road_m:
@@ -88,7 +92,8 @@ class RoadWatch:
             return False
         if point == _Point.ROAD:
             secured_s = self.secured_s if self._head.on_sight_kmh == inf else -inf
-            roads.send(RoadReached(approach.crossing, roads.name_of(self._vehicle)))
+            roads.send(RoadReached(approach.crossing, roads.name_of(self._vehicle), speed_ms * 3.6))
+            self.cautioned.discard(approach.crossing)
             roads.monitor.reached(roads.agenda.now_s, self._vehicle, approach.crossing, secured_s)
             self._met.discard(approach.crossing)
             self._meet(approach.crossing, speed_ms, 0)
@@ -153,6 +158,8 @@ class RoadWatch:
         sites, minded, stopped = self._roads.sites, set(self._heading), False
         if self._heading:
             self._take_heed()
+        if self.cautioned:
+            self._crawl_as_ordered(view, stock, at_m, speed_ms)
         if self._wary or any(stretch.on_sight_kmh < inf for stretch in (self._head, *view.ahead)):
             soonest_m = at_m + speed_ms**2 / (2 * stock.braking_ms2 * EMERGENCY_BRAKING)
             for stretch, approach, road_m in self._roads_in(view):
@@ -162,7 +169,7 @@ class RoadWatch:
                 minded.add(approach.crossing)
                 if site.failed and on_sight:
                     view.slow.append((road_m, road_m + 1, CAUTION_KMH))
-                if unprotected := site.protected_s > self._roads.agenda.now_s:
+                if unprotected := self._careful and site.protected_s > self._roads.agenda.now_s:
                     self._roads.await_protection(approach.crossing)
                 if unprotected or site.covered or (on_sight and site.obstacle):
                     short_m = min(SIGNAL_CLEARANCE_M, (road_m - stretch.start_m) / 2)
@@ -176,6 +183,14 @@ class RoadWatch:
             if sites[name].obstacle and (sites[name].covered or stopped):
                 insort(self.points, (view.end_m, _Point.STAND, approach.id))
         self._mind(minded)
+
+    def _crawl_as_ordered(self, view: View, stock: Stock, at_m: float, speed_ms: float) -> None:
+        """An order that comes late gets the train down only to what its brakes allow."""
+        for _, approach, road_m in self._roads_in(view):
+            if approach.crossing in self.cautioned:
+                braked = 2 * stock.braking_ms2 * EMERGENCY_BRAKING * (road_m - at_m)
+                slowest_kmh = 3.6 * sqrt(max(0, speed_ms**2 - braked))
+                view.slow.append((road_m, road_m + 1, max(CAUTION_KMH, slowest_kmh)))
 
     def _roads_in(self, view: View) -> list[tuple[Stretch, Approach, float]]:
         found = [

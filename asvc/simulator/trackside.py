@@ -3,9 +3,19 @@
 from collections.abc import Callable
 
 from asvc.area.model import MOVABLE, Area, Direction, Position, SectionKind
-from asvc.field import Aspect, BlockChecked, CrossingChecked, CrossingState, NeighbourReceives, PointsDetected, Report
+from asvc.field import (
+    Aspect,
+    BlockChecked,
+    CrossingChecked,
+    CrossingState,
+    NeighbourHasSent,
+    NeighbourHasTrain,
+    NeighbourReceives,
+    PointsDetected,
+    Report,
+)
 from asvc.simulator.detectors import Detectors
-from asvc.simulator.events import Agenda, Fault, FaultKind, Truth
+from asvc.simulator.events import Agenda, Drivers, DropSignal, Fault, FaultKind, Truth
 from asvc.simulator.monitor import Monitor
 from asvc.simulator.roads import Roads
 
@@ -13,14 +23,18 @@ THROW_S = 3.0
 
 
 class Trackside:
-    def __init__(self, area: Area, agenda: Agenda, monitor: Monitor, report: Callable[[Report | Truth], None]) -> None:
+    def __init__(
+        self, area: Area, agenda: Agenda, monitor: Monitor, report: Callable[[Report | Truth | DropSignal], None]
+    ) -> None:
         self.area, self._agenda, self._monitor, self._report = area, agenda, monitor, report
+        self.drivers = Drivers.CAREFUL
         self.lies = {key: Position.PLUS for key, section in area.sections.items() if section.kind in MOVABLE}
         self.aspects = dict.fromkeys(area.signals, Aspect.STOP)
         self.vehicles: dict[str, list[str]] = {
             key: [] for key, section in area.sections.items() if section.kind is not SectionKind.OUTSIDE
         }
         self.running_in: dict[tuple[str, Direction], str] = {}  # off this line track, and not yet at its platform
+        self._leaving_area: dict[str, str] = {}  # by vehicle, the block that it is running out of
         self.faults: dict[str, set[FaultKind]] = {}
         self.detectors = Detectors(area, agenda, self.faults, report)
         self.roads = Roads(area, agenda, monitor, report)
@@ -79,6 +93,9 @@ class Trackside:
         self._monitor.signal(self._agenda.now_s, signal, aspect is Aspect.STOP)
         self._changed(signal)
 
+    def drop_signal(self, signal: str) -> None:
+        self._report(DropSignal(signal))
+
     def throw(self, points: str, position: Position) -> None:
         self._throw_count += 1
         self._throws[points] = (self._throw_count, position)
@@ -111,7 +128,10 @@ class Trackside:
         if line_track and station and self.area.stations[station].tracks:
             self.running_in[line_track, direction] = vehicle
         elif line_track and name not in self.vehicles:
+            self._leaving_area[vehicle] = behind
             self._report(NeighbourReceives(line_track))
+        elif behind not in self.vehicles and (onto := self.area.sections[name].line_track):
+            self._report(NeighbourHasSent(onto))
 
     def arrived(self, vehicle: str) -> None:
         for key in [key for key, running in self.running_in.items() if running == vehicle]:
@@ -123,5 +143,8 @@ class Trackside:
         if name in self.vehicles:
             self.vehicles[name].remove(vehicle)
             self.detectors.count(name, -axles)
+            if self._leaving_area.get(vehicle) == name:
+                del self._leaving_area[vehicle]
+                self._report(NeighbourHasTrain(self.area.sections[name].line_track or ""))
             self.unwatch(vehicle, name)
             self._changed(name)

@@ -6,8 +6,9 @@ from dataclasses import replace
 from math import inf
 
 from asvc.area.model import BERTHS, SectionKind, SignalKind
-from asvc.simulator.events import Agenda, Called, Finished, Sighting, Truth
+from asvc.simulator.events import Agenda, Called, Drivers, Finished, Sighting, Truth
 from asvc.simulator.lookout import Stretch, View, look
+from asvc.simulator.overrun import Overrun
 from asvc.simulator.road_watch import RoadWatch
 from asvc.simulator.trackside import Trackside
 from asvc.traffic.course import Course, Spot, Waypoint
@@ -49,6 +50,8 @@ class Train:
         self._roads: RoadWatch | None = None  # once it is placed, in an area with level crossings
         self._view = View()
         self._permitted: str | None = None
+        self._overruns: list[Overrun] = []
+        self._cautioned: set[str] = set()  # level crossings
         self.portions: list[Train] = []  # uncoupled from it
         self._waypoint = 0  # the one that it stands at, or else the next
         self._standing = True
@@ -76,7 +79,11 @@ class Train:
         self._under = [Stretch(section, 0, section.length_m, start.stage)]
         self._trackside.enter(self.id, self._axles, section.id, self._way, section.id, 0, start.spot is Spot.TRACK)
         if self._trackside.area.crossings:
-            self._roads = RoadWatch(self._trackside.roads, self.id, self._under[0], self._way, self._look_again)
+            careful = self._trackside.drivers is Drivers.CAREFUL
+            self._roads = RoadWatch(
+                self._trackside.roads, self.id, self._under[0], self._way, self._look_again, careful
+            )
+            self._roads.cautioned = self._cautioned
             self._roads.head_in(self._under[0], self._way, self._from_m, self._stock.length_m)
         self._dwelt_s = self._agenda.now_s
         self._later(self._ready_s, self._leave)
@@ -104,6 +111,23 @@ class Train:
             self._dwelt_s = max(self._ready_s, self._agenda.now_s) + by_s
         else:
             self._linger_s += by_s
+
+    def miss_entry_signal(self, station: str) -> None:
+        self._overruns.append(Overrun(station, self._trackside, self._agenda, self._look_if_under_way))
+        self._look_if_under_way()
+
+    def answers_to(self, number: str) -> bool:
+        """Whether it has been let into the area, and carries this number anywhere in it."""
+        numbers = (each.lstrip("0") for stage in self._course.stages for each in (stage.number, stage.next_number))
+        return bool(self._under) and not self.gone and number.lstrip("0") in numbers
+
+    def take_caution_order(self, crossing: str) -> None:
+        self._cautioned.add(crossing)
+        self._look_if_under_way()
+
+    def _look_if_under_way(self) -> None:
+        if not (self._standing or self.gone):
+            self._look_again()
 
     def stands_on(self, track: str) -> bool:
         return self._standing and not self.gone and [stretch.section.id for stretch in self._under] == [track]
@@ -161,6 +185,8 @@ class Train:
             self._drive()
 
     def _look(self, waypoint: int, at_m: float, speed_ms: float) -> View:
+        for overrun in self._overruns:
+            self._under[-1] = overrun.called_on(self._under[-1])
         view = look(
             self._trackside,
             self._course,
@@ -172,6 +198,8 @@ class Train:
             speed_ms,
             self._permitted,
         )
+        for overrun in self._overruns:
+            overrun.mislead(view, self._under[-1])
         if self._roads:
             self._roads.restrict(view, self._stock, at_m, speed_ms)
         self._trackside.watch(self.id, view.watched, self._look_again)
@@ -274,6 +302,8 @@ class Train:
         if signal := self._trackside.area.signal_between.get((behind, entered.section.id)):
             self._trackside.unwatch(self.id, signal.id)
             self._permitted = None
+            for overrun in self._overruns:
+                overrun.passes(signal)
         roads, speed_ms = self._roads, self._profile.at_time(self._agenda.now_s - self._from_s)[1]
         stop_s = max(speed_ms, roads.braking_from_ms if roads else 0) / self._stock.braking_ms2
         self._trackside.enter(

@@ -15,8 +15,9 @@ from asvc.field import (
     SendCode,
     ThrowPoints,
 )
+from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.core import Interlocking, Order
-from jop_adapter.messages import AskMenu, Refused, Role, RouteShown, SetRoute
+from jop_adapter.messages import AcknowledgeAlarm, AskMenu, Refused, Role, RouteShown, SetRoute
 
 
 class Rig:
@@ -85,18 +86,29 @@ class Rig:
         for section in sections:
             self.report(SectionDetected(section, False))
 
+    def leave(self, section):
+        """It reads free because the train has gone: a counter has counted its last axle out."""
+        self.report(SectionDetected(section, False, counted_out=self.area.sections[section].counted or None))
+
+    def place(self, *sections):
+        """Put a train there from nowhere, and acknowledge the alarm that this raises."""
+        self.occupy(*sections)
+        for number, alarm in list(self.state.alarms.items()):
+            if alarm.element in sections and Alarm.NO_TRAIN in alarm.text:
+                self.order(AcknowledgeAlarm(number))
+
     def run_over(self, *sections):
         """A short train that stands in the first section goes on to the last."""
         for behind, section in pairwise(sections):
             self.occupy(section)
-            self.free(behind)
+            self.leave(behind)
             self.wait(5)
 
     def aspect(self, signal):
         return self.state.aspects.get(signal, "stop")
 
-    def alarms(self):
-        return [alarm.text for alarm in self.state.alarms.values()]
+    def alarms(self, kind=""):
+        return [alarm.text for alarm in self.state.alarms.values() if kind in alarm.text]
 
     def menu(self, element):
         return self.report(Order(Role.OPERATOR, AskMenu(element)))[0]

@@ -9,6 +9,7 @@ import pytest
 
 from asvc.area.model import Direction
 from asvc.field import CodeDetected, JointsChecked, OverlayDetected, SectionDetected, ZeroCounter
+from asvc.interlocking.alarms import Alarm
 from jop_adapter.messages import (
     AcknowledgeAlarm,
     ControlState,
@@ -93,7 +94,7 @@ def test_k6_a_shunting_route_checks_neither_circuit_nor_code():
 
 def test_k7_loss_of_shunt_is_evaluated_on_a_circuit_that_detects_and_not_on_one_over_counters():
     rig = Rig(junction(line_keys='blocks = 3\ndetection = "circuits"'))
-    rig.occupy("J:V2", "J-E/1:2")
+    rig.place("J:V2", "J-E/1:2")
     rig.order(EnterNumber("J-E/1:2", "1"))
     rig.report(OverlayDetected(KO1, True))
     rig.report(OverlayDetected(KO1, False))
@@ -142,18 +143,18 @@ def test_k9_a_lasting_disagreement_raises_one_alarm(offset_m, seconds, reading):
     rig = Rig(junction(offset_m))
     rig.report(reading)
     rig.wait(seconds - 1)
-    assert rig.alarms() == []
+    assert rig.alarms(Alarm.MISMATCH) == []
     rig.wait(1)
-    [alarm] = rig.state.alarms.values()
+    *_, alarm = rig.state.alarms.values()
     assert (alarm.text, alarm.time_s, alarm.station) == ("Z1 – Z3 - Nesoulad PCN a KO.", seconds, "J")
     rig.wait(1000)
-    assert len(rig.alarms()) == 1
+    assert len(rig.alarms(Alarm.MISMATCH)) == 1
 
 
 def test_k9_one_occupied_counter_agrees_with_an_occupied_circuit(rig):
     rig.report(OverlayDetected(KO1, True))
     rig.wait(19)
-    rig.occupy("J:V3")
+    rig.place("J:V3")
     rig.wait(1000)
     assert rig.alarms() == []
 
@@ -163,9 +164,9 @@ def test_k9_the_alarm_goes_to_the_workstation_in_control(rig):
     rig.order(PassControl("J", ControlState.TAKEN), sender=Role.LOCAL)
     rig.occupy("J:V3")
     rig.wait(20)
-    assert rig.state.alarms[1].workstation is Role.LOCAL
-    assert rig.order(AcknowledgeAlarm(1)).reasons
-    assert (rig.order(AcknowledgeAlarm(1), sender=Role.LOCAL), rig.alarms()) == (None, [])
+    assert [alarm.workstation for alarm in rig.state.alarms.values()] == [Role.LOCAL, Role.LOCAL]
+    assert rig.order(AcknowledgeAlarm(2)).reasons
+    assert (rig.order(AcknowledgeAlarm(2), sender=Role.LOCAL), rig.alarms(Alarm.MISMATCH)) == (None, [])
 
 
 def test_k11_counters_on_an_automatic_block_bar_no_departure_and_an_overlay_is_compared_as_a_whole():
@@ -174,12 +175,12 @@ def test_k11_counters_on_an_automatic_block_bar_no_departure_and_an_overlay_is_c
     rig.report(OverlayDetected("J-E/1:PCN", True))
     rig.report(OverlayDetected("J-E/1:PCN P", True))
     rig.set("J 1L>E/1")
-    rig.occupy("J-E/1:3")
+    rig.place("J-E/1:3")
     rig.wait(60)
-    assert (rig.aspect("J 1L"), rig.alarms()) == ("proceed", [])
+    assert (rig.aspect("J 1L"), rig.alarms()) == ("proceed", ["P - Nesoulad PCN a KO."])  # its own block is free
     rig.free("J-E/1:3")
     rig.wait(20)
-    assert rig.alarms() == ["T J-E/1 - Nesoulad PCN a KO."]
+    assert rig.alarms() == ["P - Nesoulad PCN a KO.", "T J-E/1 - Nesoulad PCN a KO."]
 
 
 def test_k12_a_route_over_a_crossover_sends_no_code_in_the_junction(rig):

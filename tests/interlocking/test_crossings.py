@@ -3,6 +3,7 @@
 import pytest
 
 from asvc.interlocking import approaching, conditions, crossings
+from asvc.simulator.events import Drivers
 from jop_adapter.messages import CrossingMode, Role, WorkCrossing
 from tests.interlocking.rig import Rig
 from tests.support import TWO_TRACKS, at, event, loop_area, prepare, run
@@ -57,16 +58,18 @@ def test_x5_a_slower_train_gets_the_warning_that_was_calculated(logic, expected_
     assert lit_s + 1 == pytest.approx(expected_s, abs=0.6)
 
 
-def test_x2_a_train_at_a_block_signal_leaves_the_road_open_and_then_waits_for_the_warning():
+def test_x2_a_block_signal_at_stop_does_not_delay_the_warning():
     stuck = lasting("fail-crossing", "6:05:05", "6:09")
-    result = run(crossing_area(kind="full"), EASTWARDS, LATE + stuck)
-    assert result.find("warning_started")[0]["t"] == at("6:09") + 1
+    result = run(crossing_area(kind="full"), EASTWARDS, LATE + stuck, drivers=Drivers.BARE)
+    unhindered = run(crossing_area(kind="full"), EASTWARDS, LATE)
+    assert result.find("warning_started")[0]["t"] == pytest.approx(unhindered.find("warning_started")[0]["t"], abs=1)
     assert breaches(result.trace, result.day.area.crossings["P"]) == set()
 
 
-def test_x2_a_train_that_passes_a_block_signal_on_sight_waits_at_the_road():
+@pytest.mark.parametrize("drivers", Drivers)
+def test_x2_a_train_that_passes_a_block_signal_on_sight_has_had_its_whole_warning(drivers):
     stuck = event("fail-detection", at="6:06", until="6:30", between=["W", "A"], block=6)
-    result = run(crossing_area(km=3.9, kind="full"), EASTWARDS, LATE + stuck)
+    result = run(crossing_area(km=3.9, kind="full"), EASTWARDS, LATE + stuck, drivers=drivers)
     assert result.find("crossing_reached")[0]["t"] < at("6:12")
     assert breaches(result.trace, result.day.area.crossings["P"]) == set()
 
@@ -174,8 +177,8 @@ def test_the_monitor_finds_an_approach_that_is_too_short():
 
 def test_the_monitor_finds_a_signal_that_does_not_wait(monkeypatch):
     monkeypatch.setattr(approaching, "may_clear", lambda state, signal, ready: ready)
-    stuck = lasting("fail-crossing", "6:05:05", "6:09")
-    assert violations(crossing_area(kind="full"), EASTWARDS, LATE + stuck) == {TOO_SOON}
+    area = loop_area(TWO_TRACKS + '\ncrossings = [{name = "P", sections = ["Z2"], kind = "full"}]')
+    assert violations(area, "1,W,,6:00 ,A,6:05,6:06,1 ,E,6:11", lasting("fail-crossing", "6:00", "6:09")) == {TOO_SOON}
 
 
 def test_the_monitor_finds_a_signal_that_ignores_a_failure(monkeypatch):

@@ -110,7 +110,7 @@ def test_l11_a_number_has_at_most_six_digits(rig, number):
 
 
 def test_l7_a_train_called_on_against_the_consent_bars_opposing_departures_until_the_line_is_empty(rig):
-    rig.occupy("B:1")
+    rig.place("B:1")
     rig.order(EnterNumber("B:1", "2"))
     rig.confirmed(SetRoute("B S1>A", calling_on=True))
     rig.run_over("B:1", "B:V2", "B:V1", "B:Z1", "A-B:2")

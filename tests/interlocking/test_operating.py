@@ -139,12 +139,12 @@ def test_l8_locked_points_never_move_and_occupied_ones_only_by_a_documented_act(
 
 
 def test_l8_points_occupied_while_undetected_are_trailed_and_bar_routes_until_restored(rig):
-    rig.occupy("A:V3")
+    rig.place("A:V3")
     rig.report(PointsDetected("A:V3", None))
     rig.free("A:V3")
     assert rig.reasons(RestorePoints("A:V3")) == ["A:V3: not detected in position"]
     rig.report(PointsDetected("A:V3", Position.PLUS))
-    assert (rig.reasons("A S>1"), rig.alarms()) == (["A:V3: trailed"], ["V3 - Rozřez."])
+    assert (rig.reasons("A S>1"), rig.alarms()) == (["A:V3: trailed"], ["V3 - Ztráta dohledu.", "V3 - Rozřez."])
     assert rig.confirmed(RestorePoints("A:V3")) is None
     assert rig.reasons("A S>1") == []
 
@@ -195,20 +195,20 @@ def test_f9_a_section_that_reads_free_under_a_train_for_a_moment_releases_nothin
 
 def test_f9_a_train_that_vanishes_keeps_its_track_occupied_and_raises_an_alarm(rig):
     rig.set("A L>1")
-    rig.occupy("W-A:1")
+    rig.place("W-A:1")
     rig.run_over("W-A:1", "A:Z1", "A:V1", "A:V2", "A:1")
     rig.free("A:1")
     rig.wait(600)
     assert (rig.reasons("A S>1"), rig.alarms()) == (["A:1: occupied"], ["1 - Ztráta vlaku."])
     assert rig.confirmed(ResetCounter("A:1")) is None
     assert rig.reasons("A S>1") == []
-    rig.order(AcknowledgeAlarm(1))
+    rig.order(AcknowledgeAlarm(2))
     assert rig.alarms() == []
 
 
 @pytest.mark.parametrize("received", [False, True])
 def test_f9_a_train_leaves_the_area_only_if_the_neighbour_sees_it_come(rig, received):
-    rig.occupy("A-E:1")
+    rig.place("A-E:1")
     rig.order(EnterNumber("A-E:1", "1"))
     if received:
         rig.report(NeighbourReceives("A-E"))

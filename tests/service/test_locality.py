@@ -38,9 +38,7 @@ def trace_of(seed, policy):
 
 @pytest.mark.parametrize(("seed", "policy"), [(1, Policy.TIMETABLE), (2, Policy.FIRST_COME)])
 def test_looking_at_everything_after_each_change_gives_the_same_day(monkeypatch, seed, policy):
-    trace, supervise = trace_of(seed, policy), Interlocking._supervise
+    trace, supervise = trace_of(seed, policy), Interlocking._supervise_stations
     monkeypatch.setattr(Attention, "concerns", lambda self, train: train.wait is not None)
-    monkeypatch.setattr(
-        Interlocking, "_supervise", lambda self, now_s, element=None, around=None: supervise(self, now_s, element)
-    )
+    monkeypatch.setattr(Interlocking, "_supervise_stations", lambda self, _: supervise(self, self.state.area.stations))
     assert trace_of(seed, policy) == trace

@@ -46,7 +46,8 @@ def test_a_missed_axle_leaves_the_counter_occupied_beside_a_free_circuit_until_i
     centre, shown = watch(0, Fault(FaultKind.MISCOUNT, "A:Z1"))
     state = centre.interlocking.state
     assert (state.occupied["A:Z1"], state.occupied["A:KO K"]) == (True, False)
-    assert [item.text for _, item in shown if isinstance(item, AlarmShown)] == ["Z1 - Nesoulad PCN a KO."]
+    alarms = [item.text for _, item in shown if isinstance(item, AlarmShown)]
+    assert alarms == ["Z1 - Obsazení bez vlaku.", "Z1 - Nesoulad PCN a KO."]
     reset = ResetCounter("A:Z1")
     confirm = Confirm(reset, (Caution(CautionKind.RESET, "A:Z1"),), "ASDF")
     centre.handle(at("6:20"), [(Role.OPERATOR, confirm), (Role.OPERATOR, reset)])

@@ -11,7 +11,11 @@ const ALARMS = { "Vozidlo mimo povolení": "a vehicle is outside its authority",
   "Přejezd ovlivněn bez povolení": "a level crossing was set off with no authority", "Vlak odjel bez konce": "a train has left without its tail",
   "Ztráta vlaku": "train lost", "Ztráta šuntu": "train lost", Rozřez: "trailed",
   "Nesoulad PCN a KO": "axle counter and track circuit disagree", "Nouzový stav PZZ": "emergency state",
-  "Porucha PZZ": "failed", "Překážka na přejezdu": "obstacle" };
+  "Porucha PZZ": "failed", "Překážka na přejezdu": "obstacle", "Obsazení bez vlaku": "occupied, with no train to explain it",
+  "Ztráta komunikace": "no data", "Kód VZ nelze vypnout": "the cab-signal code does not go off",
+  "Porucha izolovaných styků": "the insulated joints have failed", "Ztráta dohledu": "detection lost",
+  "Výhybka se nepřestavila": "did not come over", "Porucha TZZ": "the line block has failed",
+  "Projetí návěstidla": "passed at stop" };
 const ROADS = { open: "road open", warning: "lights on", falling: "barriers falling", closed: "barriers down",
   blocked: "road blockers up", rising: "barriers rising" };
 const CROSSING_MODES = { closed: ["UZ", "Close crossing {0}"], open: ["NOT", "Open crossing {0} in an emergency"],

@@ -1,0 +1,121 @@
+"""L5. Follows each train from section to section, so that no single detector is trusted to say that it has gone.
+
+A section *has a train* once it was entered from the one before it. It is free again only after the train was seen to
+enter the next. If it reads free without that, the train is *lost*: either this detector has failed, or the next one
+has and the train is there unseen. So this section stays occupied, and the next is *suspect*, until each is reset.
+An occupation that no train explains is *stray*.
+"""
+
+from asvc.area.model import Section, SectionKind
+from asvc.interlocking import conditions, routes
+from asvc.interlocking.alarms import Alarm
+from asvc.interlocking.state import State, Tail
+
+
+def entered(state: State, section: Section, was_suspect: bool) -> None:
+    """The section has turned from free to occupied. Note which train came into it, if any did."""
+    came_from = [name for name in conditions.feeders(state, section) if not state.is_free(name)]
+    for name in came_from:
+        if name in state.with_train:
+            state.left_for[name] = section.id
+    tail = state.tails.pop(section.id, None)
+    if section.kind is SectionKind.SIDING:
+        return  # stock comes and goes unseen, by way of the yard
+    if came_from or was_suspect or conditions.neighbour_sends_into(state, section):
+        state.with_train.add(section.id)
+    elif tail:
+        state.with_train.add(section.id)
+        state.left_for[section.id] = tail.beyond
+        state.alarm(Alarm.SHUNT_LOST, section.id)
+    else:
+        _mark_stray(state, section.id)
+
+
+def leaving(state: State, section: Section) -> None:
+    """The section reads free, and its train has been seen to go on."""
+    beyond = state.left_for.get(section.id)
+    if beyond is None:  # it was counted out into a section that showed occupied already
+        for name in conditions.ways_on(state, section):
+            if not state.is_free(name) and state.area.sections[name].kind is not SectionKind.SIDING:
+                state.with_train.add(name)
+    elif not section.counted:
+        state.tails[section.id] = Tail(beyond, state.now_s + state.timing.joint_clearing_s)
+    passed_through(state, section.id)
+
+
+def passed_through(state: State, name: str) -> None:
+    """A train has left this section, or reached the neighbour whole. So nothing of it is in the section before."""
+    for behind in [block for block, tail in state.tails.items() if tail.beyond == name]:
+        _forget_tail(state, behind)
+    for behind in [section for section, beyond in state.left_for.items() if beyond == name]:
+        if behind in state.freeing:
+            continue
+        del state.left_for[behind]
+        if not conditions.portion_remains(state, behind):
+            state.with_train.discard(behind)
+            _mark_stray(state, behind)
+
+
+def freed(state: State, name: str) -> None:
+    """The section now counts as free."""
+    state.with_train.discard(name)
+    state.left_for.pop(name, None)
+    clear_stray(state, name)
+
+
+def lose(state: State, section: Section) -> None:
+    state.lost.add(section.id)
+    state.left_for.pop(section.id, None)
+    state.alarm(Alarm.TRAIN_LOST if section.counted else Alarm.SHUNT_LOST, section.id)
+    state.show_section(section.id)
+    for name in conditions.ways_on(state, section):
+        if name in state.with_train or state.area.sections[name].kind is SectionKind.OUTSIDE:
+            continue
+        state.suspect[name] = section.id
+        routes.stop_timer_over(state, name)
+        state.show_section(name)
+        state.unsettled[name] = None
+
+
+def found(state: State, section: Section) -> None:
+    """A lost section reads occupied again. That is its own train, unless another could have come in behind it."""
+    state.lost.remove(section.id)
+    state.show_section(section.id)
+    if all(map(state.is_free, conditions.feeders(state, section))):
+        for name in [name for name, behind in state.suspect.items() if behind == section.id]:
+            clear_suspicion(state, name)
+
+
+def clear_suspicion(state: State, name: str) -> None:
+    del state.suspect[name]
+    state.show_section(name)
+    state.unsettled[name] = None
+
+
+def no_data(state: State, name: str) -> None:
+    state.alarm(Alarm.NO_DATA, name)
+    if name not in state.with_train:
+        _mark_stray(state, name)
+
+
+def _mark_stray(state: State, name: str) -> None:
+    if name not in state.stray and state.occupied.get(name):
+        state.alarm(Alarm.NO_TRAIN, name)
+    state.stray.add(name)
+    state.unsettled[name] = None
+
+
+def clear_stray(state: State, name: str) -> None:
+    if name in state.stray:
+        state.stray.remove(name)
+        state.unsettled[name] = None
+
+
+def _forget_tail(state: State, block: str) -> None:
+    del state.tails[block]
+    state.unsettled[block] = None
+
+
+def run_timers(state: State) -> None:
+    for block in [block for block, tail in state.tails.items() if tail.until_s <= state.now_s]:
+        _forget_tail(state, block)

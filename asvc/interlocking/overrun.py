@@ -1,0 +1,56 @@
+"""L12. A train passes a signal at stop: the alarm, and the track that is held until it can have stopped."""
+
+from collections.abc import Iterator
+
+from asvc.area.model import BERTHS, Direction, Section, Signal, SignalKind
+from asvc.interlocking import conditions
+from asvc.interlocking.alarms import Alarm
+from asvc.interlocking.state import State
+from jop_adapter.messages import RouteState
+
+
+def note_entry(state: State, section: Section) -> None:
+    """The section has turned occupied. Call this before its route hears of that and puts its signal to stop."""
+    lock = state.routes.get(state.locked_by.get(section.id, ""))
+    expected = [name for name in conditions.feeders(state, section) if not state.is_free(name)]
+    for signal in state.area.signals_into.get(section.id, ()):
+        if expected and signal.rear not in expected:
+            continue  # the train of its own route has come in from another side
+        if not _may_have_passed(state, signal):
+            continue
+        state.alarm(Alarm.SIGNAL_PASSED, signal.id)
+        on_locked_route = lock and lock.route.signal == signal.id and lock.state is not RouteState.SETTING
+        if not on_locked_route:
+            _hold_track_beyond(state, signal)
+
+
+def _may_have_passed(state: State, signal: Signal) -> bool:
+    """The signal is an absolute one at stop, and a train is in front of it."""
+    if signal.kind in (SignalKind.BLOCK, SignalKind.BOUNDARY) or signal.id in state.aspects:
+        return False
+    if signal.rear not in state.with_train:
+        return False
+    return signal.direction in conditions.directions_in(state, state.area.sections[signal.rear])
+
+
+def _hold_track_beyond(state: State, signal: Signal) -> None:
+    """What is held counts as occupied, so signals into it drop, and its points stay as they lie."""
+    for name in _reachable(state, signal.ahead, signal.direction):
+        state.endangered[name] = state.now_s + state.timing.stopping_s
+        state.show_section(name)
+        state.unsettled[name] = None
+
+
+def _reachable(state: State, name: str, direction: Direction) -> Iterator[str]:
+    """From this section on as the points lie, up to the next track or block."""
+    yield name
+    if state.area.sections[name].kind not in BERTHS:
+        for leg in conditions.legs_open(state, name, direction):
+            yield from _reachable(state, leg, direction)
+
+
+def run_timers(state: State) -> None:
+    for name in [name for name, until_s in state.endangered.items() if until_s <= state.now_s]:
+        del state.endangered[name]
+        state.show_section(name)
+        state.unsettled[name] = None
