@@ -43,6 +43,36 @@ class CentreState(StrEnum):
     RECOVERING = "recovering"  # until every vehicle has logged in again
 
 
+class TroubleKind(StrEnum):
+    CENTRE_FAILED = "centre failed"
+    RADIO_FAILED = "radio failed"  # for one train, or with none named for all
+    OUT_OF_TOUCH = "out of touch"
+    UNIT_FAILED = "unit failed"
+    CROSSING_FAILED = "crossing failed"
+    CROSSING_EMERGENCY = "crossing in its emergency state"
+    CROSSING_AHEAD = "failed crossing ahead"  # and the driver has not been told
+    OBSTRUCTION = "obstruction"  # a driver on sight has stopped short of other vehicles
+    CONFLICT = "conflict"
+
+
+@dataclass(frozen=True, slots=True)
+class Trouble:
+    kind: TroubleKind
+    element: str
+    train: str = ""
+
+
+class Unchecked(StrEnum):
+    """What a documented act takes on trust, where no reason for a refusal already says it."""
+
+    UNSUPERVISED = "the unit does not supervise an order by voice"
+    TURNING_BACK = "the vehicle turns back on the line"
+    DRIVERS_WORD = "freed on the driver's word alone"
+    VEHICLES_LEFT = "vehicles were left here"
+    SUSPECTED = "something set off a level crossing here"
+    CONFLICT = "two trains met here"
+
+
 @dataclass(frozen=True, slots=True)
 class ConfirmLogin(Command):
     train: str
@@ -108,3 +138,10 @@ class StrayShown(Indication):
 @dataclass(frozen=True, slots=True)
 class RadioCentreShown(Indication):
     state: CentreState
+
+
+@dataclass(frozen=True, slots=True)
+class TroublesShown(Indication):
+    """All that is wrong now. Each raised an alarm as it began, and stays here until its cause ends."""
+
+    troubles: tuple[Trouble, ...]

@@ -19,6 +19,7 @@ class Authority:
     restrictions: tuple[str, ...] = ()
     until_s: float | None = None  # of shunting
     by_voice: bool = False
+    failed_crossings: tuple[str, ...] = ()  # to be passed at a crawl; each is among the restrictions too
 
 
 def kind_of(leg: Route) -> AuthorityKind:

@@ -35,6 +35,9 @@ class Vehicle:
     by_voice: bool = False
     counted: bool = False  # its first login has been confirmed
     received: bool = False  # B9: the staffed station has reported it in
+    unit_failed: bool = False
+    stands_short_of: str | None = None  # a section in which its driver sees other vehicles
+    cautioned: set[str] = field(default_factory=set)  # failed crossings that its driver has been told of by voice
     fouls: tuple[str, ...] = ()
     trailing: list[Route] = field(default_factory=list)  # run, but still under its tail
     authorities: list[Authority] = field(default_factory=list)
@@ -62,6 +65,8 @@ class Book:
         self.left: set[str] = set()  # sections with vehicles that are not logged in
         self.promised: set[str] = set()  # sidings onto which stock is coming from the yard
         self.suspected: set[str] = set()  # line sections in which something set off a crossing
+        self.conflicts: dict[str, str] = {}  # sections in which a train has met another, with its number
+        self.radio_faults: list[str] = []  # the numbers of the trains cut off; an empty one stands for all
         self.clearances: dict[str, str] = {}  # B9: the last train out of a line section, until that is confirmed
         self.unheard: set[str] = set()  # B9: those line sections, until the staffed station has reported it in
         self.marks: dict[tuple[str, Mark], str] = {}
@@ -97,7 +102,11 @@ class Book:
     def occupied(self, apart_from: Vehicle | None = None) -> set[str]:
         others = (vehicle for vehicle in self.vehicles.values() if vehicle is not apart_from)
         under = {section for vehicle in others for section in (vehicle.place, *vehicle.fouls)}
-        return {key for key in under if not self.is_outside(key)} | self.left | self.suspected | self.unheard
+        return {key for key in under if not self.is_outside(key)} | self.unaccounted() | self.unheard
+
+    def unaccounted(self) -> set[str]:
+        """The sections that stay occupied until the dispatcher declares them free."""
+        return self.left | self.suspected | self.conflicts.keys()
 
     def strays(self) -> set[str]:
         """Line sections that hold something for which they were not reserved, and that another train may run in."""
@@ -122,7 +131,8 @@ class Book:
         """One that is open is not raised again."""
         if all((alarm.text, alarm.element) != (text, element) for alarm in self.alarms.values()):
             self._alarms += 1
-            station = self.area.sections[element].station
+            section = self.area.sections.get(element)
+            station = section.station if section else None
             self.alarms[self._alarms] = jop.AlarmShown(self._alarms, text, element, station, now_s, Role.OPERATOR)
             self.outbox.append(self.alarms[self._alarms])
 
@@ -148,11 +158,17 @@ class Book:
 
     def move(self, now_s: float, vehicle: Vehicle, place: Place, section: str) -> None:
         """B6. The vehicle is in this section. If its authority leads there, what lies behind is free."""
-        legs = legs_of(vehicle.authorities) if section != vehicle.place else []
-        reached = next((leg for leg in legs if leg.target == section), None)
         vehicle.code, vehicle.fouls, vehicle.reported_s = place.code, place.fouls, now_s
         self._release(vehicle)
-        for leg in legs[: legs.index(reached) + 1] if reached else ():
+        if section == vehicle.place:
+            return
+        legs = legs_of(vehicle.authorities)
+        reached = next((leg for leg in legs if leg.target == section), None)
+        run = legs[: legs.index(reached) + 1] if reached else []
+        for behind in (vehicle.place, *(key for leg in run for key in leg.path if key != section)):
+            # An order to crawl is for one passage.
+            vehicle.cautioned -= {crossing.id for crossing in self.area.crossings_on.get(behind, ())}
+        for leg in run:
             self._step(vehicle, leg.target)
             vehicle.trailing.append(leg)
             self._release(vehicle, leg)
@@ -161,7 +177,7 @@ class Book:
             for authority in before[: len(before) - len(vehicle.authorities)]:
                 self.become(vehicle, replace(authority, legs=()), AuthorityState.FULFILLED)
             self.outbox += (self.authority_shown(vehicle, authority) for authority in vehicle.authorities[:1])
-        elif section != vehicle.place:
+        else:
             self._step(vehicle, section)
             self.suspected.discard(section)  # only a vehicle that had no authority for it explains a crossing
 
@@ -178,11 +194,11 @@ class Book:
 
     def _step(self, vehicle: Vehicle, section: str) -> None:
         origin, target = (None if self.is_outside(key) else key for key in (vehicle.place, section))
-        if origin in self.line.exits and origin and target is None:
-            self.clearances[origin] = vehicle.train
-            self.unheard |= set() if vehicle.received else {origin}
-        elif origin is None and target:  # the station has sent a train the other way, so it has had the last one
-            self.clearances.pop(target, None)
+        if vehicle.place in self.line.exits and target is None:
+            self.clearances[vehicle.place] = vehicle.train
+            self.unheard |= set() if vehicle.received else {vehicle.place}
+        elif origin is None:  # the station has sent a train the other way, so it has had the last one
+            self.clearances.pop(section, None)
         vehicle.place = section
         if origin or target:
             self.outbox.append(jop.NumberMoved(vehicle.train, origin, target))

@@ -7,21 +7,22 @@ stands, and logs in again. Until then the book keeps all that was ever sent to i
 from collections.abc import Iterable
 from math import inf
 
-from asvc.area.model import Area, Direction
+from asvc.area.model import Area, Direction, Route
 from asvc.radioblock import telegrams as tell
 from asvc.radioblock.authority import Authority, legs_of, shortened
 from asvc.radioblock.book import Book, Vehicle
 from asvc.radioblock.commands import judge, log_out
 from asvc.radioblock.display import Display
 from asvc.radioblock.session import STALE_AFTER_S, Session
-from asvc.radioblock.telegrams import Frame, Hangup, StopCall
+from asvc.radioblock.telegrams import Call, Frame, Hangup
+from asvc.radioblock.troubles import alarm_text, troubles
 from jop_adapter import messages as jop
 from jop_adapter.messages import Caution, Command, Indication, Role, Why
-from jop_adapter.radioblock import AuthorityKind, AuthorityState, CentreState, Login
+from jop_adapter.radioblock import AuthorityKind, AuthorityState, CentreState, Login, Trouble
 
 CALLS_EVERY_S = 60.0  # on a vehicle that must log in again
 
-Output = Indication | Frame | StopCall
+Output = Indication | Frame | Call
 
 
 class RadioblockCentre:
@@ -31,7 +32,8 @@ class RadioblockCentre:
         self._sessions: dict[str, Session] = {}
         self._ended: dict[str, tuple[float, float]] = {}  # of a vehicle that has logged out: its session, and when
         self._calls_s: dict[str, float] = {}
-        self._radio: list[Frame | StopCall] = []
+        self._radio: list[Frame | Call] = []
+        self._troubles: list[Trouble] = []  # those whose alarm has been raised
         self._changed = False
         self.display.changes()
         self.book.outbox += self.display.everything()
@@ -52,9 +54,19 @@ class RadioblockCentre:
             self._radio.append(Frame(key, book.vehicles[key].session_s, now_s, True, hangup=Hangup()))
         if book.state is CentreState.RECOVERING and not self._calls_s:
             book.state, self._changed = CentreState.WORKING, True
-        outputs = [*book.outbox, *(self.display.changes() if self._changed else ()), *self._radio]
+        if self._changed:
+            self._raise_alarms(now_s)
+            book.outbox += self.display.changes()
+        outputs = [*book.outbox, *self._radio]
         book.outbox, self._radio, self._changed = [], [], False
         return outputs
+
+    def _raise_alarms(self, now_s: float) -> None:
+        before = self._troubles
+        self._troubles = list(troubles(self.book))
+        for trouble in self._troubles:
+            if trouble not in before:
+                self.book.alarm(now_s, alarm_text(trouble), trouble.element)
 
     # From the dispatcher
 
@@ -64,13 +76,14 @@ class RadioblockCentre:
             return
         verdict = judge(self.book, now_s, command)
         unconfirmed = not set(verdict.cautions) <= set(confirmed)
-        if verdict.reasons or unconfirmed or verdict.effect is None:
+        if verdict.reasons or unconfirmed:
             cautions = tuple(verdict.cautions) if unconfirmed else ()
             self.book.outbox.append(jop.Refused(sender, command, tuple(verdict.reasons), cautions))
             return
         self._changed = True
+        assert verdict.effect is not None
         for said in verdict.effect() or ():
-            if isinstance(said, StopCall):
+            if isinstance(said, Call):
                 self._radio.append(said)
             else:
                 vehicle, telegram = said
@@ -101,6 +114,12 @@ class RadioblockCentre:
     def crossing_checked(self, crossing: str, state: str) -> None:
         self.book.crossings[crossing] = state
         self.book.outbox.append(jop.CrossingShown(crossing, state))
+        self._changed = True
+
+    def radio_checked(self, cut_off: list[str]) -> None:
+        """The radio network names the trains that it cannot reach. An empty number stands for all."""
+        self.book.radio_faults = cut_off
+        self._changed = True
 
     def crossing_triggered(self, now_s: float, section: str, way: Direction) -> None:
         """A measure. Only an authority in that direction explains it."""
@@ -117,6 +136,27 @@ class RadioblockCentre:
         """A measure. A train has left this track, and its last vehicle has not passed the sensor."""
         self.book.left.add(track)
         self.book.alarm(now_s, "Vlak odjel bez konce", track)
+        self._changed = True
+
+    # From the drivers, by word of mouth
+
+    def caution_read_back(self, vehicle: str, crossing: str) -> None:
+        if known := self.book.vehicles.get(vehicle):
+            known.cautioned.add(crossing)
+            self.book.outbox.append(jop.CautionOrdered(known.train, crossing))
+            self._changed = True
+
+    def way_ahead(self, vehicle: str, blocked: str | None) -> None:
+        """A driver on sight has stopped short of vehicles in this section, or with None sees the way clear."""
+        if known := self.book.vehicles.get(vehicle):
+            known.stands_short_of = blocked
+            if blocked and blocked not in self.book.occupied():
+                self.book.left.add(blocked)
+            self._changed = True
+
+    def conflict(self, train: str, section: str) -> None:
+        """The train has met other vehicles in this section."""
+        self.book.conflicts[section] = train
         self._changed = True
 
     # From the vehicles
@@ -170,6 +210,7 @@ class RadioblockCentre:
                     book.alarm(now_s, "Vozidlo mimo povolení", section)
             book.outbox += [] if book.is_outside(section) else [jop.NumberMoved(train, None, section)]
         vehicle.login, vehicle.session_s, vehicle.by_voice = Login.ASKED, frame.session_s, frame.by_voice
+        vehicle.unit_failed = login.unit_failed
         self._sessions[key] = Session(key, frame.session_s, frame.by_voice)
         self._calls_s.pop(key, None)
         self._stands_at(now_s, vehicle, login.place, section, inf, frame.by_voice)
@@ -199,7 +240,7 @@ class RadioblockCentre:
                 self._clear(now_s, vehicle, telegram)
             case tell.GiveUp(place, through, None) if section := book.section_at(place):
                 self._stands_at(now_s, vehicle, place, section, through, by_voice)
-            case tell.GiveUp(_, through, first) if first:
+            case tell.GiveUp(_, through, Route() as first):
                 known = [authority for authority in vehicle.authorities if authority.number <= through]
                 if first in legs_of(known):
                     kept, ended = shortened(known, first, book.is_line(vehicle.place))

@@ -7,17 +7,18 @@ from itertools import groupby
 
 from asvc.area.radioblock import legs_for
 from asvc.radioblock import conditions
-from asvc.radioblock.authority import Authority, kind_of
+from asvc.radioblock.authority import Authority, kind_of, legs_of
 from asvc.radioblock.book import Book, Vehicle
 from asvc.radioblock.conditions import Wish
-from asvc.radioblock.telegrams import AskBack, StopCall
+from asvc.radioblock.telegrams import AskBack, Call, CautionCall, StopCall
+from asvc.radioblock.troubles import crossings_ahead
 from jop_adapter import messages as jop
 from jop_adapter.messages import Caution, CautionKind, Mark, Reason, Why
-from jop_adapter.radioblock import AuthorityKind, AuthorityState, CallToStop, ConfirmLogin, Login
+from jop_adapter.radioblock import AuthorityKind, AuthorityState, CallToStop, ConfirmLogin, Login, Unchecked
 
 SHUNTING_S = 900.0  # the time by which shunting is to end. The authority does not lapse then (B5)
 
-Said = tuple[Vehicle, Authority | AskBack] | StopCall
+Said = tuple[Vehicle, Authority | AskBack] | Call
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +44,8 @@ def judge(book: Book, now_s: float, command: jop.Command) -> Verdict:
             return _confirm_login(book, train)
         case CallToStop(section) if section in book.area.sections and book.is_line(section):
             return Verdict(effect=lambda: [StopCall(section)])
+        case jop.OrderCaution(train, crossing):
+            return _order_caution(book, train, crossing)
         case jop.EnterNumber(replaces=str()) | jop.EraseNumber():
             return _number(book, command)
         case jop.EnterNumber(berth) | jop.MoveNumber(berth):
@@ -102,6 +105,7 @@ def _authorities(book: Book, now_s: float, wish: Wish) -> Iterator[Authority]:
             restrictions=tuple(dict.fromkeys(map(str, conditions.restrictions(book, legs)))),
             until_s=now_s + SHUNTING_S if legs[0].shunting else None,
             by_voice=wish.emergency or wish.vehicle.by_voice,
+            failed_crossings=tuple(conditions.failed_crossings(book, legs)),
         )
 
 
@@ -125,7 +129,17 @@ def _take_back(book: Book, command: jop.CancelRoute | jop.EmergencyRelease) -> V
         book.cancel(vehicle, authorities)
 
     report = f"{vehicle.train}: {book.line.by_code[vehicle.code].name} ({vehicle.code})"
-    return Verdict((), [Caution(CautionKind.EMERGENCY_RELEASE, leg.target, report)], effect)
+    freed = (each.target for each in legs_of(vehicle.given_up) if not book.is_outside(each.target))
+    unchecked = [Caution(CautionKind.UNCHECKED, section, Unchecked.DRIVERS_WORD) for section in freed]
+    return Verdict((), [Caution(CautionKind.EMERGENCY_RELEASE, leg.target, report), *unchecked], effect)
+
+
+def _order_caution(book: Book, train: str, crossing: str) -> Verdict:
+    if (vehicle := book.named(train)) is None:
+        return _refuse(Why.NOT_LOGGED_IN, train)
+    if crossing not in (ahead.id for ahead in crossings_ahead(book, vehicle)):
+        return _refuse(Why.WRONG_STATE, crossing)
+    return Verdict(effect=lambda: [CautionCall(vehicle.id, crossing)])
 
 
 def _confirm_login(book: Book, train: str) -> Verdict:
@@ -175,14 +189,21 @@ def log_out(book: Book, vehicle: Vehicle, silent: bool = False) -> None:
 
 def _declare_free(book: Book, section: str) -> Verdict:
     """Of vehicles that were left there, or suspected. A vehicle that is logged in must report for itself."""
-    if section not in book.left | book.suspected:
+    if section not in book.unaccounted():
         return _refuse(Why.NO_REPORT if section in book.occupied() else Why.WRONG_STATE, section)
 
     def effect() -> None:
         book.left.discard(section)
         book.suspected.discard(section)
+        book.conflicts.pop(section, None)
 
-    return Verdict((), [Caution(CautionKind.RESET, section)], effect)
+    grounds = {
+        Unchecked.VEHICLES_LEFT: book.left,
+        Unchecked.SUSPECTED: book.suspected,
+        Unchecked.CONFLICT: set(book.conflicts),
+    }
+    unchecked = [Caution(CautionKind.UNCHECKED, section, why) for why, where in grounds.items() if section in where]
+    return Verdict((), [Caution(CautionKind.RESET, section), *unchecked], effect)
 
 
 def _mark(book: Book, command: jop.SetMark | jop.LiftMark) -> Verdict:

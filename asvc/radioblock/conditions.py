@@ -9,7 +9,7 @@ from asvc.area.orders import order_text
 from asvc.radioblock.authority import kind_of
 from asvc.radioblock.book import Book, Vehicle
 from jop_adapter.messages import Caution, CautionKind, Mark, Reason, Why
-from jop_adapter.radioblock import MOST_SECTIONS, AuthorityKind, CentreState, Login
+from jop_adapter.radioblock import MOST_SECTIONS, AuthorityKind, CentreState, Login, Unchecked
 
 _CAUTIONS = {
     Mark.LABEL: CautionKind.LABEL,
@@ -56,11 +56,15 @@ def _joined_up(book: Book, wish: Wish) -> Iterator[Reason]:
         yield Reason(Why.WRONG_STATE, vehicle.train)
     if first.origin != vehicle.end:
         yield Reason(Why.NOT_FROM_THERE, first.origin)
-    if book.is_line(vehicle.place) and first.direction is not book.direction(vehicle.code) and not wish.emergency:
+    if _turns_back(book, wish) and not wish.emergency:
         yield Reason(Why.NOT_FROM_THERE, first.origin)
     for leg, following in pairwise([*vehicle.legs[-1:], *wish.legs]):
         if leg.target != following.origin or leg.direction is not following.direction:
             yield Reason(Why.NOT_FROM_THERE, following.origin)
+
+
+def _turns_back(book: Book, wish: Wish) -> bool:
+    return book.is_line(wish.vehicle.place) and wish.legs[0].direction is not book.direction(wish.vehicle.code)
 
 
 def _within_reach(book: Book, wish: Wish) -> Iterator[Reason]:
@@ -104,9 +108,14 @@ def restrictions(book: Book, legs: Sequence[Route]) -> Iterator[Caution]:
         for mark, kind in _CAUTIONS.items():
             if (section, mark) in book.marks:
                 yield Caution(kind, section, book.marks[section, mark])
-        for crossing in book.area.crossings_on.get(section, ()):
-            if book.crossings[crossing.id] == "failed":
-                yield Caution(CautionKind.UNCHECKED, crossing.id, Why.CROSSING_FAILED)
+    for crossing in failed_crossings(book, legs):
+        yield Caution(CautionKind.UNCHECKED, crossing, Why.CROSSING_FAILED)
+
+
+def failed_crossings(book: Book, legs: Sequence[Route]) -> list[str]:
+    sections = (section for leg in legs for section in leg.path)
+    crossings = (crossing.id for section in sections for crossing in book.area.crossings_on.get(section, ()))
+    return [crossing for crossing in crossings if book.crossings[crossing] == "failed"]
 
 
 def cautions(book: Book, wish: Wish) -> list[Caution]:
@@ -119,11 +128,21 @@ def cautions(book: Book, wish: Wish) -> list[Caution]:
             found.append(Caution(CautionKind.BY_TELEPHONE, leg.station))
         if area.sections[leg.target].kind is SectionKind.OUTSIDE and leg.origin in book.clearances:
             found.append(Caution(CautionKind.STATION_CLEARANCE, leg.station, book.clearances[leg.origin]))
-    if wish.emergency:
-        occupied = book.occupied(apart_from=vehicle)
-        found += (Caution(CautionKind.UNCHECKED, key, Why.OCCUPIED) for key in wish.sections if key in occupied)
+    found += _unchecked(book, wish)
     if wish.emergency or vehicle.by_voice:  # B8
+        found.append(Caution(CautionKind.UNCHECKED, location, Unchecked.UNSUPERVISED))
         found.append(
             Caution(CautionKind.VOICE_ORDER, location, order_text(area, vehicle.train, wish.legs, wish.emergency))
         )
     return list(dict.fromkeys(found))
+
+
+def _unchecked(book: Book, wish: Wish) -> Iterator[Caution]:
+    """What an emergency route passes over, and what may stand in the line section that the vehicle has to run out."""
+    place, occupied = wish.vehicle.place, book.occupied(apart_from=wish.vehicle)
+    if book.is_line(place) and place in occupied:
+        yield Caution(CautionKind.UNCHECKED, place, Why.OCCUPIED)
+    if wish.emergency:
+        yield from (Caution(CautionKind.UNCHECKED, key, Why.OCCUPIED) for key in wish.sections if key in occupied)
+        if _turns_back(book, wish):
+            yield Caution(CautionKind.UNCHECKED, place, Unchecked.TURNING_BACK)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from asvc.area.model import Direction
 from asvc.radioblock.book import Book
 from asvc.radioblock.commands import judge
+from asvc.radioblock.troubles import troubles
 from jop_adapter import messages as jop
 from jop_adapter import radioblock as radio
 from jop_adapter.messages import Indication, Mark, RouteState
@@ -22,6 +23,7 @@ class Display:
         """All that is not at rest."""
         book, reserved, occupied = self._book, self._book.reserved(), self._book.occupied()
         now: dict[tuple[str, str], Indication] = {("centre", ""): radio.RadioCentreShown(book.state)}
+        now["troubles", ""] = radio.TroublesShown(tuple(troubles(book)))
         for key in sorted({*reserved, *occupied}):
             now["section", key] = jop.SectionShown(key, key in occupied, reserved.get(key))
         for key, v in book.vehicles.items():
@@ -83,6 +85,8 @@ def _candidates(book: Book, element: str) -> Iterator[jop.Command]:
     for vehicle in book.vehicles.values():
         if vehicle.place == (signal.rear if signal else element):
             yield from (radio.ConfirmLogin(vehicle.train), jop.EraseNumber(element, vehicle.train))
+        if element in book.crossings:
+            yield jop.OrderCaution(vehicle.train, element)
         for leg in vehicle.legs:
             if element in (leg.signal, *leg.path):
                 yield from (jop.CancelRoute(leg.id), jop.EmergencyRelease(leg.id))

@@ -27,6 +27,7 @@ class LogIn:
     centre: int
     train: str
     place: Place
+    unit_failed: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,3 +99,14 @@ class StopCall:
     """Spoken to all, so that a driver whose unit is off hears it too."""
 
     section: str
+
+
+@dataclass(frozen=True, slots=True)
+class CautionCall:
+    """Spoken to one driver, who needs no session to hear it: pass this level crossing at a crawl."""
+
+    vehicle: str
+    crossing: str
+
+
+Call = StopCall | CautionCall

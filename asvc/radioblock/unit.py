@@ -122,7 +122,8 @@ class Unit:
                 self.offered.append(telegram)
                 self._latest = telegram.number
                 self._say(now_s, tell.Answer(telegram.number, AuthorityState.DELIVERED), telegram.by_voice)
-            elif isinstance(telegram, tell.AskBack):
+            else:
+                assert isinstance(telegram, tell.AskBack)
                 self.asked_back.append(telegram.first)
 
     def _say(self, now_s: float, telegram: tell.Telegram, by_voice: bool = False) -> None:
@@ -151,12 +152,14 @@ class Unit:
 
     def log_in(self, now_s: float, centre: int, train: str, place: Place, by_voice: bool = False) -> Snag | None:
         """B2. It ends whatever authority the vehicle had."""
-        if snag := self._doubt(place, must_stand=True) or (Snag.KEYS_OUT if self.keys_out else None):
+        if snag := self._doubt(place, must_stand=True):
             return snag
+        if self.keys_out:
+            return Snag.KEYS_OUT
         self.hang_up()
         self.held, self.place, self.refusal = [], self._section(place), None
         self.session = Session(self.vehicle, now_s, by_voice or self.isolated)
-        self._say(now_s, tell.LogIn(centre, train, place))
+        self._say(now_s, tell.LogIn(centre, train, place, unit_failed=self.isolated))
         return None
 
     def log_out(self, now_s: float) -> None:
@@ -212,10 +215,10 @@ class Unit:
 
     def give_up(self, now_s: float, place: Place, first: Route | None = None) -> Snag | None:
         """B5 and B13. From the leg `first` on; or with none, standing at `place`, everything (UPS)."""
-        if snag := (None if first else self._doubt(place, must_stand=True)) or (
-            Snag.KEYS_OUT if self.keys_out else None
-        ):
+        if first is None and (snag := self._doubt(place, must_stand=True)):
             return snag
+        if self.keys_out:
+            return Snag.KEYS_OUT
         if first and first not in self.legs:
             return Snag.NOT_IN_AUTHORITY
         self._say(now_s, tell.GiveUp(place, self._latest, first))

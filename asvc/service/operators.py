@@ -12,7 +12,7 @@ from jop_adapter import messages as jop
 from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Indication, RouteState, SetRoute
 from jop_adapter.picture import Picture
 from jop_adapter.prompts import Decided, Notice, Reply, TaskShown, Warned
-from jop_adapter.radioblock import AuthorityState, CallToStop, StrayShown
+from jop_adapter.radioblock import AuthorityState, CallToStop, StrayShown, TroubleKind, TroublesShown
 
 ANSWERS_AFTER_S = 10.0
 ROUNDS_EVERY_S = 60.0
@@ -96,6 +96,9 @@ class ScriptedOperator(Operator):
         if isinstance(message, StrayShown):
             self._due_s |= {message.section: now_s + ANSWERS_AFTER_S} if message.present else {}
             (self._strays.add if message.present else self._strays.discard)(message.section)
+        elif isinstance(message, TroublesShown):
+            untold = (trouble for trouble in message.troubles if trouble.kind is TroubleKind.CROSSING_AHEAD)
+            self.seat.send(*(jop.OrderCaution(trouble.train, trouble.element) for trouble in untold))
         elif isinstance(message, Indication):
             if not (isinstance(message, jop.AlarmShown) and message.open):
                 return

@@ -19,6 +19,12 @@ def _error(error: Error) -> Doing:
     return Doing("train", "at station", acts)
 
 
+def _falsely_free(names: Names) -> Pairs:
+    """At `until` somebody takes the vehicles away."""
+    [(error, _)] = _error(Error.FALSELY_FREE).acts(names)
+    return [(error, events.LeaveVehicles(names.run(), "", present=False))]
+
+
 def _disturb(names: Names) -> Pairs:
     event = names.event
     return [(events.DisturbRadio(event.loss, event.repeats, event.delay_s, event.seed), events.DisturbRadio())]
@@ -47,6 +53,7 @@ def _switch(on: bool) -> Doing:
 
 RADIO_DOINGS = {
     **{error.value: _error(error) for error in Error},
+    Error.FALSELY_FREE.value: Doing("train", "at until station", _falsely_free),
     "disturb-radio": Doing("", "at until loss repeats delay_s seed", _disturb),
     "cut-radio": Doing("at", "until train voice", _cut),
     "fail-centre": Doing("at", "until", lambda _: [(events.FailCentre(), events.FailCentre(present=False))]),

@@ -22,7 +22,15 @@ from asvc.setting.train import Train, Wait
 from asvc.traffic.course import Step
 from jop_adapter.messages import Caution, CautionKind, Command, EmergencyRelease, SetRoute, Why
 from jop_adapter.prompts import Cause, Level, Words
-from jop_adapter.radioblock import MOST_SECTIONS, AuthorityKind, AuthorityShown, AuthorityState, CentreState, Login
+from jop_adapter.radioblock import (
+    MOST_SECTIONS,
+    AuthorityKind,
+    AuthorityShown,
+    AuthorityState,
+    CentreState,
+    Login,
+    Unchecked,
+)
 
 
 class RadioClassifier(Classifier):
@@ -77,7 +85,8 @@ class RadioClassifier(Classifier):
         if vehicle.by_voice or emergency:
             order = Caution(CautionKind.VOICE_ORDER, location.id, order_text(area, vehicle.train, legs, emergency))
             occupied = [Caution(CautionKind.UNCHECKED, last.target, Why.OCCUPIED)] * emergency
-            yield Reserving.BY_VOICE.at(vehicle.train), [*occupied, order]
+            unsupervised = Caution(CautionKind.UNCHECKED, location.id, Unchecked.UNSUPERVISED)
+            yield Reserving.BY_VOICE.at(vehicle.train), [*occupied, unsupervised, order]
 
 
 class RadioDispatcher(Dispatcher):

@@ -16,6 +16,7 @@ from asvc.setting.instructions import Instructions
 from asvc.setting.latitude import Latitude
 from asvc.setting.lines import LineWorker
 from asvc.setting.obstacles import Obstacles
+from asvc.setting.radio_rules import warnings_of
 from asvc.setting.rules import Phrase, Situation, Waiting
 from asvc.setting.settings import Settings
 from asvc.setting.tracking import Tracker
@@ -27,6 +28,7 @@ from jop_adapter import messages as jop
 from jop_adapter import prompts as told
 from jop_adapter.messages import Command, Indication, RouteState, Why
 from jop_adapter.prompts import Notice, Reply
+from jop_adapter.radioblock import TroublesShown
 
 _TICK_S = 60.0  # how often forecasts are checked for trains that have not shown, and a better order is sought
 _PASSING = (Why.OCCUPIED, Why.LOCKED, Why.NO_CONSENT, Why.FLANK_SIGNAL)  # R26: reasons that go by themselves
@@ -167,6 +169,8 @@ class Setter:
                         self._dispatcher.failed(train, told.Words(text, text), all(r.why in _PASSING for r in reasons))
             case jop.Confirmed(jop.SetRoute() as command, cautions):
                 c.desk.confirmed[command] = cautions
+            case TroublesShown(troubles):
+                c.desk.warn("radioblok", warnings_of(troubles))
             case jop.LinkShown(stale):
                 self._stale = stale
                 c.desk.warn("link", [Situation.STALE.at()] if stale else [])

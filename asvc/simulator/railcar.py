@@ -3,19 +3,20 @@
 Points are not worked from anywhere, so they lie for each train as its own way needs.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from math import inf
 
-from asvc.area.model import BERTHS, Area, Direction, Route, SectionKind
+from asvc.area.model import BERTHS, Area, Crossing, Direction, Route, SectionKind
 from asvc.area.stock import EMERGENCY_BRAKING
 from asvc.field import Aspect
 from asvc.simulator.events import Agenda, Truth
 from asvc.simulator.lookout import View
 from asvc.simulator.monitor import Monitor
 from asvc.simulator.railway import Railway
+from asvc.simulator.road_watch import CAUTION_KMH
 from asvc.simulator.trackside import Trackside
 from asvc.simulator.train import Train
 from asvc.traffic.course import Step
@@ -54,6 +55,8 @@ class Railcar(Train):
         own.aspects, own.lies = dict.fromkeys(trackside.aspects, Aspect.STOP), dict(trackside.lies)
         super().__init__(timed, delays_s, own, agenda, tell)
         self._stop_m: float | None = None
+        self._blocked: str | None = None  # the section ahead in which the driver sees vehicles
+        self._crawls: dict[str, Crossing] = {}  # failed crossings that the driver has been told of
         self._berth, self._monitor = "", monitor
 
     @property
@@ -129,15 +132,43 @@ class Railcar(Train):
             self._stop_m = None
             self._drive_on()
 
+    def crawl_over(self, crossing: Crossing) -> None:
+        """The order holds for one passage."""
+        self._crawls[crossing.id] = crossing
+        self._drive_on()
+
+    def stands_short_of(self) -> str | None:
+        """The section in which the driver, running on sight, has stopped for other vehicles."""
+        return self._blocked if self.rests_s <= self._agenda.now_s else None
+
+    def _vehicles_ending(self, view: View) -> str | None:
+        """The last thing that the driver looked at is what ended the view."""
+        adjoining = (self._under[-1], *view.ahead)[-1].section.ahead[self._way]
+        for section in view.watched[-1:]:
+            if section in adjoining and self._trackside.vehicles.get(section):
+                return section
+        return None
+
     def _drive_on(self) -> None:
         if self._under and not self.gone:
             self._look_again()
 
     def _look(self, waypoint: int, at_m: float, speed_ms: float) -> View:
         view = super()._look(waypoint, at_m, speed_ms)
+        self._blocked = self._vehicles_ending(view)
         if self._stop_m is not None and view.cut(max(self._stop_m, at_m)):
             view.urgent = speed_ms > 0
+        stoppable_m = at_m + max(0, speed_ms**2 - (CAUTION_KMH / 3.6) ** 2) / (2 * self.emergency_ms2)
+        view.slow += ((road_m, road_m + 1, CAUTION_KMH) for road_m in self._roads_m(view) if road_m >= stoppable_m)
         return view
+
+    def _roads_m(self, view: View) -> Iterator[float]:
+        """Where the crossings that it must crawl over lie on its odometer."""
+        for crossing in self._crawls.values():
+            offsets_m = dict(zip(crossing.sections, crossing.offsets_m, strict=True))
+            for stretch in (self._under[-1], *view.ahead):
+                if (offset_m := offsets_m.get(stretch.section.id)) is not None:
+                    yield stretch.start_m + offset_m if self._way is Direction.ODD else stretch.end_m - offset_m
 
     def _head_enters(self) -> None:
         trackside, behind, entered = self._trackside, self._under[-1].section.id, self._view.ahead[0]
@@ -145,6 +176,7 @@ class Railcar(Train):
             trackside.aspects[board.id] = Aspect.STOP
         if entered.lie:
             self._monitor.blades(entered.section.id, entered.lie)
+        self._crawls = {key: crossing for key, crossing in self._crawls.items() if behind not in crossing.sections}
         super()._head_enters()
         self.spot()  # notes the berth
 

@@ -46,6 +46,7 @@ def text(keys=""):
 
 
 AREA = parse_area(text())
+A_TO_B = ("A L1>B", "B L>1")
 
 
 def place(section, way=ODD, area=AREA):
@@ -120,3 +121,25 @@ class Bench:
     @property
     def states(self):
         return [shown.state for shown in self.picture.authorities.values()]
+
+    @property
+    def book(self):
+        return self.centre.book
+
+    @property
+    def alarms(self):
+        return [(alarm.text, alarm.element) for alarm in self.book.alarms.values()]
+
+    def seen(self, kind):
+        """What JOP has shown of this kind since the last command."""
+        return [shown for shown in self.shown if isinstance(shown, kind)]
+
+    def say(self, unit, telegram):
+        """Send it as it is, past the unit's own checks."""
+        unit.session.put(self.now_s, telegram)
+        self.wait()
+
+    def restart(self):
+        self.centre.fail()
+        self.centre.restart(self.now_s)
+        self.wait()

@@ -24,16 +24,9 @@ from jop_adapter.messages import (
     SetRoute,
     Why,
 )
-from jop_adapter.radioblock import AuthorityKind, CentreState, ConfirmLogin, Login
-from tests.radioblock.rig import AREA, EVEN, Bench, line, place, text
+from jop_adapter.radioblock import AuthorityKind, CentreState, ConfirmLogin, Login, Unchecked
+from tests.radioblock.rig import A_TO_B, AREA, EVEN, line, place, text
 from tests.support import boundary, station
-
-A_TO_B = ("A L1>B", "B L>1")
-
-
-@pytest.fixture
-def bench():
-    return Bench()
 
 
 def test_every_b_rule_has_a_test_that_names_it():
@@ -251,7 +244,7 @@ def test_b6_vehicles_left_behind_keep_their_track_occupied_until_it_is_declared_
     assert bench.reserve("2", "W >A", "A L>1") == [Why.OCCUPIED]
     assert bench.do(ResetCounter("B:1")) == bench.do(MoveNumber("B:1", "1", "B:2")) == [Why.NO_REPORT]
     assert bench.do(EnterNumber("B:2", "3")) == [Why.NO_REPORT]
-    assert bench.do(ResetCounter("A:1"), confirmed=()) == [CautionKind.RESET]
+    assert bench.do(ResetCounter("A:1"), confirmed=()) == [CautionKind.RESET, CautionKind.UNCHECKED]
     assert bench.do(ResetCounter("A:1")) == bench.reserve("2", "W >A", "A L>1") == []
 
 
@@ -275,7 +268,8 @@ def test_b7_a_code_that_disagrees_with_the_position_sounds_a_warning(bench):
 def test_b8_a_voice_authority_is_a_documented_act_with_its_order_text(bench):
     unit = bench.log_in("1", "A:1", by_voice=True)
     command = SetRoute("A L1>B", "1", onward=("B L>1",))
-    login, order = bench.cautions(command)
+    login, unsupervised, order = bench.cautions(command)
+    assert unsupervised.text == Unchecked.UNSUPERVISED
     assert order.documented and "Train 1: authority for PJ from A, track 1 to B, track 1." in order.text
     assert CautionKind.VOICE_ORDER in bench.do(command, confirmed=[login])
     bench.grant(unit, *A_TO_B)
@@ -287,7 +281,11 @@ def test_b8_only_an_emergency_route_passes_a_closure_and_it_goes_by_voice(bench)
     bench.do(SetMark("A-B:1", Mark.CLOSURE))
     assert Why.CLOSED in bench.reserve("1", "A L1>B")
     cautions = bench.cautions(SetRoute("A L1>B", "1", calling_on=True))
-    assert [each.kind for each in cautions if each.documented] == [CautionKind.CLOSURE, CautionKind.VOICE_ORDER]
+    assert [each.kind for each in cautions if each.documented] == [
+        CautionKind.CLOSURE,
+        CautionKind.UNCHECKED,
+        CautionKind.VOICE_ORDER,
+    ]
     bench.link.cuts.add((None, False))
     bench.grant(unit, "A L1>B", calling_on=True)
     assert unit.mode is Mode.DRIVER and bench.states == ["accepted"]
@@ -380,22 +378,19 @@ def test_b13_with_data_down_the_dispatcher_cancels_by_a_documented_act_and_only_
     assert bench.do(EmergencyRelease("A L1>B")) == [Why.NO_REPORT]
     bench.log_in("1", "A:1", by_voice=True)
     assert bench.states == ["given up"] and "A-B:1" in bench.picture.locked_by
-    [caution] = bench.cautions(EmergencyRelease("A L1>B"))
+    caution, *freed = bench.cautions(EmergencyRelease("A L1>B"))
+    assert [(each.element, each.text) for each in freed] == [(key, Unchecked.DRIVERS_WORD) for key in ("A-B:1", "B:1")]
     assert caution.documented and caution.text == f"1: A ({place('A:1').code})"
-    assert bench.do(EmergencyRelease("A L1>B"), confirmed=()) == [CautionKind.EMERGENCY_RELEASE]
+    assert bench.do(EmergencyRelease("A L1>B"), confirmed=freed)[0] is CautionKind.EMERGENCY_RELEASE
     assert bench.do(EmergencyRelease("A L1>B")) == [] and bench.picture.locked_by == {}
-
-
-def alarms(bench):
-    return [(alarm.text, alarm.element) for alarm in bench.centre.book.alarms.values()]
 
 
 def test_b2_a_login_on_a_track_that_is_reserved_for_another_train_raises_an_alarm(bench):
     bench.grant(bench.log_in("1", "A:1"), *A_TO_B)
     bench.log_in("2", "B:2")
-    assert alarms(bench) == []
+    assert bench.alarms == []
     bench.log_in("3", "B:1")
-    assert alarms(bench) == [("Vozidlo mimo povolení", "B:1")]
+    assert bench.alarms == [("Vozidlo mimo povolení", "B:1")]
 
 
 def test_b6_the_report_of_a_train_with_an_authority_does_not_explain_a_crossing_set_off_the_other_way(bench):

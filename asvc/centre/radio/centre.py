@@ -11,7 +11,7 @@ from asvc.centre.telephone import Spoken
 from asvc.interlocking.core import Order
 from asvc.radioblock.centre import RadioblockCentre
 from asvc.radioblock.commands import judge
-from asvc.radioblock.telegrams import Frame, StopCall
+from asvc.radioblock.telegrams import Call, CautionCall, Frame, StopCall
 from asvc.simulator import radio_events as events
 from asvc.simulator.events import Fault, FaultKind, Request, SendTrain, TrainExpected, TrainReady, Truth, Violation
 from asvc.simulator.railcar import RadioRailway, Railcar
@@ -117,6 +117,7 @@ class RadioCentre(BaseCentre):
             case events.CutRadio(run, voice, present):
                 car = self.railway.car_of(run) if run else None
                 (self.link.cuts.add if present else self.link.cuts.discard)((car.id if car else run, voice))
+                self.rbc.radio_checked(sorted({self._number_of(vehicle) for vehicle, _ in self.link.cuts}))
             case events.FailCentre(present):
                 self.rbc.fail() if present else self.rbc.restart(now_s)
             case events.Equip(aid, on):
@@ -136,6 +137,15 @@ class RadioCentre(BaseCentre):
             case _ if not isinstance(request, Fault | events.CrewRequest):
                 return [request]
         return []
+
+    def _number_of(self, vehicle: str | None) -> str:
+        """The number that a working runs under, or will begin with; an empty one for no working."""
+        if vehicle is None:
+            return ""
+        if driver := self.drivers.get(vehicle):
+            return driver.train
+        car = self.railway.car_of(vehicle)
+        return car.course.stages[0].number if car else vehicle
 
     def _instruct(self) -> None:
         waiting, self._waiting = self._waiting, []
@@ -191,6 +201,7 @@ class RadioCentre(BaseCentre):
         for name in self.railway.trackside.vehicles.get(section, ()):
             if driver := self.drivers.pop(name, None):
                 driver.work(now_s)
+                self.rbc.conflict(driver.train, section)
                 driver.car.brake(emergency=True)
                 self.wrecked.add(name)
             self._witness.met(self._lineside.left_by.get(name, name))
@@ -201,6 +212,10 @@ class RadioCentre(BaseCentre):
                 for key, driver in self.drivers.items():
                     if driver.is_bound_for(message.section) and self.link.carries(key, by_voice=True):
                         driver.stop("the dispatcher's call", emergency=True)
+            elif isinstance(message, CautionCall):
+                if message.vehicle in self.drivers and self.link.carries(message.vehicle, by_voice=True):
+                    self.drivers[message.vehicle].car.crawl_over(self.area.crossings[message.crossing])
+                    self.rbc.caution_read_back(message.vehicle, message.crossing)
             elif to_centre:
                 self.rbc.hear(now_s, message)
             elif message.vehicle in self.drivers:
@@ -211,6 +226,7 @@ class RadioCentre(BaseCentre):
             driver.unit.hang_up()
         driver.work(now_s)
         driver.wake_s = min(driver.wake_s, self._lineside.watch(now_s, driver))
+        self._tell_what_blocks(now_s, driver)
         for frame in driver.unit.frames(now_s):
             self.link.send(now_s, frame, to_centre=True)
         if driver.finished:
@@ -218,7 +234,20 @@ class RadioCentre(BaseCentre):
             self._witness.forget(driver.car.id)
             self._lineside.forget(driver.car.id)
 
-    def _from_rbc(self, now_s: float, output: Indication | Frame | StopCall) -> list[Request]:
+    def _tell_what_blocks(self, now_s: float, driver: FallibleDriver) -> None:
+        """A driver who comes on vehicles that the dispatcher knew nothing of also ends the authority."""
+        vehicle = self.rbc.book.vehicles.get(driver.car.id)
+        blocked = driver.car.stands_short_of()
+        if vehicle is None or vehicle.stands_short_of == blocked or not self.link.carries(vehicle.id, by_voice=True):
+            return
+        if blocked and blocked not in self.rbc.book.occupied():
+            driver.stop("its driver")
+            driver.wake_s = now_s
+            for name in self.railway.trackside.vehicles[blocked]:
+                self._witness.stepped_in(self._lineside.left_by.get(name, name), "a driver running on sight")
+        self.rbc.way_ahead(vehicle.id, blocked)
+
+    def _from_rbc(self, now_s: float, output: Indication | Frame | Call) -> list[Request]:
         if not isinstance(output, Indication):
             self.link.send(now_s, output, to_centre=False)
             return []

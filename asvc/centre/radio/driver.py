@@ -164,6 +164,8 @@ class Driver:
             if not leads or unit.accept(self._now_s):
                 unit.refuse(self._now_s)
             else:
+                for crossing in authority.failed_crossings:
+                    self.car.crawl_over(self._area.crossings[crossing])
                 self.car.release()
             self.wake_s = self._now_s
 

@@ -4,7 +4,7 @@ from hashlib import blake2b
 from heapq import heappop, heappush
 from math import inf
 
-from asvc.radioblock.telegrams import Frame, StopCall
+from asvc.radioblock.telegrams import Call, Frame
 from asvc.simulator.radio_events import DisturbRadio
 
 DATA_S = 1.0
@@ -15,7 +15,7 @@ class Link:
     def __init__(self) -> None:
         self.weather = DisturbRadio()
         self.cuts: set[tuple[str | None, bool]] = set()  # the vehicle or all, and whether voice is down too
-        self._flying: list[tuple[float, int, bool, Frame | StopCall]] = []
+        self._flying: list[tuple[float, int, bool, Frame | Call]] = []
         self._count = 0
 
     def carries(self, vehicle: str, by_voice: bool) -> bool:
@@ -29,7 +29,7 @@ class Link:
         self._count += 1
         return int.from_bytes(blake2b(f"{self.weather.seed}/{self._count}".encode(), digest_size=4).digest()) / 2**32
 
-    def send(self, now_s: float, message: Frame | StopCall, to_centre: bool) -> None:
+    def send(self, now_s: float, message: Frame | Call, to_centre: bool) -> None:
         weather, delays_s = self.weather, [VOICE_S]
         if isinstance(message, Frame) and not self.carries(message.vehicle, message.by_voice):
             return
@@ -40,7 +40,7 @@ class Link:
             self._count += 1
             heappush(self._flying, (now_s + delay_s, self._count, to_centre, message))
 
-    def arrivals(self, now_s: float) -> list[tuple[bool, Frame | StopCall]]:
+    def arrivals(self, now_s: float) -> list[tuple[bool, Frame | Call]]:
         arrived = []
         while self._flying and self._flying[0][0] <= now_s:
             arrived.append(heappop(self._flying)[2:])

@@ -9,6 +9,9 @@ export const MARKS = ["closure", "catenary off", "label", "non-shunting"];
 const KINDS = { points: "Points", derailer: "Derailer", track: "Track", siding: "Siding", plain: "Section", block: "Block" };
 const ALARMS = { "Vozidlo mimo povolení": "a vehicle is outside its authority", "Odhláška odmítnuta": "a clearance report was refused",
   "Přejezd ovlivněn bez povolení": "a level crossing was set off with no authority", "Vlak odjel bez konce": "a train has left without its tail",
+  "Porucha RBC": "the centre has failed", "Porucha rádiového spojení": "the radio has failed", "Porucha RBV": "an on-board unit has failed",
+  "Vozidlo se musí znovu přihlásit": "a vehicle must log in again", "Povolení přes přejezd v poruše": "failed ahead of a train",
+  "Vozidla v jízdní cestě": "vehicles are in a train's way", "Ohrožení vlaku": "a train has met other vehicles",
   "Ztráta vlaku": "train lost", "Ztráta šuntu": "train lost", Rozřez: "trailed",
   "Nesoulad PCN a KO": "axle counter and track circuit disagree", "Nouzový stav PZZ": "emergency state",
   "Porucha PZZ": "failed", "Překážka na přejezdu": "obstacle", "Obsazení bez vlaku": "occupied, with no train to explain it",
