@@ -1,0 +1,119 @@
+"""Sweeps faults over small generated railways, with bare drivers, and fails on any finding.
+
+    python -m benchmarks.sweep --layouts 400                    # 50 days on each
+    python -m benchmarks.sweep --day 17/3 --keep folder         # one day's files, for asvc simulate
+    python -m benchmarks.sweep --layouts 100 --interlocking REV # with the interlocking of another commit
+
+A finding is a safety violation, a silent stall, a day that stays unfinished with the operator told why, an equipment
+fault with no alarm, or a crash.
+"""
+
+import argparse
+import gc
+import io
+import multiprocessing
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections import Counter, defaultdict
+from functools import partial
+from pathlib import Path
+
+FINDINGS = ("violation", "silent stall", "unfinished", "no alarm", "crash")
+
+
+def use_interlocking_of(revision, folder):
+    """Before anything has imported the package's modules."""
+    import asvc.interlocking
+
+    root = Path(__file__).parents[2]
+    packed = subprocess.run(
+        ["git", "archive", revision, "asvc/interlocking"], cwd=root, capture_output=True, check=True
+    )
+    with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
+        for member in archive:
+            if member.isfile():
+                Path(folder, Path(member.name).name).write_bytes(archive.extractfile(member).read())
+    asvc.interlocking.__path__[:] = [folder]
+
+
+def run_layout(days, seed):
+    from benchmarks.sweep.days import sweep
+
+    outcomes = list(sweep(seed, days))
+    for outcome in outcomes:
+        outcome.files.clear()
+    return outcomes
+
+
+def describe(outcome):
+    aim = outcome.aim
+    day = f"{outcome.seed}/{outcome.index} {outcome.situation}, {aim.duration} {aim.kind} of {aim.element}, {aim.phase}"
+    return "\n".join(f"{day}: {kind}: {text}" for kind, text in outcome.findings.items())
+
+
+def report(outcomes):
+    by_kind = defaultdict(Counter)
+    for outcome in outcomes:
+        for key in (outcome.aim.kind, "all"):
+            by_kind[key].update(outcome.counts, days=1, **dict.fromkeys(outcome.findings, 1))
+    columns = ("days", "alarmed", "level_iv", "obstacle_hit", *FINDINGS)
+    print(f"{'':<20}" + "".join(f"{column:>14}" for column in columns))
+    for kind in sorted(by_kind, key=lambda kind: (kind == "all", kind)):
+        print(f"{kind:<20}" + "".join(f"{by_kind[kind][column]:>14}" for column in columns))
+    targets = {(each.aim.kind, each.aim.element) for each in outcomes}
+    cells = {(each.aim.kind, each.aim.element, each.aim.phase, each.aim.duration, each.situation) for each in outcomes}
+    print(f"{len(targets)} pairs of fault and element; {len(cells)} with phase, duration and situation")
+
+
+def one_day(options):
+    from benchmarks.sweep.days import DATE, sweep
+
+    seed, index = map(int, options.day.split("/"))
+    [outcome] = sweep(seed, options.days, only=index)
+    print(describe(outcome) or "no finding")
+    if options.keep:
+        options.keep.mkdir(parents=True, exist_ok=True)
+        for name, text in outcome.files.items():
+            (options.keep / name).write_text(text, encoding="utf-8")
+        print(
+            f"In {options.keep}: asvc simulate area.toml timetable.csv --date {DATE} --scenario scenario.toml", end=""
+        )
+        print(" --drivers bare")
+    return [outcome]
+
+
+def many_days(options):
+    outcomes = []
+    seeds = range(options.first, options.first + options.layouts)
+    with multiprocessing.get_context("fork").Pool(options.workers) as pool:
+        for found in pool.imap(partial(run_layout, options.days), seeds):
+            outcomes += found
+            for outcome in found:
+                if outcome.findings:
+                    print(describe(outcome), flush=True)
+    report(outcomes)
+    return outcomes
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--layouts", type=int, default=20)
+    parser.add_argument("--first", type=int, default=0, help="the first layout's seed")
+    parser.add_argument("--days", type=int, default=50, help="on each layout")
+    parser.add_argument("--day", metavar="SEED/INDEX", help="run only this one")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="write that day's files")
+    parser.add_argument("--interlocking", metavar="REV")
+    parser.add_argument("--workers", type=int)
+    options = parser.parse_args()
+    gc.set_threshold(20_000)  # as the command does
+    with tempfile.TemporaryDirectory() as folder:
+        if options.interlocking:
+            use_interlocking_of(options.interlocking, folder)
+        outcomes = one_day(options) if options.day else many_days(options)
+    return int(any(outcome.findings for outcome in outcomes))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
