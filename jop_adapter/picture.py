@@ -10,6 +10,7 @@ from jop_adapter.messages import (
     Mark,
     MarkShown,
     NumberMoved,
+    OverlayShown,
     PointsShown,
     RouteShown,
     RouteState,
@@ -24,6 +25,8 @@ class Picture:
     def __init__(self) -> None:
         self.free: set[str] = set()
         self.occupied: dict[str, None] = {}  # shown as occupied or with no data, in the order that it happened
+        self.lost: dict[str, None] = {}  # held occupied until they are reset
+        self.occupied_overlays: dict[str, None] = {}  # likewise with no data
         self.locked_by: dict[str, str] = {}
         self.points: dict[str, str | None] = {}
         self.routes: dict[str, RouteState] = {}  # only those that hold locks
@@ -44,12 +47,16 @@ class Picture:
         match shown:
             case SectionShown():  # the commonest come first, and are not unpacked, which would double the time
                 section, route = shown.section, shown.route
-                if shown.occupied is False:
+                if shown.occupied is False and not shown.lost:
                     self.free.add(section)
                     self.occupied.pop(section, None)
                 else:
                     self.free.discard(section)
                     self.occupied[section] = None
+                if shown.lost:
+                    self.lost[section] = None
+                elif self.lost:
+                    self.lost.pop(section, None)
                 if route:
                     self.locked_by[section] = route
                 else:
@@ -65,6 +72,11 @@ class Picture:
                     self.faulty_points[shown.points] = None
                 else:
                     self.faulty_points.pop(shown.points, None)
+            case OverlayShown():
+                if shown.occupied is False:
+                    self.occupied_overlays.pop(shown.overlay, None)
+                else:
+                    self.occupied_overlays[shown.overlay] = None
             case NumberMoved(number, origin, target):
                 if origin and number in self.numbers.get(origin, ()):
                     self.numbers[origin].remove(number)

@@ -79,8 +79,9 @@ class PromptClosed(Notice):
 class TaskShown(Notice):
     """A train in the operator's hands (level IV), shown again whenever its situation changes.
 
-    `obstacles` are the causes that still bar it. `command` is its next step in the working plan, given only while
-    it is the train's turn: taking that one by hand cannot lock other trains in.
+    `obstacles` are the causes that still bar it. `command` is what can be done for it now: an order to its driver, or
+    its next step in the working plan, given only while it is the train's turn, so that it cannot lock other trains in.
+    A step that is barred is never given. One that may pass its obstacles on a calling-on signal is given as that.
     """
 
     run: str
@@ -88,7 +89,9 @@ class TaskShown(Notice):
     station: str
     obstacles: tuple[Cause, ...]
     command: Command | None
-    causes: tuple[Cause, ...] = ()  # why it was handed over
+    causes: tuple[Cause, ...] = ()  # why it is in the operator's hands now; never empty
+    variants: tuple[Variant, ...] = ()  # while it is barred: the other routes from its signal, and why they will not do
+    proviso: Words | None = None  # what the operator must see to before `command`
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,6 @@
 """The scripted operators."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from enum import StrEnum
 from math import inf
 
@@ -11,7 +10,7 @@ from asvc.simulator.events import Sighting
 from jop_adapter import messages as jop
 from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Indication, RouteState, SetRoute
 from jop_adapter.picture import Picture
-from jop_adapter.prompts import Decided, Notice, Reply, TaskShown, Warned
+from jop_adapter.prompts import Cause, Decided, Notice, Reply, TaskShown, Warned
 from jop_adapter.radioblock import AuthorityState, CallToStop, StrayShown, TroubleKind, TroublesShown
 
 ANSWERS_AFTER_S = 10.0
@@ -134,13 +133,15 @@ class ScriptedOperator(Operator):
             self._send(*(command for command in wrong if command in self._suspected))
             self._suspected = wrong
             self._hand_back_the_gone()
-            self._rounds_s = now_s + ROUNDS_EVERY_S if wrong or self.seat.tasks or self._picture.faulty_points else inf
+            unsettled = wrong or self.seat.tasks or self._picture.faulty_points or self._picture.lost
+            self._rounds_s = now_s + ROUNDS_EVERY_S if unsettled else inf
 
     def _hand_back_the_gone(self) -> None:
         present = {number for train in (self._sightings() if self._sightings else ()) for number in train.numbers}
         for task in self.seat.tasks.values() if self._sightings else ():
             if any(
-                cause == Situation.NUMBER_GONE.at(cause.element) and cause.element not in present
+                cause in (Situation.NUMBER_GONE.at(cause.element), Situation.TRAIN_MISSING.at(cause.element))
+                and cause.element not in present
                 for cause in task.obstacles
             ):
                 self.seat.hand_back(task.run)
@@ -153,25 +154,32 @@ class ScriptedOperator(Operator):
     def _work_on(self, now_s: float, task: TaskShown) -> None:
         """Take the planned step by hand, if need be on a calling-on signal; else wait, and then hand the train back."""
         command = task.command
+        if isinstance(command, jop.OrderCaution):
+            self._due_s[task.run] = now_s + ROUNDS_EVERY_S  # in case the driver does not answer
+            self._send(command)
+            return
         if task.run in self._set_by_hand or not (command or task.obstacles):
             self._set_by_hand.discard(task.run)
             self.seat.hand_back(task.run)
             return
-        if task.obstacles:
-            if not isinstance(command, SetRoute) or not all(
-                self._can_be_passed(c.rule, c.element) for c in task.obstacles
-            ):
-                return
-            command = replace(command, calling_on=True, shunting=False)
-        assert command is not None
+        if command is None:
+            return
+        if isinstance(command, SetRoute) and command.calling_on and not all(map(self._can_be_passed, task.obstacles)):
+            return
         self._set_by_hand.add(task.run)
         self._due_s[task.run] = now_s + ANSWERS_AFTER_S
         self._send(command)
 
-    def _can_be_passed(self, rule: str, element: str) -> bool:
-        if rule == Situation.OCCUPIED.rule:
+    def _can_be_passed(self, obstacle: Cause) -> bool:
+        element = obstacle.element
+        if obstacle == Situation.CIRCUIT_OCCUPIED.at(element):
+            return True  # the counters show its sections free
+        if obstacle.rule == Situation.OCCUPIED.rule:
             return element in self._picture.occupied and self._is_really_free(element)
-        return rule in (Situation.SIGNAL_HELD.rule, Situation.BLOCK_FAILED.rule)  # the line is known to be empty
+        return obstacle.rule in (
+            Situation.SIGNAL_HELD.rule,
+            Situation.BLOCK_FAILED.rule,
+        )  # the line is known to be empty
 
     def _amiss(self) -> Iterator[Command]:
         """What would put the picture right. Numbers come first, as resetting a section can take one away."""

@@ -7,8 +7,17 @@ from asvc.area.model import Area
 from asvc.service.operators import Operator
 from asvc.service.record import Line
 from gtn_adapter.clock import format_clock
-from jop_adapter.messages import DOCUMENTED_SEQUENCE, Caution, Command, Confirm, Indication, Refused, SetRoute
-from jop_adapter.prompts import Decided, Level, Notice, PromptClosed, Reply, ReplyRefused, TaskShown, Warned
+from jop_adapter.messages import (
+    DOCUMENTED_SEQUENCE,
+    Caution,
+    Command,
+    Confirm,
+    Indication,
+    OrderCaution,
+    Refused,
+    SetRoute,
+)
+from jop_adapter.prompts import Decided, Level, Notice, PromptClosed, Reply, ReplyRefused, TaskShown, Variant, Warned
 
 Say = Callable[[str, str], None]  # text, style
 
@@ -17,6 +26,7 @@ HELP = """\
   P3 2           accept variant 2 of that prompt
   no             reject the oldest prompt (no P3 rejects that one)
   set TRAIN      level IV: take the train's planned step by hand; call TRAIN uses a calling-on signal
+  order TRAIN    level IV: order its driver to slow down at the failed crossing ahead
   back TRAIN     hand the train back to automation
   trains         who is waiting, and for what
   speed N        run N times as fast as real time
@@ -74,33 +84,44 @@ class TerminalOperator(Operator):
                 self._say(
                     "\n".join([head, *(f"    {cause.rule}: {cause.text}" for cause in notice.causes)]), "bold yellow"
                 )
-                for number, variant in enumerate(notice.variants, 1):
-                    self._say(
-                        f"    {number}  {variant.command.route}"
-                        + (f": {variant.dropped.en}" if variant.dropped else ""),
-                        "dim",
-                    )
+                self._show_variants(notice.variants if notice.prompt else ())
                 if notice.prompt:
                     from_s = notice.costs_from_s
                     costs = (
                         "It holds no train." if from_s is None else f"Waiting costs time from {format_clock(from_s)}."
                     )
                     self._say(f"    Enter accepts, 'no' rejects. {costs}", "yellow")
-            case TaskShown(_, train, _, obstacles, command):
-                if obstacles:
-                    advice = "; ".join(cause.text for cause in obstacles) + ". Wait for that to pass"
-                    advice += f", or 'call {train}'" if command else ""
-                else:
-                    advice = (
-                        "nothing bars it. " + (f"'set {train}' by hand, or " if command else "") + f"'back {train}'"
-                    )
-                self._say(f"    Train {train} is yours: {advice}.", "yellow")
+            case TaskShown():
+                self._show_task(notice)
             case PromptClosed(prompt, outcome):
                 self._say(f"{prompt}  {outcome if outcome == 'withdrawn' else outcome + 'ed'}", "")
             case Warned(cause, is_open):
                 self._say(f"{'Warning' if is_open else 'Over'}: {cause.rule}: {cause.text}", "red" if is_open else "")
             case ReplyRefused():
                 self._say(f"Refused: {notice.reason}", "red")
+
+    def _show_variants(self, variants: tuple[Variant, ...]) -> None:
+        for number, variant in enumerate(variants, 1):
+            why_not = f": {variant.dropped.en}" if variant.dropped else ""
+            self._say(f"    {number}  {variant.command.route}{why_not}", "dim")
+
+    def _show_task(self, task: TaskShown) -> None:
+        train, command = task.train, task.command
+        barred = "; ".join(cause.text for cause in task.obstacles)
+        if isinstance(command, OrderCaution):
+            advice = f"{barred}. 'order {train}' tells its driver to slow down there"
+        elif barred:
+            advice = f"{barred}. Wait for that to pass"
+            if command:
+                verb = "call" if isinstance(command, SetRoute) and command.calling_on else "set"
+                advice += f", or '{verb} {train}'"
+        elif command:
+            first = task.proviso.en if task.proviso else "nothing bars it"
+            advice = f"{first}. 'set {train}' by hand, or 'back {train}'"
+        else:
+            advice = f"nothing bars it. 'back {train}'"
+        self._say(f"    Train {train} is yours: {advice}.", "yellow")
+        self._show_variants(task.variants)
 
     def _start_confirming(self, subject: tuple[str, str | None] | Refused, cautions: tuple[Caution, ...]) -> None:
         self._confirming = subject
@@ -120,7 +141,7 @@ class TerminalOperator(Operator):
                 self.seat.confirm(subject, text.strip())
             else:
                 self.seat.accept(subject[0], text.strip(), subject[1])
-        elif word.lower() in ("set", "call", "back"):
+        elif word.lower() in ("set", "call", "order", "back"):
             self._by_hand(word.lower(), rest.strip())
         elif word.lower() == "no":
             self._answer(rest.strip().upper(), accept=False)
@@ -149,6 +170,12 @@ class TerminalOperator(Operator):
             self._say(f"Train {train} is not in your hands." if train else "No train is in your hands.", "")
         elif verb == "back":
             self.seat.hand_back(task.run)
+        elif verb == "order" and not isinstance(task.command, OrderCaution):
+            self._say(f"The driver of train {task.train} needs no order.", "")
+        elif verb != "order" and isinstance(task.command, OrderCaution):
+            self._say(f"Its driver needs the order first: 'order {task.train}'.", "")
+        elif task.command is None and task.obstacles:
+            self._say(f"No step is safe for train {task.train} now: {task.obstacles[0].text}.", "")
         elif task.command is None:
             self._say(f"It is not the turn of train {task.train}; a route for it now could lock trains in.", "")
         elif verb == "call" and isinstance(task.command, SetRoute):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from asvc.area.model import Area, Route, SectionKind
 from asvc.ordering.plan import Plan
-from asvc.setting import passengers
+from asvc.setting import on_foot, passengers
 from asvc.setting.forecast import Forecast
 from asvc.setting.moves import VARIANT_COST, Move
 from asvc.setting.planner import Planner
@@ -84,24 +84,36 @@ class Classifier:
         if calls_on:
             causes += map(Situation.DETECTION_FAULT.at, faults)
             cautions.append(Caution(CautionKind.CALLING_ON, route.signal))
-            line = self._area.line_tracks[route.line_track].blocks if route.line_track else ()
-            unchecked = [
-                name for name in dict.fromkeys((*route.path, *route.fouling, *line)) if name not in self._picture.free
-            ]
-            cautions += (Caution(CautionKind.UNCHECKED, section, Why.OCCUPIED) for section in unchecked)
-            shown = self._picture.lines.get(route.line_track or "")
-            if (
-                shown
-                and self._area.line_tracks[shown.line_track].has_block
-                and (shown.direction != route.direction or shown.by_order)
-            ):
-                cautions.append(Caution(CautionKind.UNCHECKED, shown.line_track, Why.NO_CONSENT))
+            cautions += self._unchecked(train, route)
+        causes += dict.fromkeys(conflict.cause for conflict in self.across_passengers(train, step))
         if stage.shared:
             causes.append(Situation.JOINING.at(step.berth))
         if route.station in train.changed_in_gtn:
             causes.append(Situation.CHANGED_IN_GTN.at())
         command = SetRoute(route.id, stage.serves.train, calls_on, stage.shared and not calls_on)
         return command, tuple(causes) or _TO_PLAN, tuple(cautions)
+
+    def _unchecked(self, train: Train, route: Route) -> list[Caution]:
+        """What a calling-on signal would go without. JOP does not show K3 and K7, which are learnt from its refusal."""
+        area, picture = self._area, self._picture
+        line = area.line_tracks[route.line_track].blocks if route.line_track else ()
+        found = [(name, Why.OCCUPIED) for name in (*route.path, *route.fouling, *line) if name not in picture.free]
+        found += ((name, Why.CIRCUIT_OCCUPIED) for name in route.coded_circuits if name in picture.occupied_overlays)
+        shown = picture.lines.get(route.line_track or "")
+        if (
+            shown
+            and area.line_tracks[shown.line_track].has_block
+            and (shown.direction != route.direction or shown.by_order)
+        ):
+            found.append((shown.line_track, Why.NO_CONSENT))
+        predicted = (Caution(CautionKind.UNCHECKED, element, why) for element, why in found)
+        return list(dict.fromkeys((*predicted, *train.unchecked)))
+
+    def across_passengers(self, train: Train, step: Step) -> list[on_foot.Conflict]:
+        """P4. Where this step would have a train move across the path of passengers on foot."""
+        if not self._area.with_level_access:
+            return []
+        return on_foot.conflicts(self._area, self._planner.plan, self._trains.values(), train, step)
 
     def _new_marks(self, train: Train, track: str) -> list[Cause]:
         """Those put on the track that the train stands on since the operator last saw it go in."""

@@ -52,6 +52,11 @@ class Context:
         if obstacles or not train.wait:
             train.wait = Wait(Waiting.OPERATOR, all_of(obstacles or task.shown.causes))
 
+    def hand_over_after(self, train: Train, stage: int, event: Cause) -> None:
+        """For something that has happened once. It stays among the task's causes until the train is handed back."""
+        self.hand_over(train, self.proposal(train, stage, None, (event,)))
+        self.desk.tasks[train.id].events = (event,)
+
     def send(self, train: Train, command: Command) -> None:
         train.sent, train.sent_s = command, self.now_s
         train.wait, train.wake_s = Wait(Waiting.JOP), self.now_s + self.settings.reply_s

@@ -1,9 +1,9 @@
 """The setter's dealings with the operator: prompts (levels II and III), trains handed over (IV), and warnings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
-from asvc.setting.rules import Phrase, highest
+from asvc.setting.rules import Phrase, Situation, highest
 from asvc.setting.train import Train
 from jop_adapter.messages import Caution, Command, SetRoute
 from jop_adapter.prompts import (
@@ -51,6 +51,11 @@ class Task:
     shown: TaskShown
     since_s: float
     for_one_step: bool = False  # with the automation off, it ends when the operator has taken the step
+    for_an_order: bool = False  # it ends when the driver has the order, or no longer needs it
+    events: tuple[Cause, ...] = ()  # causes that happened once, and so do not end
+
+
+_ON_FOOT = (Situation.PATH_BLOCKED.rule, Situation.VARIANT_ACROSS.rule, Situation.CROSSING_ORDER.rule)
 
 
 class Desk:
@@ -130,14 +135,26 @@ class Desk:
         """Level IV, once; after that, only what has changed. `proposal.command` is what could be done by hand."""
         self.withdraw(train.id)
         task = self.tasks.get(train.id)
-        run, causes = (task.shown.run, task.shown.causes) if task else (proposal.run, proposal.causes)
-        shown = TaskShown(run, proposal.train, proposal.station, obstacles, proposal.command, causes)
+        events = task.events if task else ()
+        causes = tuple(dict.fromkeys(cause for cause in (*events, *proposal.causes) if cause.level > Level.I))
+        on_foot = proposal.command and any(cause.rule in _ON_FOOT for cause in causes)
+        shown = TaskShown(
+            run=task.shown.run if task else proposal.run,
+            train=proposal.train,
+            station=proposal.station,
+            obstacles=obstacles,
+            command=proposal.command,
+            causes=causes or (Situation.CAUSE_ENDED.at(),),
+            variants=tuple(replace(variant, costs_s=0) for variant in variants if obstacles),
+            proviso=Phrase.WALKWAY_CLEAR.words() if on_foot else None,
+        )
         if task is None:
             self.decide(proposal, Level.IV, variants=variants)
             task = self.tasks[train.id] = Task(shown, now_s)
             self._outbox.append(shown)
         elif shown != task.shown:
-            task.since_s = now_s if obstacles != task.shown.obstacles or proposal.command else task.since_s
+            if obstacles != task.shown.obstacles or proposal.command not in (None, task.shown.command):
+                task.since_s = now_s
             task.shown = shown
             self._outbox.append(shown)
         return task

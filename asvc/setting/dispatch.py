@@ -1,32 +1,41 @@
 """Takes each train one step further: is it time, is it its turn, is the way free, and who must agree?"""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from math import inf
 
 from asvc.area.model import Route, SectionKind
-from asvc.setting import crossings, passengers
+from asvc.setting import cautioning, crossings, walkways
 from asvc.setting.context import Context
 from asvc.setting.desk import Proposal
 from asvc.setting.entries import Entries
 from asvc.setting.first_come import take_turn
 from asvc.setting.forecast import OVERDUE_S, unhindered_s
+from asvc.setting.giving_way import GivingWay
 from asvc.setting.lines import LineWorker
 from asvc.setting.rules import Phrase, Situation, Waiting
 from asvc.setting.settings import Policy
 from asvc.setting.train import Train, Wait
 from asvc.traffic.course import Step
-from jop_adapter.messages import ClearSignal, RouteState, SetRoute
-from jop_adapter.prompts import Cause, Level, Words
+from jop_adapter.messages import ClearSignal, Command, RouteState, SetRoute
+from jop_adapter.prompts import Cause, Level, Variant, Words
 
 _TO_SIGNAL_S = 25.0  # from a standing train starting to its head passing the exit signal, roughly
 _UNCOUPLING_S = 120.0
+
+
+def _turn_after(other: str, resource: str) -> Wait:
+    if walkways.is_walkway(resource):
+        return Wait(Waiting.PASSENGERS, train=other)
+    return Wait(Waiting.TURN, resource, other)
 
 
 class Dispatcher:
     def __init__(self, context: Context, lines: LineWorker, entries: Entries) -> None:
         self._c, self._lines, self._entries = context, lines, entries
         self._unhindered_s: dict[str, float] = {}  # by route: when the last cause of its signal at stop went
+        self._giving_way = GivingWay(context)
+        self._variants_found: dict[tuple[str, Step], tuple[Variant, ...]] = {}
+        self._variants_at = (-inf, 0)  # the minute and the plan's revision that those hold for
 
     def attend(self, train: Train) -> None:
         """Leaves `train.wait` saying what holds it, and `train.wake_s` when time alone could change that."""
@@ -34,13 +43,19 @@ class Dispatcher:
         train.wait, train.wake_s = None, inf
         if train.sent and self._awaits_jop(train):
             return
-        if (train.entered < 0 and self._entries.mind(train)) or (train.ahead and self._mind_routes(train)):
+        if train.missing:
+            missing = (Situation.TRAIN_MISSING.at(train.number),)
+            c.hand_over(train, c.proposal(train, 0, None, missing), missing)
+            return
+        if (train.entered < 0 and self._entries.mind(train)) or cautioning.mind_crossings(c, train):
+            return
+        if (task := c.desk.tasks.get(train.id)) and task.for_an_order:
+            c.desk.take_back(train)
+        if train.ahead and self._mind_routes(train):
             return
         if not train.number_shown and train.entered >= 0:
             gone = (Situation.NUMBER_GONE.at(train.number),)
             c.hand_over(train, c.proposal(train, train.entered, None, gone), gone)
-            return
-        if c.forecast.obstacles and self._mind_line(train):
             return
         upcoming = c.planner.next_step(train)
         if upcoming is None:
@@ -58,7 +73,7 @@ class Dispatcher:
             return
         obstacles = c.classifier.obstacles(train, step)
         turn = c.planner.plan.ahead_of(event)
-        wait = Wait(Waiting.TURN, turn[1], turn[0]) if turn else self._in_the_way(train, step)
+        wait = _turn_after(*turn) if turn else self._in_the_way(train, step)
         first_come = turn and c.settings.policy is Policy.FIRST_COME and not obstacles
         if first_come and not self._in_the_way(train, step) and take_turn(c, train, event, step):
             return
@@ -118,10 +133,7 @@ class Dispatcher:
                 return Wait(Waiting.SECTION, section)
         if route and not (rivals := c.area.rivals(route)).isdisjoint(picture.routes):
             return Wait(Waiting.ROUTE, next(other for other in picture.routes if other in rivals))
-        if on_foot := passengers.crossing_on_foot(c.area, c.now_s, c.trains.values(), train, step):
-            train.wake_s = min(train.wake_s, on_foot[1])
-            return Wait(Waiting.PASSENGERS, on_foot[0].number)
-        return None
+        return self._giving_way.wait(train, step)
 
     def classified(self, train: Train, step: Step, obstacles: tuple[Cause, ...] = ()) -> Proposal:
         command, causes, cautions = self._c.classifier.classify(train, step)
@@ -133,18 +145,63 @@ class Dispatcher:
     def _hold(self, train: Train, step: Step | None, wait: Wait | None, obstacles: tuple[Cause, ...] = ()) -> None:
         """It is not the moment. A prompt stays open for as long as it would be asked again."""
         c, train.wait = self._c, wait
-        if obstacles or train.id in c.desk.tasks:
-            proposal = c.proposal(train, step.stage if step else train.granted, None, obstacles)
-            is_new = step is not None and train.id not in c.desk.tasks
-            c.hand_over(
-                train, proposal, obstacles, c.classifier.variants(c.now_s, train, step) if step and is_new else ()
-            )
+        if obstacles or train.id in c.desk.tasks or self._lost_on_its_way(train):
+            if step:
+                obstacles = c.classifier.obstacles(train, step)
+                self._hand_over(train, step, replace(self.classified(train, step, obstacles), command=None), obstacles)
+            else:
+                lost = self._lost_on_its_way(train)
+                c.hand_over(train, c.proposal(train, train.granted, None, lost), lost)
         elif train.id in c.desk.prompts:
             prompt = c.desk.asked(train.id, self.classified(train, step)) if step else None
             if prompt is None:
                 self._let_go(train)
             elif prompt.answer is None and train.parked:
                 train.wait = Wait(Waiting.ANSWER, prompt.id)
+
+    def _hand_over(self, train: Train, step: Step, proposal: Proposal, obstacles: tuple[Cause, ...]) -> None:
+        """Level IV over a step. The operator is offered it only in a form that can rightly be taken."""
+        c = self._c
+        variants: tuple[Variant, ...] = ()
+        if obstacles or not (train.id in c.desk.tasks or c.classifier.manual(train, step)):
+            variants = self._variants(train, step)
+        if obstacles and proposal.command:
+            proposal = replace(proposal, command=self._calling_on(train, step))
+        lost = self._lost_on_its_way(train)
+        proposal = replace(proposal, causes=tuple(dict.fromkeys((*lost, *proposal.causes))))
+        c.hand_over(train, proposal, tuple(dict.fromkeys((*lost, *obstacles))), variants)
+
+    def _variants(self, train: Train, step: Step) -> tuple[Variant, ...]:
+        """For a task. Each may take a trial plan, so they are worked out afresh only on a change, or after a while."""
+        c = self._c
+        asked = (train.id, step)
+        minute = c.now_s // 60
+        if self._variants_at != (minute, c.planner.revision):
+            self._variants_at = (minute, c.planner.revision)
+            self._variants_found.clear()
+        if asked not in self._variants_found or train.id not in c.desk.tasks:
+            self._variants_found[asked] = c.classifier.variants(c.now_s, train, step)
+        return self._variants_found[asked]
+
+    def _calling_on(self, train: Train, step: Step) -> SetRoute | None:
+        """The step on a calling-on signal, unless something bars even that."""
+        c = self._c
+        if step.route is None or not c.forecast.obstacles.allow_calling_on(c.area, step, train.course.working.stock):
+            return None
+        return SetRoute(step.route.id, train.serving(step.stage).train, calling_on=True)
+
+    def _lost_on_its_way(self, train: Train) -> tuple[Cause, ...]:
+        """The sections that it is in, or will come to with no further route, that are held occupied until a reset."""
+        c = self._c
+        lost = c.forecast.obstacles.sightings.lost
+        if not lost:
+            return ()
+        names: list[str] = []
+        for step in train.way(c.area):
+            if step.route and step.stage > train.settled:
+                names += step.route.sections
+            names.append(step.berth)
+        return tuple(Situation.TRAIN_LOST.at(name) for name in dict.fromkeys(names) if name in lost)
 
     def _let_go(self, train: Train) -> None:
         self._c.desk.withdraw(train.id)
@@ -156,8 +213,8 @@ class Dispatcher:
         proposal = self.classified(train, step, obstacles)
         assert proposal.command is not None
         prompt = c.desk.asked(train.id, proposal)
-        if train.id in c.desk.tasks:
-            c.hand_over(train, proposal, obstacles)
+        if train.id in c.desk.tasks or self._lost_on_its_way(train):
+            self._hand_over(train, step, proposal, obstacles)
         elif proposal.level is Level.IV:
             manual = c.classifier.manual(train, step)
             if not manual and (step.stage, step.berth) in train.agreed:
@@ -168,7 +225,7 @@ class Dispatcher:
             if manual and c.now_s < wanted_s:
                 train.wake_s = min(train.wake_s, wanted_s)
                 return
-            c.hand_over(train, proposal, obstacles, () if manual else c.classifier.variants(c.now_s, train, step))
+            self._hand_over(train, step, proposal, obstacles)
             c.desk.tasks[train.id].for_one_step = bool(manual)
         elif proposal.level is Level.I and prompt is None:
             if train.id in c.desk.prompts:
@@ -203,7 +260,7 @@ class Dispatcher:
                 continue
             if state is RouteState.LOCKED:
                 # K5 and X2: the signal waits for a track circuit that a train ahead will soon clear, or for a warning.
-                barred = self._unusable_crossings(route.path)
+                barred = self._holding_signal(route)
                 if not barred and (until_s := self._clear_by_s(train, route)) > c.now_s:
                     train.wake_s = until_s
                     continue
@@ -217,8 +274,9 @@ class Dispatcher:
                 obstacles = (cause,)
             if cause not in obstacles:
                 self._unhindered_s[route.id] = inf
-            again = SetRoute(route.id, train.serving(step.stage).train) if obstacles else ClearSignal(route.id)
-            command = again if state in (RouteState.LOCKED, RouteState.DROPPED) else None
+            command: Command | None = None
+            if state in (RouteState.LOCKED, RouteState.DROPPED):
+                command = self._calling_on(train, step) if obstacles else ClearSignal(route.id)
             c.hand_over(
                 train, c.proposal(train, step.stage, command, tuple(dict.fromkeys((*obstacles, cause)))), obstacles
             )
@@ -233,17 +291,16 @@ class Dispatcher:
             from_s = max(from_s, self._unhindered_s[route.id])
         return from_s + wait_s + c.settings.patience_s / 2
 
-    def _mind_line(self, train: Train) -> bool:
-        """R22. A crossing is unusable ahead of a train that is on the line already, and its driver needs an order."""
-        c = self._c
-        blocks = (step.berth for step in train.way(c.area) if step.route is None and step.stage > train.entered >= 0)
-        if failed := self._unusable_crossings(blocks):
-            c.hand_over(train, c.proposal(train, train.entered, None, failed), failed)
-        return bool(failed)
-
-    def _unusable_crossings(self, sections: Iterable[str]) -> tuple[Cause, ...]:
-        found = map(self._c.forecast.obstacles.on_route.get, sections)
-        return tuple(dict.fromkeys(cause for cause in found if cause and cause.rule == Situation.CROSSING_FAILED.rule))
+    def _holding_signal(self, route: Route) -> tuple[Cause, ...]:
+        """The crossings and track circuits that will keep a locked route's signal at stop."""
+        c, obstacles = self._c, self._c.forecast.obstacles
+        line = c.area.line_tracks[route.line_track].blocks if route.line_track else ()
+        passed = (crossing.id for name in (*route.path, *line) for crossing in c.area.crossings_on.get(name, ()))
+        causes = [obstacles.crossings[name] for name in dict.fromkeys(passed) if name in obstacles.crossings]
+        causes += (
+            Situation.CIRCUIT_OCCUPIED.at(name) for name in route.coded_circuits if name in obstacles.sightings.circuits
+        )
+        return tuple(causes)
 
     def _awaits_jop(self, train: Train) -> bool:
         c = self._c
@@ -262,7 +319,7 @@ class Dispatcher:
             train.failures = 0
             cause = Situation.REFUSED.at(getattr(command, "route", None) or getattr(command, "berth", ""), reasons)
             upcoming = c.planner.next_step(train)
-            c.hand_over(train, c.proposal(train, upcoming[1].stage if upcoming else train.granted, None, (cause,)))
+            c.hand_over_after(train, upcoming[1].stage if upcoming else train.granted, cause)
 
     def choose(self, train: Train, route: str) -> Proposal | None:
         """The operator picks a variant. It is checked afresh, and the plan changed only once the answer stands."""

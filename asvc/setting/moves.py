@@ -12,6 +12,7 @@ from math import inf
 
 from asvc.area.model import BERTHS, Area, Route, SectionKind
 from asvc.ordering.model import Operation
+from asvc.setting import walkways
 from asvc.traffic.course import Stage, Step, detour, steps_into
 from asvc.traffic.stock import Stock
 from asvc.traffic.timing import Moment, TimedCourse
@@ -61,6 +62,7 @@ class Graph:
     last_resort: bool = False  # tracks that P1 rules out too
     agreed: frozenset[tuple[int, str]] = frozenset()  # variants, by stage, that came with a better order
     to_save_time: bool = False  # any variant may come with one
+    keeps_off_walkways: bool = True  # P4: a variant takes turns with the passengers whose path it crosses
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -138,9 +140,26 @@ class Graph:
         if not all(self.area.sections[berth].holds(self.stock.length_m) for berth in (route.origin, route.target)):
             yield from (" × ".join(sorted((route.id, rival))) for rival in self.area.flank_rivals(route))
 
+    def _takes_turns(self, index: int, track: str) -> bool:
+        return self.keeps_off_walkways and not self.last_resort and track not in self.stages[index].usual
+
+    def _walkways_at(self, step: Step) -> Iterator[str]:
+        as_variant = self._takes_turns(step.stage, step.berth)
+        return walkways.while_standing(self.area, self.stages[step.stage], step.berth, as_variant)
+
+    def _walkways_over(self, step: Step) -> Iterator[str]:
+        yield from self._walkways_at(step)
+        if route := step.route:
+            for index, track, way in ((step.stage - 1, route.origin, route.direction), (step.stage, step.berth, "in")):
+                yield from walkways.while_moving(
+                    self.area, self.stages[index], track, way, self._takes_turns(index, track)
+                )
+
     def way(self, steps: tuple[Step, ...]) -> Operation[Move]:
         start, end = self.timed.entered[steps[0].stage], self.timed.settled[steps[-1].stage]
         sections = [section for step in steps for section in self.sections(step)]
+        if self.area.with_level_access:
+            sections += (walkway for step in steps for walkway in self._walkways_over(step))
         penalty = sum(
             _TURNOUT_COST * detour(step) + self.variant_cost(step) for step in steps if step.route or not step.stage
         )
@@ -158,7 +177,7 @@ class Graph:
         operation = Operation(
             move,
             _between(start, end),
-            self.holding([*behind, *self.sections(Step(index, last.berth, None))], index + 1),
+            self.holding([*behind, *self.sections(Step(index, last.berth, None)), *self._walkways_at(last)], index + 1),
             [],
             start.planned_s,
         )
@@ -170,6 +189,8 @@ class Graph:
 
     def taken(self, steps: list[Step], behind: list[Step]) -> list[Operation[Move]]:
         """Operations for steps that are settled. `behind` are earlier ones, which a long train may still be on."""
+        if self.keeps_off_walkways:  # it is too late for these to take turns
+            return replace(self, keeps_off_walkways=False).taken(steps, behind)
         operations, trail = [], list(behind)
         for step in steps:
             trail = [] if self.area.sections[step.berth].holds(self.stock.length_m) else [*trail[-1:], step]

@@ -19,6 +19,8 @@ class Sightings(NamedTuple):
     faults: frozenset[str] = frozenset()  # R13: those of them that no vehicle can have reached
     idle_routes: tuple[str, ...] = ()
     locked_in: tuple[tuple[str, str], ...] = ()  # a section, and the number of the train in it
+    circuits: frozenset[str] = frozenset()  # track circuits that read occupied with no train on them
+    lost: frozenset[str] = frozenset()  # sections that are held occupied until they are reset
 
 
 @dataclass(slots=True)
@@ -29,6 +31,7 @@ class Obstacles:
     immovable: dict[tuple[str, Position], Cause] = field(default_factory=dict)  # points, and where they cannot go
     failed_lines: set[str] = field(default_factory=set)
     unpowered: set[str] = field(default_factory=set)
+    crossings: dict[str, Cause] = field(default_factory=dict)  # those that cannot be used
 
     @classmethod
     def seen_in(cls, area: Area, picture: Picture, sightings: Sightings) -> "Obstacles":
@@ -48,11 +51,21 @@ class Obstacles:
             elif state is ControlState.TAKEN:
                 found.on_route[name] = Situation.LOCAL_CONTROL.at(area.stations[name].name)
         for name, crossing in area.crossings.items():
+            shown = picture.barred_crossings.get(name)
             if picture.crossings.get(name, "failed") == "failed":
-                found.on_route |= dict.fromkeys(crossing.sections, Situation.CROSSING_FAILED.at(name))
-            elif shown := picture.barred_crossings.get(name):
+                found.crossings[name] = Situation.CROSSING_FAILED.at(name)
+            elif shown:
                 situation = Situation.CROSSING_BLOCKED if shown.obstructed else Situation.CROSSING_OPEN
-                found.on_route |= dict.fromkeys(crossing.sections, situation.at(name))
+                found.crossings[name] = situation.at(name)
+            else:
+                continue
+            for section in crossing.sections:  # a failure can be passed with care, so it must hide nothing that cannot
+                if shown and shown.obstructed:
+                    found.on_route[section] = Situation.CROSSING_BLOCKED.at(name)
+                else:
+                    found.on_route.setdefault(section, found.crossings[name])
+        for section in sorted(sightings.lost):
+            found.on_route[section] = Situation.TRAIN_LOST.at(section)
         found.failed_lines = {line.line_track for line in picture.lines.values() if line.failed}
         for section, route in picture.locked_by.items():
             if route in sightings.idle_routes:
@@ -66,7 +79,8 @@ class Obstacles:
         return found
 
     def __bool__(self) -> bool:
-        return bool(self.on_route or self.unpowered or self.failed_lines or self.sightings.unexplained)
+        sightings = self.sightings
+        return bool(self.on_route or self.unpowered or self.failed_lines or sightings.unexplained or sightings.circuits)
 
     def barring(self, area: Area, step: Step, stock: Stock) -> list[Cause]:
         """Those that can only be waited out."""
@@ -89,21 +103,29 @@ class Obstacles:
 
     def _at_points(self, route: Route) -> list[Cause]:
         causes = [self.on_flank[points] for points, _ in route.flank_points if points in self.on_flank]
+        causes += [Situation.TRAIN_LOST.at(section) for section in route.fouling if section in self.sightings.lost]
         return causes + [self.immovable[setting] for setting in route.all_points if setting in self.immovable]
 
     def occupying(self, area: Area, step: Step) -> list[Cause]:
         """Those that can be passed on a calling-on signal."""
         route = step.route
-        if not (self.sightings.unexplained or self.failed_lines):
+        if not (self.sightings.unexplained or self.sightings.circuits or self.failed_lines):
             return []
         needed = route.path + route.fouling if route else (step.berth,)
         line = (
             area.line_tracks[route.line_track].blocks_towards(route.direction)[1:] if route and route.line_track else ()
         )
         causes = [Situation.OCCUPIED.at(section) for section in needed + line if section in self.sightings.unexplained]
+        coded = route.coded_circuits if route else ()
+        causes += [Situation.CIRCUIT_OCCUPIED.at(name) for name in coded if name in self.sightings.circuits]
         if route and route.line_track in self.failed_lines:
             causes.append(Situation.BLOCK_FAILED.at(route.line_track))
         return causes
+
+    def allow_calling_on(self, area: Area, step: Step, stock: Stock) -> bool:
+        """Whether a driver who runs at sight, and slows down at failed crossings, can pass all that is in the way."""
+        barring = self.barring(area, step, stock)
+        return bool(step.route) and all(cause == Situation.CROSSING_FAILED.at(cause.element) for cause in barring)
 
     def against(self, area: Area, step: Step, stock: Stock) -> list[Cause]:
         return list(dict.fromkeys(self.barring(area, step, stock) + self.occupying(area, step))) if self else []

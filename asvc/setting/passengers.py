@@ -1,10 +1,10 @@
-"""P3 to P5: variants at a station where passengers walk across the tracks.
+"""P3 and P5: variants at a station where passengers walk across the tracks.
 
 A station's tracks are listed from the building outwards. A passenger train that stops at its platform stands clear of
 the walkway; any other stands across it.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from asvc.area.model import Area
@@ -12,8 +12,8 @@ from asvc.ordering.plan import Plan
 from asvc.setting.moves import Move
 from asvc.setting.rules import Situation
 from asvc.setting.train import Train
-from asvc.traffic.course import Stage, Step
-from gtn_adapter.model import Stop
+from asvc.setting.walkways import boards, has_level_access, tracks_outwards, walks
+from asvc.traffic.course import Step
 from jop_adapter.prompts import Cause
 
 
@@ -27,23 +27,10 @@ class _Stay:
     walks: bool  # and cross the nearer tracks to reach it
 
 
-def _boards(stage: Stage) -> bool:
-    return stage.visit is not None and stage.visit.stop is Stop.PUBLIC
-
-
-def _rank(area: Area, stage: Stage, track: str) -> int:
-    assert stage.visit is not None
-    return list(stage.visit.station.tracks.values()).index(track)
-
-
 def _stay(area: Area, train: Train, index: int, track: str, from_s: float, until_s: float) -> _Stay:
     stage = train.course.stages[index]
-    walks = _boards(stage) and area.sections[track].level_access
-    return _Stay(stage.serves.train, _rank(area, stage, track), from_s, until_s, _boards(stage), walks)
-
-
-def has_level_access(area: Area, stage: Stage) -> bool:
-    return stage.visit is not None and stage.visit.station.id in area.with_level_access
+    rank = tracks_outwards(stage).index(track)
+    return _Stay(stage.serves.train, rank, from_s, until_s, boards(stage), walks(area, stage, track))
 
 
 def objections(
@@ -87,28 +74,3 @@ def count_objections(area: Area, plan: Plan[Move], trains: dict[str, Train]) -> 
                 late_s = max(0, event.time_s - train.timed.entered[step.stage].planned_s)
                 count += any(objections(area, plan, trains, train, step, late_s))
     return count
-
-
-def crossing_on_foot(
-    area: Area, now_s: float, trains: Iterable[Train], train: Train, step: Step
-) -> tuple[Train, float] | None:
-    """P4. A train whose passengers this route would cut off, and when to look again. Only variants are bound."""
-    if step.route is None:
-        return None
-    index = step.stage if train.course.stages[step.stage].visit else step.stage - 1
-    track, stage = step.berth if index == step.stage else step.route.origin, train.course.stages[index]
-    if stage.visit is None or not has_level_access(area, stage):
-        return None
-    for other in trains:
-        for at in (*other.under[-1:], *other.ahead) if other is not train else ():
-            theirs = other.course.stages[at.stage]
-            if not (theirs.visit and theirs.stay and theirs.visit.station is stage.visit.station):
-                continue
-            walks = _boards(theirs) and area.sections[at.berth].level_access
-            bound = track not in stage.usual or at.berth not in theirs.usual
-            if walks and bound and _rank(area, stage, track) < _rank(area, theirs, at.berth):
-                # It is at the platform a little after it has cleared the points.
-                until_s = other.settled_s + 2 * theirs.stay.dwell_s if other.settled == at.stage else now_s + 10
-                if until_s > now_s:
-                    return other, until_s
-    return None

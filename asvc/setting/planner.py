@@ -102,8 +102,11 @@ class Planner:
         last = plan.paths[train.id][-1].operation if train.id in plan.paths else None
         late_s = self._late_s(now_s, train)
         # With nothing in the way the variants cannot win, and leaving them out makes the search much smaller.
-        for variants, below in ((False, VARIANT_COST), (True, inf)):
-            graph = self.graph(train, variants)
+        searches = [(self.graph(train, variants=False), VARIANT_COST), (self.graph(train, variants=True), inf)]
+        if self._area.with_level_access:  # a variant that cannot take turns with passengers is the operator's to judge
+            careful = searches.pop()[0]
+            searches += [(careful, _BARRED_COST), (replace(careful, keeps_off_walkways=False), inf)]
+        for graph, below in searches:
             head = operations(graph, last)[:1] if promised else []
             head += graph.taken(promised, train.under[-1:]) if promised else []
             rest = operations(graph, head[-1] if head else last)
@@ -116,7 +119,9 @@ class Planner:
             for index, operation in enumerate(listed[1:], 1):
                 operation.promised = index < len(head)
                 operation.earliest_s = self._forecast.earliest_s(now_s, plan, train, operation.tag)
-                if (variants or self._forecast.obstacles) and (toll := self._toll(plan, train, operation.tag, late_s)):
+                if (graph.variants or self._forecast.obstacles) and (
+                    toll := self._toll(plan, train, operation.tag, late_s)
+                ):
                     tolls.append((operation, toll))
                     operation.penalty += toll
             placed = insert(plan, train.id, Ways(listed), courtesy, below) is not None

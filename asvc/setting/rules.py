@@ -33,16 +33,17 @@ RULES = {
     "R19": "A closure. With `suspend_on_closure` it suspends automation in its station.",
     "R20": "Points that are undetected or trailed. The setter never tries to throw them.",
     "R21": "A level crossing in its emergency state, in which it still protects.",
-    "R22": "A level crossing that has failed, is obstructed, or is held open.",
+    "R22": "A level crossing has failed, is obstructed, or is held open. A driver bound for a failed one is ordered to slow down.",
     "R23": "A failed line block.",
     "R24": "A better order. It holds no train, and is level I with `auto_reorder`. Once rejected it is not offered again.",
     "R25": "What the operator has changed in GTN is the plan.",
     "R26": "JOP refuses, or does not answer. What may pass by itself is tried three times.",
     "R27": "The picture cannot be trusted. Nothing is set for what is affected.",
+    "R28": "A train is overdue, and no prompt, task, hold or other warning says why. This is a warning.",
     "P1": "A variant for a public stop has a platform as long as the train. Only a train that fits may wait on a track.",
     "P2": "A platform reached by subway or bridge is preferred.",
     "P3": "With level access, a variant leaves no train standing across the passengers' path.",
-    "P4": "Nor is a route set across that path until the train's least dwell is over.",
+    "P4": "No route is set across that path while the passengers' train stands, unless the timetable has it so.",
     "P5": "When passenger trains cross there, the first to arrive takes the track nearer the building.",
 }
 
@@ -77,6 +78,7 @@ class Situation(Row, Enum):
     CANCELLED         = "R4",  IV,  "route {0} has been cancelled", "cesta {0} byla zrušena"
     LOCKED_IN         = "R4",  IV,  "trains {0} are locked in: no order gets them all out", "vlaky {0} jsou zablokovány: žádné pořadí je nevyvede"
     WAIT_DROPPED      = "R4",  IV,  "trains {0} would wait for each other", "vlaky {0} by čekaly jeden na druhý"
+    CAUSE_ENDED       = "R4",  IV,  "the cause has ended; the train is yours until you hand it back", "příčina pominula; vlak řídíte vy, dokud jej nevrátíte automatice"
     TO_PLAN           = "R5",  I,   "running to plan", "jízda podle plánu"
     LATE_ENTRY        = "R7",  II,  "{0} was occupied late; is it train {1}?", "{0} obsazen opožděně; je to vlak {1}?"
     EARLY_ENTRY       = "R8",  II,  "a train came onto {0} early; is it train {1}?", "na {0} vjel vlak předčasně; je to vlak {1}?"
@@ -89,6 +91,8 @@ class Situation(Row, Enum):
     BOOKED_TWICE      = "R12", II,  "the timetable gives {0} to train {1} too", "plánovaná {0} je určena také vlaku {1}"
     JOINING           = "R12", II,  "it shunts onto the occupied track {0}, to couple", "posun na obsazenou kolej {0} ke spojení"
     OCCUPIED          = "R12", IV,  "{0} is occupied, and no train explains it", "{0} je obsazen a žádný vlak to nevysvětluje"
+    CIRCUIT_OCCUPIED  = "R12", IV,  "track circuit {0} reads occupied, and no train explains it", "kolejový obvod {0} je obsazen a žádný vlak to nevysvětluje"
+    TRAIN_LOST        = "R12", IV,  "{0} is held occupied, as a train was lost from detection; make sure that it is empty, then reset it", "{0} zůstává obsazen po ztrátě vlaku z indikace; ověřte jeho volnost a proveďte reset"
     TRAIN_IN_THE_WAY  = "R12", IV,  "{0} is held by train {1}, which is locked in", "{0} drží zablokovaný vlak {1}"
     ROUTE_IN_THE_WAY  = "R12", IV,  "route {0} stays locked, and no train is using it", "cesta {0} zůstává pod závěrem a žádný vlak ji nevyužívá"
     SIGNAL_DROPPED    = "R12", IV,  "signal {0} has dropped", "návěstidlo {0} přešlo na Stůj"
@@ -119,8 +123,12 @@ class Situation(Row, Enum):
     STALE             = "R27", IV,  "indications have stopped coming", "indikace přestaly přicházet"
     NUMBER_TWICE      = "R27", IV,  "number {0} is shown twice", "číslo vlaku {0} je zobrazeno dvakrát"
     NUMBER_GONE       = "R27", IV,  "number {0} has been erased; enter it, or hand back if the train has gone", "číslo {0} bylo smazáno; zadejte je, nebo vlak vraťte, pokud již odjel"
+    TRAIN_MISSING     = "R27", IV,  "train {0} has already been sent, perhaps under another number; enter its number where it is, or hand back if it has gone", "vlak {0} již byl vypraven, snad pod jiným číslem; zadejte jeho číslo tam, kde je, nebo jej vraťte, pokud již odjel"
+    STALLED           = "R28", IV,  "train {0} is overdue: {1}", "vlak {0} nepokračuje v jízdě: {1}"
     NO_PLATFORM       = "P1",  IV,  "only {0} gets it out, and has no platform for it", "vyvést jej lze jen přes {0}, kde nemá nástupiště"
     PATH_BLOCKED      = "P3",  IV,  "on {0}, it or train {1} would stand across the passengers' path", "na {0} by tento vlak nebo vlak {1} stál na přechodu"
+    DELAY_ACROSS      = "P4",  II,  "through a delay, train {0} crosses the path of the passengers of train {1}; see that they are warned", "vlak {0} vinou zpoždění pojede přes přechod k vlaku {1}; zajistěte varování cestujících"
+    VARIANT_ACROSS    = "P4",  IV,  "train {0} would cross the path of the passengers of train {1}", "vlak {0} by jel přes přechod k vlaku {1}"
     CROSSING_ORDER    = "P5",  IV,  "on {0}, the first of it and train {1} would be further from the building", "na {0} by dřívější z něj a vlaku {1} stál dále od budovy"
 
 
@@ -139,7 +147,7 @@ class Waiting(_Text, Enum):
     OPERATOR   = "the operator: {0}", "obsluhu: {0}"
     HOLD       = "the operator to release its hold", "zrušení zadržení obsluhou"
     CONNECTION = "train {0}", "vlak {0}"
-    PASSENGERS = "the passengers of train {0}", "cestující vlaku {0}"
+    PASSENGERS = "train {1} to leave the passengers' path clear", "uvolnění přechodu pro cestující vlakem {1}"
     PICTURE    = "a picture that can be trusted: {0}", "věrohodné indikace: {0}"
     JOP        = "JOP to answer", "odpověď JOP"
     AHEAD      = "nothing: it has its route, or follows the train ahead", "nic: má postavenou cestu, nebo následuje předchozí vlak"
@@ -160,6 +168,11 @@ class Phrase(_Text, Enum):
     NO_PLATFORM   = "P1: it has no platform long enough", "P1: nemá dost dlouhé nástupiště"
     TOO_SHORT     = "P1: the train does not fit", "P1: vlak se nevejde"
     NOT_NOW       = "it is not free now, or another train needs it first", "není nyní volná, nebo ji dříve potřebuje jiný vlak"
+    WALKWAY_CLEAR = "first have the passengers kept off the tracks", "nejprve zajistěte, aby cestující nevstupovali do kolejí"
+    NOT_MOVED     = "it has its way, and has not left {0}", "má volnou cestu, a neopustil {0}"
+    NOT_COME      = "it was accepted, and has not appeared on {0}", "byl přijat, a neobjevil se na {0}"
+    WAITS_AT      = "on {0} it waits for {1}", "na {0} čeká na {1}"
+    WAITS_BEFORE  = "before {0} it waits for {1}", "před {0} čeká na {1}"
     NO_POINTS     = "its points did not come over", "výhybky se nepřestavily"
     NO_REPLY      = "JOP did not answer", "JOP neodpovědělo"
     NOT_OPEN      = "prompt {0} is not open", "výzva {0} není otevřena"

@@ -5,7 +5,7 @@ from copy import deepcopy
 from math import inf
 
 from asvc.area.model import Area, SectionKind
-from asvc.setting import explain, reorder, waits
+from asvc.setting import cautioning, explain, reorder, waits
 from asvc.setting.allocation import allocate
 from asvc.setting.attention import Attention
 from asvc.setting.context import Context
@@ -19,6 +19,7 @@ from asvc.setting.obstacles import Obstacles
 from asvc.setting.radio_rules import warnings_of
 from asvc.setting.rules import Phrase, Situation, Waiting
 from asvc.setting.settings import Settings
+from asvc.setting.stalls import Stalls
 from asvc.setting.tracking import Tracker
 from asvc.setting.train import Train, Wait
 from asvc.setting.watch import Watch
@@ -32,12 +33,12 @@ from jop_adapter.radioblock import TroublesShown
 
 _TICK_S = 60.0  # how often forecasts are checked for trains that have not shown, and a better order is sought
 _PASSING = (Why.OCCUPIED, Why.LOCKED, Why.NO_CONSENT, Why.FLANK_SIGNAL)  # R26: reasons that go by themselves
+_NOT_SHOWN = (Why.CODE_ON, Why.JOINTS)  # K3 and K7
 _SIDING, _ENTERED = SectionKind.SIDING, RouteState.ENTERED  # looking these up takes a tenth of a section's time
 _OF_NO_CONCERN = {
     jop.SignalShown,
     jop.AllocationShown,
     jop.DepartureShown,
-    jop.OverlayShown,
     jop.AlarmShown,
     jop.MenuShown,
     jop.RoadShown,
@@ -61,6 +62,7 @@ class Setter:
         self._dispatcher = _dispatcher_for(area)(c, lines, self._entries)
         self._instructions = Instructions(c, self._tracker)
         self._reorderer = reorder.Reorderer(c)
+        self._stalls = Stalls(c)
         self._offers_s: dict[str, float] = {}  # for runs that are not yet in the plan
         self._stale = self._equipment_changed = self._numbers_changed = self._forecasts_changed = False
         self._attention = Attention(c)
@@ -131,6 +133,9 @@ class Setter:
             self._entries.section_changed(shown)
         elif section.kind is _SIDING:
             self._wake(lambda train: train.entered < 0 and bool(train.ahead))
+        if shown.lost or shown.section in c.forecast.obstacles.sightings.lost:
+            self._attention.changed()
+            return True
         if shown.route and (
             shown.occupied is False or (shown.occupied and c.picture.routes.get(shown.route) is _ENTERED)
         ):
@@ -147,6 +152,11 @@ class Setter:
             case jop.PointsShown():
                 self._equipment_changed |= faulty != len(c.picture.faulty_points) or bool(c.forecast.obstacles)
                 return self._equipment_changed
+            case jop.OverlayShown():
+                sections = c.area.overlays[shown.overlay].sections
+                return self._watch.in_doubt or (shown.occupied is not False and c.picture.free.issuperset(sections))
+            case jop.CautionOrdered():
+                cautioning.note_order(c, shown)
             case jop.NumberMoved():
                 element = shown.origin and shown.target
                 self._tracker.number_moved(shown)
@@ -157,16 +167,16 @@ class Setter:
                     self._admit(run)
                 self._tracker.accepted(shown)
             case jop.TrainOffered(run, _, _, departure_s):
+                self._tracker.offered(run)
                 self._offers_s[run] = departure_s
                 self._note_offers()
             case jop.OfferAccepted(run, line_track):
                 if (accepted := c.forecast.running(run)) and accepted.offered_on == line_track:
                     accepted.offer_accepted = True
-            case jop.Refused(jop.Role.SETTER, command, reasons, cautions):
+            case jop.Refused(jop.Role.SETTER, command):
                 for train in c.trains.values():
                     if train.sent == command:
-                        text = "; ".join(map(str, (*reasons, *cautions)))
-                        self._dispatcher.failed(train, told.Words(text, text), all(r.why in _PASSING for r in reasons))
+                        self._refused(train, shown)
             case jop.Confirmed(jop.SetRoute() as command, cautions):
                 c.desk.confirmed[command] = cautions
             case TroublesShown(troubles):
@@ -184,6 +194,15 @@ class Setter:
                 self._wake(lambda train: train.entered < 0 and bool(train.ahead))
         self._attention.changed(element)
         return True
+
+    def _refused(self, train: Train, refused: jop.Refused) -> None:
+        command, reasons = refused.command, refused.reasons
+        if isinstance(command, jop.AcceptTrain) and jop.Reason(Why.UNKNOWN, command.run) in reasons:
+            self._tracker.missing(train)
+            return
+        train.unchecked = tuple(caution for caution in refused.cautions if caution.text in _NOT_SHOWN)
+        text = "; ".join(map(str, (*reasons, *refused.cautions)))
+        self._dispatcher.failed(train, told.Words(text, text), all(reason.why in _PASSING for reason in reasons))
 
     def _see_route(self, shown: jop.RouteShown) -> bool:
         c, state = self._c, shown.state
@@ -222,7 +241,9 @@ class Setter:
                 c.desk.take_back(train)
                 c.unpark(train)
                 train.chosen, c.must_rebuild = None, c.must_rebuild or not train.in_plan
-                if train.entered >= 0 and not train.number_shown:  # handed back with no number: it has gone
+                if train.missing or (
+                    train.entered >= 0 and not train.number_shown
+                ):  # handed back with no number: it has gone
                     self._tracker.drop(train)
             else:
                 c.outbox.append(told.ReplyRefused(reply, Phrase.NOT_YOURS.words()))
@@ -279,6 +300,7 @@ class Setter:
             if not (c.must_replan or c.planner.plan.moved):
                 break
         self._attention.paid()
+        self._stalls.forget_the_moving()
         self._set_deadline()
 
     def _seek_better_order(self) -> None:
@@ -330,6 +352,7 @@ class Setter:
             self._equipment_changed = False
             if (obstacles := Obstacles.seen_in(c.area, c.picture, sightings)) != c.forecast.obstacles:
                 c.forecast.obstacles, c.must_replan = obstacles, True
+                self._wake(lambda train: train.granted >= 0)
                 for train in c.trains.values():
                     if train.chosen and obstacles.barring(c.area, train.chosen, train.course.working.stock):
                         train.chosen, train.parked = None, False
@@ -353,6 +376,7 @@ class Setter:
             c.forecast.mind_overdue(c.now_s, c.planner.plan, train)
             if train.id in c.desk.prompts or train.id in c.desk.tasks:
                 self._mind_patience(train)
+        self._stalls.look()
         self._forecasts_changed = True
 
     def _mind_patience(self, train: Train) -> None:

@@ -18,6 +18,7 @@ from jop_adapter.messages import (
     TrainAccepted,
 )
 
+_DOUBTED_FOR_S = 6 * 3600.0
 _USABLE = (RouteState.LOCKED, RouteState.CLEAR, RouteState.DROPPED)
 _NO_NEWS = (RouteState.SETTING, RouteState.ENTERED)
 _OVER = (RouteState.RELEASED, RouteState.CANCELLED)
@@ -42,6 +43,9 @@ def renumber(c: Context, train: Train) -> None:
 class Tracker:
     def __init__(self, context: Context) -> None:
         self._c = context
+        # R8. Trains that came unaccepted and have left, so that only the operator's word says which they were.
+        self._unproven: dict[str, Train] = {}
+        self._one_is_missing = False  # and no such train has yet been found that could have been it
 
     def accepted(self, shown: TrainAccepted) -> None:
         if (train := self._c.trains.get(shown.run)) and train.granted < 0:
@@ -96,6 +100,7 @@ class Tracker:
     def _grant(self, train: Train, step: Step) -> None:
         c = self._c
         train.sent, train.failures, train.offered_on, train.offer_accepted = None, 0, None, False
+        train.unchecked = ()
         train.marks_seen = frozenset([(*where, text) for where, text in c.picture.marks.items()])
         c.desk.withdraw(train.id)
         if (task := c.desk.tasks.get(train.id)) and task.for_one_step:
@@ -110,7 +115,7 @@ class Tracker:
         stage = train.ahead[index].stage
         del train.ahead[index:]
         train.granted = train.ahead[-1].stage if train.ahead else train.entered
-        c.hand_over(train, c.proposal(train, stage, None, (Situation.CANCELLED.at(route.id),)))
+        c.hand_over_after(train, stage, Situation.CANCELLED.at(route.id))
         c.planner.rebuild(c.now_s)
 
     def _released(self, train: Train, route: Route) -> None:
@@ -137,9 +142,38 @@ class Tracker:
         if moved.target:
             self._stepped(train, moved.target)
         elif train.entered == len(train.course.stages) - 1:
-            self.drop(train)
+            self._left(train)
         else:
             self._erased(train)
+
+    def _left(self, train: Train) -> None:
+        c = self._c
+        self.drop(train)
+        if train.accepted_s == -inf and train.course.stages[0].kind is SectionKind.BLOCK and not c.area.radioblock:
+            recent = (each for each in self._unproven.values() if each.entered_s > c.now_s - _DOUBTED_FOR_S)
+            self._unproven = {each.id: each for each in (*recent, train)}
+            self._doubt_the_unproven()
+
+    def missing(self, train: Train) -> None:
+        """Its neighbour no longer has it, so it came under another train's number, and that one has yet to come."""
+        c = self._c
+        train.missing, train.sent, train.wake_s = True, None, c.now_s
+        if upcoming := c.planner.next_step(train):
+            train.parked, train.chosen, c.must_replan = True, upcoming[1], True
+        self._one_is_missing = True
+        self._doubt_the_unproven()
+
+    def _doubt_the_unproven(self) -> None:
+        """One that is expected again in error will be found missing in its turn."""
+        if self._one_is_missing and self._unproven:
+            self._one_is_missing = False
+            for key in list(self._unproven):
+                self._expect_again(self._unproven.pop(key))
+
+    def offered(self, run: str) -> None:
+        """A train that is offered has not come yet, whatever carried its number."""
+        if mistaken := self._unproven.pop(run, None):
+            self._expect_again(mistaken)
 
     def drop(self, train: Train) -> None:
         c = self._c
@@ -162,8 +196,11 @@ class Tracker:
 
     def _put_outside(self, mistaken: Train) -> None:
         """R8. It was never accepted, and its number was on some other train."""
-        c = self._c
         self.drop(mistaken)
+        self._expect_again(mistaken)
+
+    def _expect_again(self, mistaken: Train) -> None:
+        c = self._c
         train = c.trains[mistaken.id] = Train(
             mistaken.timed, mistaken.course, mistaken.id, mistaken.course.stages[0].number
         )
@@ -213,6 +250,9 @@ class Tracker:
         # A driver's report, which is what moves a number on a Radioblok line, never takes a train back.
         index = min(places[:: -1 if c.area.radioblock else 1], key=lambda index: abs(index - train.entered))
         train.granted = train.entered = train.settled = index
+        if train.missing:
+            train.missing = self._one_is_missing = False
+            c.unpark(train)
         train.entered_s = train.settled_s = c.now_s
         train.ahead, train.under, train.sent, train.number_shown = [], [Step(index, berth, None)], None, True
         train.ready_s.setdefault(train.id, c.now_s)

@@ -8,7 +8,7 @@ from asvc.setting.rules import Waiting
 from asvc.traffic.course import Course, Step
 from asvc.traffic.journeys import Journey
 from asvc.traffic.timing import TimedCourse
-from jop_adapter.messages import Allocate, Command, Mark
+from jop_adapter.messages import Allocate, Caution, Command, Mark
 from jop_adapter.prompts import Words
 
 
@@ -38,6 +38,8 @@ class Train:
     ahead: list[Step] = field(default_factory=list)  # granted, and not yet entered
     under: list[Step] = field(default_factory=list)  # entered, and perhaps not yet cleared
     number_shown: bool = False
+    missing: bool = False  # it is still expected, but its neighbour no longer has it
+    cautioned: set[str] = field(default_factory=set)  # failed crossings ahead for which its driver has an order
     # Its place in the plan
     ready_s: dict[str, float] = field(default_factory=dict)  # the announced departure of each journey
     offered: bool = False  # its neighbour has announced it, so the first of those is no guess
@@ -52,6 +54,7 @@ class Train:
     sent: Command | None = None  # not yet answered by JOP
     sent_s: float = -inf
     marks_seen: frozenset[tuple[str, Mark, str]] = frozenset()  # when its last route was granted
+    unchecked: tuple[Caution, ...] = ()  # what JOP has listed for its calling-on signal that no indication shows
     failures: int = 0
     retry_s: float = -inf
     offered_on: str | None = None  # the line track on which the neighbour has been told of it

@@ -39,8 +39,13 @@ def _edge(c: Context, plan: Plan[Move], wait: Awaiting) -> tuple[Event[Move], Ev
     return (first, then) if then else None
 
 
+def edges_in(c: Context, plan: Plan[Move]) -> list[tuple[Event[Move], Event[Move]]]:
+    """For each wait, the event that is awaited and the one that waits."""
+    return [edge for wait in c.restraints.waits if (edge := _edge(c, plan, wait))]
+
+
 def circle_in(c: Context, plan: Plan[Move]) -> list[Train]:
-    edges = [edge for wait in c.restraints.waits if (edge := _edge(c, plan, wait))]
+    edges = edges_in(c, plan)
     return [c.trains[key] for key in plan.deadlock(edges)] if edges else []
 
 
@@ -70,9 +75,11 @@ def break_circles(c: Context) -> None:
         wait = min(reversed(involved), key=lambda wait: wait.physical)
         train = c.forecast.running(wait.run)
         assert train is not None
-        c.hand_over(train, c.proposal(train, wait.stage(train) or 0, None, (cause,)), (cause,) if wait.physical else ())
         if wait.physical:
+            c.hand_over(train, c.proposal(train, wait.stage(train) or 0, None, (cause,)), (cause,))
+            c.desk.tasks[train.id].events = (cause,)
             return
+        c.hand_over_after(train, wait.stage(train) or 0, cause)
         c.restraints.waits.remove(wait)
         c.forecast.refresh(c.now_s, c.planner.plan, train)
         c.planner.plan.retime()

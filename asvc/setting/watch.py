@@ -19,6 +19,8 @@ class Watch:
         self._c = context
         self._spontaneous: set[str] = set()  # turned occupied while everything next to them was free
         self._doubtful_since_s: dict[str, float] = {}
+        self._circuits_since_s: dict[str, float] = {}
+        self._lost_since_s: dict[str, float] = {}
         self._route_changed_s: dict[str, float] = {}
         self.twice: set[str] = set()
         self.deadline_s = inf
@@ -26,11 +28,11 @@ class Watch:
     @property
     def in_doubt(self) -> bool:
         """Whether a section that comes free could change what it has seen."""
-        return bool(self._doubtful_since_s)
+        return bool(self._doubtful_since_s or self._circuits_since_s or self._lost_since_s)
 
     def before_section(self, shown: SectionShown) -> None:
         """Call before the picture takes it in."""
-        if shown.occupied is False:
+        if shown.occupied is False or shown.lost:
             self._spontaneous.discard(shown.section)
             return
         sections, picture = self._c.area.sections, self._c.picture
@@ -62,9 +64,26 @@ class Watch:
         ]
         idle = self._idle_routes()
         c.desk.warn("routes", [Situation.ROUTE_IN_THE_WAY.at(route) for route in idle] if idle else [])
-        if not (unexplained or idle or locked_in):
+        circuits = self._circuits()
+        lost = self._lost()
+        if not (unexplained or idle or locked_in or circuits or lost):
             return _NOTHING
-        return Sightings(unexplained, faults, idle, tuple(dict.fromkeys(locked_in)))
+        return Sightings(unexplained, faults, idle, tuple(dict.fromkeys(locked_in)), circuits, lost)
+
+    def _circuits(self) -> frozenset[str]:
+        """K2. Coded circuits that read occupied over free sections. A train that runs onto one does not mend it."""
+        c, known = self._c, self._c.forecast.obstacles.sightings.circuits
+        overlays = (c.area.overlays[name] for name in c.picture.occupied_overlays)
+        doubtful = [o.id for o in overlays if o.coded and (o.id in known or c.picture.free.issuperset(o.sections))]
+        self._circuits_since_s = {name: self._circuits_since_s.get(name, c.now_s) for name in doubtful}
+        return self._that_count(self._circuits_since_s)
+
+    def _lost(self) -> frozenset[str]:
+        self._lost_since_s = {name: self._lost_since_s.get(name, self._c.now_s) for name in self._c.picture.lost}
+        return self._that_count(self._lost_since_s)
+
+    def _that_count(self, since_s: dict[str, float]) -> frozenset[str]:
+        return frozenset(name for name in since_s if self._lasting(since_s[name], self._c.settings.unexplained_s))
 
     def _faults(self, unexplained: frozenset[str]) -> frozenset[str]:
         """R13. Those that no vehicle can have reached."""
@@ -79,7 +98,7 @@ class Watch:
 
     def _unexplained(self) -> frozenset[str]:
         c = self._c
-        doubtful = set(c.picture.occupied)
+        doubtful = set(c.picture.occupied).difference(c.picture.lost)
         for train in c.trains.values():
             for step in train.under:
                 doubtful.discard(step.berth)
@@ -97,8 +116,8 @@ class Watch:
             doubtful |= self._spontaneous & c.forecast.obstacles.sightings.faults
         if not doubtful and not self._doubtful_since_s:
             return frozenset()
-        since_s = self._doubtful_since_s = {name: self._doubtful_since_s.get(name, c.now_s) for name in doubtful}
-        return frozenset(name for name in doubtful if self._lasting(since_s[name], c.settings.unexplained_s))
+        self._doubtful_since_s = {name: self._doubtful_since_s.get(name, c.now_s) for name in doubtful}
+        return self._that_count(self._doubtful_since_s)
 
     def too_early(self, key: str) -> bool:
         """R8. Whether it is still too soon for an accepted train to be what occupies its line."""

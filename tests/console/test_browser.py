@@ -67,6 +67,18 @@ def test_enter_confirms_a_level_ii_whose_route_is_lit_and_whose_label_stays_text
         assert page.locator("aside img").count() == 0
 
 
+def test_a_level_iv_offers_no_route_into_a_closure_and_says_why_the_other_track_will_not_do(browser):
+    closures = "".join(event("close-track", at="5:50", until="6:20", station="A", track=track) for track in "12")
+    with Rig(loop_area(), ROWS, closures) as rig, opened(rig, browser) as page:
+        rig.run_to("6:10")
+        card = page.locator(".card.level-4")
+        expect(card).to_contain_text("L → track 2: A:2 is closed")
+        expect(card.get_by_role("button")).to_have_text(["Hand back"])
+        rig.run_to("6:21")
+        expect(card.get_by_role("button")).to_have_text(["Do it", "Hand back"])
+        expect(card).not_to_contain_text("closed")
+
+
 def test_a_level_iii_takes_the_right_sequence_after_a_wrong_one(browser):
     scenario = event("mark-non-shunting", at="5:00", station="A")
     with Rig(loop_area(), "9,E,,5:30,,Mn ,A,5:38,,2 " + ROWS, scenario) as rig, opened(rig, browser) as page:

@@ -6,6 +6,8 @@ import pytest
 from asvc.bundled import bundled
 from asvc.service.chance import random_scenario
 from asvc.service.delays import draw_delays
+from asvc.service.operators import Operator
+from jop_adapter.prompts import Decided
 from tests.support import bundled_day, prepare, run
 
 
@@ -19,7 +21,18 @@ def test_an_undisturbed_day_runs_to_time_at_level_i_with_allocations_six_to_seve
             assert 360 <= visit.arrival_s - result.time("allocated", journey.train, visit.station.id) <= 420
 
 
-@pytest.mark.parametrize(("seed", "operator"), [(1, "accept"), (3, "reject"), (4, "absent")])
+class OnlyWarnsPassengers(Operator):
+    """Absent, but for P4: a delay can leave no order in which a train keeps off the passengers' path."""
+
+    def handle(self, now_s, messages):
+        self.seat.see(messages)
+        for message in messages:
+            if isinstance(message, Decided) and message.prompt and message.rule == "P4":
+                self.seat.accept(message.prompt)
+        return self.seat.take()
+
+
+@pytest.mark.parametrize(("seed", "operator"), [(1, "accept"), (3, "reject"), (4, OnlyWarnsPassengers())])
 def test_a_delayed_day_finishes_with_a_sound_plan_throughout_and_one_train_at_a_time_on_each_line(seed, operator):
     area, traffic = bundled_day()
     result = prepare(area, traffic, operator=operator, delays_s=draw_delays(traffic.journeys, 15, seed))

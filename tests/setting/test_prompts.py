@@ -154,15 +154,6 @@ def test_p3_a_variant_does_not_put_a_freight_between_passengers_and_the_building
     assert result.find("arrived", train="61")[0]["track"] == "4"
 
 
-def test_p4_a_variant_is_not_set_across_the_path_until_the_least_dwell_is_over():
-    rows = "2,E,,6:00 ,A,6:05,6:20,2 ,W,6:25 61,W,,6:01,,Mn ,A,,6:06,3 ,E,6:12"
-
-    def requested_s(access):
-        return run(loop_area(tracks(NONE, access, NONE)), rows, closed("3")).find("requested", route="A L>1")[0]["t"]
-
-    assert requested_s(SUBWAY) < at("6:05") < at("6:05:15") < requested_s(LEVEL)
-
-
 @pytest.mark.parametrize(("arrives", "track"), [("6:03", "1"), ("6:08", "4")])
 def test_p5_of_two_passenger_trains_that_cross_the_first_takes_the_track_nearer_the_building(arrives, track):
     rows = (

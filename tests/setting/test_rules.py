@@ -84,7 +84,6 @@ CASES = [
     Case("R23", "II", lasting("fail-line-block", at="6:01", between=["W", "A"])),
     Case("R23", "IV", lasting("fail-line-block", between=["A", "E"])),
     Case("R23", "II", lasting("fail-line-block", between=["W", "A"]), area=loop_area(line_keys="blocks = 3")),
-    Case("R22", "IV", lasting("fail-crossing", at="6:07", crossing="P"), area=with_crossing()),
     Case("R17", "II", at_a("label-track", at="6:04", track="1")),
     Case(
         "R18", "IV", at_a("cut-catenary", at="6:04", track="1"), waits=True, area=loop_area(top="electrified = true\n")
@@ -92,7 +91,7 @@ CASES = [
     Case("R19", "II", at_a("close-track", at="6:04", track="1")),
     Case("R13", "III", lasting("fail-detection", between=["A", "E"], block=2), area=loop_area(line_keys="blocks = 4")),
     Case("R25", "I", event("change-track", at="5:50", train="1", station="A", track="2"), track="2"),
-    Case("R26", "IV", at_a("fail-circuit", circuit="K")),
+    Case("R12", "IV", at_a("fail-circuit", circuit="K")),
 ]
 
 

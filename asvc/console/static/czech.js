@@ -56,8 +56,10 @@ export const CZECH = {
   "Confirm a route": "Potvrzení cesty", "Documented act": "Dokumentovaný úkon",
   "The train is yours": "Vlak řídíte vy", proposed: "návrh", "Hand back": "Vrátit automatu", Acknowledge: "Kvitovat",
   "Next step: {0}": "Další krok: {0}", "Do it": "Provést", "Calling-on": "Přivolávací návěst",
-  "Nothing bars it now.": "Nic mu již nebrání.", "Not its turn: a route now could lock trains in.":
-    "Není na řadě: cesta by teď mohla vlaky zablokovat.",
+  "Nothing bars it now.": "Nic mu již nebrání.", "Give the order": "Dát rozkaz",
+  "No route is safe now. Wait until that has ended.": "Žádná cesta nyní není bezpečná. Vyčkejte, až příčina pomine.",
+  "Wait, or make sure that the way is clear: {0}": "Vyčkejte, nebo ověřte volnost cesty: {0}",
+  "Order train {0} to slow down at crossing {1}": "Rozkaz vlaku {0} k opatrné jízdě přes přejezd {1}",
   "{0} left": "zbývá {0}", "delaying it {0}": "zdržuje {0}", "+{0} min in all": "celkem +{0} min",
   Confirm: "Potvrdit", Back: "Zpět", "Read and confirm": "Přečtěte a potvrďte",
   "The equipment will not check the following. That is up to you.": "Následující podmínky zařízení nekontroluje. Odpovídáte za ně vy.",

@@ -29,10 +29,16 @@ function beep(hertz) {
   });
 }
 
+/** An order to a driver cannot wait; a train that is barred loses nothing by waiting. */
+function taskDue_s({ obstacles, command: step }) {
+  if (step?.type === "OrderCaution") return 0;
+  return obstacles.length ? Infinity : now();
+}
+
 /** Prompts by when they begin to cost time. A train that is the operator's costs time already, if anything can be done. */
 function openItems() {
   const prompts = list("prompt").map((item) => ({ ...item, key: item.prompt, due_s: item.costs_from_s ?? Infinity }));
-  const tasks = list("task").map((item) => ({ ...item, key: item.run, level: 4, due_s: item.obstacles.length ? Infinity : now() }));
+  const tasks = list("task").map((item) => ({ ...item, key: item.run, level: 4, due_s: taskDue_s(item) }));
   return [...prompts, ...tasks].sort((a, b) => a.due_s - b.due_s || b.level - a.level || a.key.localeCompare(b.key, "en", { numeric: true }));
 }
 
@@ -83,13 +89,20 @@ function promptBody(item, key) {
   ];
 }
 
-function taskBody({ run, obstacles, command: step }) {
-  const advice = step ? t("Next step: {0}", messageText(step)) : t(obstacles.length ? "Not its turn: a route now could lock trains in." : "Nothing bars it now.");
+function advice({ obstacles, command: step }) {
+  if (!step) return t(obstacles.length ? "No route is safe now. Wait until that has ended." : "Nothing bars it now.");
+  return t(step.calling_on ? "Wait, or make sure that the way is clear: {0}" : "Next step: {0}", messageText(step));
+}
+
+function taskBody(task) {
+  const { run, obstacles, command: step, variants: others = [], proviso } = task;
+  const verb = step?.type === "OrderCaution" ? "Give the order" : step?.calling_on ? "Calling-on" : "Do it";
   return [
-    h("p", { class: step ? "route" : "quiet" }, advice),
+    proviso && h("p", { class: "why" }, sentence(said(proviso))),
+    h("p", { class: step ? "route" : "quiet" }, advice(task)),
+    others.filter(({ dropped }) => dropped).map((way) => h("p", { class: "why" }, `${wayName(way.command)}: ${said(way.dropped)}`)),
     mayAct() && h("div", { class: "buttons" },
-      step?.type === "SetRoute" && obstacles.length > 0 && button(t("Calling-on"), () => command({ ...step, calling_on: true })),
-      step && button(t("Do it"), () => command(step), { "data-key": `${run} step` }),
+      step && button(t(verb), () => command(step), { class: step.type === "OrderCaution" && "primary", "data-key": `${run} step` }),
       button(t("Hand back"), () => post("instructions", { instruction: { type: "HandBack", run } }),
         { class: !obstacles.length && "primary", "data-key": `${run} back` })),
   ];

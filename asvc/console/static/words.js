@@ -189,6 +189,7 @@ const MESSAGES = {
   ResetCounter: (m) => area().radioblock ? ["", t("Declare {0} free", short(m.element))] : ["ZSKU", t("Reset the counter of {0}", short(m.element))],
   PassControl: (m) => ["", t(m.state === "central" ? "Withdraw the offer of {0}" : "Offer {0} for local control", short(m.zone))],
   WorkCrossing: (m) => [CROSSING_MODES[m.mode][0], t(CROSSING_MODES[m.mode][1], m.crossing)],
+  OrderCaution: (m) => ["", t("Order train {0} to slow down at crossing {1}", m.train, m.crossing)],
   AcknowledgeAlarm: (m) => ["", t("Acknowledge alarm {0}", m.alarm)],
   SetMark: (m) => [{ label: "STIT", closure: "VYL" }[m.mark] ?? "", t("Set {0} on {1}", t(m.mark), m.section)],
   LiftMark: (m) => [{ label: "STIT", closure: "VYL" }[m.mark] ?? "", t("Lift {0} from {1}", t(m.mark), m.section)],
