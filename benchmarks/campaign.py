@@ -31,6 +31,7 @@ from asvc.service.operators import Manner
 from asvc.service.scenario import parse_scenario
 from asvc.service.summary import summarise
 from asvc.setting.settings import Policy
+from asvc.simulator.events import Drivers
 from asvc.traffic.day import lay_out
 from gtn_adapter.load import load_timetable
 
@@ -55,7 +56,7 @@ def run_day(options, case):
     traffic, lines = lay_out(area, timetable.runs_on(date)), []
     operator = options.operators[seed % len(options.operators)]
     again = f"asvc simulate {options.area} {options.timetable} --date {date} --seed {seed} --operator {operator}"
-    again += f" --policy {options.policy}"
+    again += f" --policy {options.policy} --drivers {options.drivers}"
     again += "".join(f" --{key} {getattr(options, key):g}" for key in ("delays", "faults", "meddling"))
     try:
         events = random_scenario(area, traffic, options.faults, options.meddling, seed)
@@ -65,7 +66,14 @@ def run_day(options, case):
         )
         write = lines.append if options.audit else None
         day = Day(
-            area, traffic, operator=operator, scenario=scenario, delays_s=delays_s, write=write, policy=options.policy
+            area,
+            traffic,
+            operator=operator,
+            scenario=scenario,
+            delays_s=delays_s,
+            write=write,
+            policy=options.policy,
+            drivers=options.drivers,
         )
         day.run_until()
     except Exception:
@@ -94,6 +102,7 @@ def main():
     parser.add_argument("--meddling", type=int, default=0)
     parser.add_argument("--operators", type=Manner, nargs="+", default=[Manner.ACCEPT], help="taken in turn")
     parser.add_argument("--policy", type=Policy, default=Policy.OPTIMISE)
+    parser.add_argument("--drivers", type=Drivers, default=Drivers.BARE)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--audit")
     options = parser.parse_args()

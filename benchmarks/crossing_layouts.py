@@ -22,6 +22,7 @@ from asvc.service.day import Day
 from asvc.service.delays import draw_delays
 from asvc.service.scenario import parse_scenario
 from asvc.service.summary import summarise
+from asvc.simulator.events import Drivers
 from asvc.traffic.day import lay_out
 from gtn_adapter.load import load_timetable
 
@@ -74,7 +75,8 @@ def main():
                 continue
         traffic = lay_out(area, runs)
         scenario = parse_scenario(random_scenario(area, traffic, 20, 10, seed), "", area, traffic)
-        day = Day(area, traffic, scenario=scenario, delays_s=draw_delays(traffic.journeys, 3, seed))
+        delays_s = draw_delays(traffic.journeys, 3, seed)
+        day = Day(area, traffic, scenario=scenario, delays_s=delays_s, drivers=Drivers.BARE)
         day.run_until()
         summary = summarise(day)
         warnings += sum(road["warnings"] for road in summary["crossings"].values())

@@ -1,0 +1,29 @@
+"""A slice of the fault sweep, and proof that it can fail. The whole runs as `python -m benchmarks.sweep`."""
+
+import pytest
+
+from asvc.interlocking import conditions
+from asvc.interlocking.state import State
+from benchmarks.sweep.days import sweep
+from benchmarks.sweep.layouts import SITUATIONS
+
+
+@pytest.mark.parametrize("seed", range(len(SITUATIONS)), ids=SITUATIONS)
+def test_a_slice_of_the_sweep_has_no_finding(seed):
+    outcomes = list(sweep(seed, 25))
+    assert [(outcome.index, outcome.findings) for outcome in outcomes if outcome.findings] == []
+    assert len({outcome.aim.kind for outcome in outcomes}) >= 5
+
+
+def finds(kind, seed, days):
+    return any(kind in outcome.findings for outcome in sweep(seed, days))
+
+
+def test_it_finds_an_interlocking_that_trusts_its_detectors(monkeypatch):
+    monkeypatch.setattr(conditions, "train_vanished", lambda *_: False)
+    assert finds("violation", SITUATIONS.index("queued"), 100)
+
+
+def test_it_finds_a_fault_that_raises_no_alarm(monkeypatch):
+    monkeypatch.setattr(State, "alarm", lambda *_: None)
+    assert finds("no alarm", 0, 25)
