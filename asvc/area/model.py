@@ -410,7 +410,7 @@ class Area:
 
     @cached_property
     def signals_into(self) -> dict[str, list[Signal]]:
-        """By the section just beyond them."""
+        """By the section just beyond them. No route's signal leads straight into a block."""
         found: dict[str, list[Signal]] = {}
         for signal in self.signals.values():
             found.setdefault(signal.ahead, []).append(signal)

@@ -134,7 +134,7 @@ class Interlocking:
         if section := area.sections.get(name):
             line_block.section_changed(state, section)
         elif crossing := area.crossings.get(name):
-            state.unsettled |= dict.fromkeys(crossing.sections)
+            self._work_lines_over(crossing.sections)
         self._work_lines_by_order()
 
     def _supervise_stations(self, stations: Collection[str]) -> None:
@@ -145,6 +145,12 @@ class Interlocking:
                 routes.supervise(state, lock)
                 routes.note_approach(state, lock)
         self._work_lines_by_order()
+
+    def _work_lines_over(self, sections: Collection[str]) -> None:
+        area = self.state.area
+        for name in sections:
+            if line_track := area.sections[name].line_track:
+                line_block.work_signals(self.state, area.line_tracks[line_track])
 
     def _work_lines_by_order(self) -> None:
         """Such a line goes back to its block when it is empty and no route leads onto it, however that comes about."""

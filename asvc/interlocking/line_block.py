@@ -1,9 +1,8 @@
 """L7. The line block (TZZ): consent for one direction at a time, and the signals that work by themselves."""
 
 from collections.abc import Iterable
-from itertools import pairwise
 
-from asvc.area.model import Direction, LineTrack, Section, SectionKind
+from asvc.area.model import Direction, LineTrack, Section, Signal, SignalKind
 from asvc.field import AskNeighbourConsent, Aspect, LineChanged
 from asvc.interlocking import approaching, conditions
 from asvc.interlocking.alarms import Alarm
@@ -63,12 +62,19 @@ def neighbour_has_sent(state: State, block: Section) -> None:
 
 
 def section_changed(state: State, section: Section) -> None:
+    """Work the signals that lead into it. The rest of its line is concerned only while that is worked by order."""
     if section.line_track is None:
         return
-    work_signals(state, state.area.line_tracks[section.line_track])
-    beside = (state.area.sections[side[0]] for side in section.ahead.values())
-    if state.is_free(section.id) and any(other.kind is SectionKind.OUTSIDE for other in beside):
-        state.outbox.append(LineChanged(section.line_track))
+    track = state.area.line_tracks[section.line_track]
+    line = state.lines[track.id]
+    signals = state.area.signals_into.get(section.id, ())
+    if line.by_order or line.failed:
+        work_signals(state, track)
+    for signal in signals:
+        _work_signal(state, track, signal)
+    at_the_border = any(signal.kind is SignalKind.BOUNDARY for signal in signals)
+    if at_the_border and state.is_free(section.id):
+        state.outbox.append(LineChanged(track.id))
 
 
 def shown(state: State, track: LineTrack) -> LineShown:
@@ -77,41 +83,42 @@ def shown(state: State, track: LineTrack) -> LineShown:
 
 
 def work_signals(state: State, track: LineTrack) -> None:
+    line = state.lines[track.id]
+    if line.by_order or line.failed:
+        _mind_order(state, track, from_neighbour(state, track))
+    for block in track.blocks:
+        for signal in state.area.signals_into.get(block, ()):
+            _work_signal(state, track, signal)
+
+
+def _work_signal(state: State, track: LineTrack, signal: Signal) -> None:
     """A block signal, or the neighbour's exit signal, is clear only into a free block in the consented direction."""
     line = state.lines[track.id]
-    inwards = from_neighbour(state, track)
-    if line.by_order or line.failed:
-        _mind_order(state, track, inwards)
-    for direction in Direction:
-        consented = not track.has_block or (line.direction is direction and not line.failed and not line.by_order)
-        for behind, block in pairwise(track.blocks_towards(direction)):
-            crossings = (crossing.id for crossing in state.area.crossings_on.get(block, ()))
-            clear = consented and _may_be_entered(state, block, crossings)
-            state.show_aspect(state.area.signal_between[behind, block].id, Aspect.PROCEED if clear else Aspect.STOP)
-        if direction is inwards:
-            _work_neighbours_signal(state, track, inwards, consented)
+    consented = not track.has_block or (line.direction is signal.direction and not line.failed and not line.by_order)
+    if signal.kind is SignalKind.BOUNDARY:
+        state.show_aspect(signal.id, _neighbours_aspect(state, track, signal, consented))
+        return
+    crossings = (crossing.id for crossing in state.area.crossings_on.get(signal.ahead, ()))
+    clear = consented and _may_be_entered(state, signal.ahead, crossings)
+    state.show_aspect(signal.id, Aspect.PROCEED if clear else Aspect.STOP)
 
 
 def _may_be_entered(state: State, block: str, crossings: Iterable[str]) -> bool:
     return state.is_free(block) and block not in state.tails and not any(conditions.crossings_sound(state, crossings))
 
 
-def _work_neighbours_signal(state: State, track: LineTrack, inwards: Direction, consented: bool) -> None:
-    """It is absolute, so it answers for the whole line. With the block failed it can still call a train on."""
+def _neighbours_aspect(state: State, track: LineTrack, signal: Signal, consented: bool) -> Aspect:
+    """Its signal is absolute, so it answers for the whole line. With the block failed it can still call a train on."""
     line = state.lines[track.id]
-    first = track.blocks_towards(inwards)[0]
-    outside = state.area.sections[first].ahead[inwards.opposite][0]
-    signal = state.area.signal_between[outside, first].id
     ready = (
         line.neighbour_departs
-        and (consented or line.by_order is inwards)
+        and (consented or line.by_order is signal.direction)
         and not any(block in state.locked_by for block in track.blocks)
-        and _may_be_entered(state, first, state.area.crossings_along[track.id])
+        and _may_be_entered(state, signal.ahead, state.area.crossings_along[track.id])
     )
-    if not approaching.may_clear(state, signal, ready):
-        state.show_aspect(signal, Aspect.STOP)
-    else:
-        state.show_aspect(signal, Aspect.PROCEED if consented else Aspect.CALLING_ON)
+    if not approaching.may_clear(state, signal.id, ready):
+        return Aspect.STOP
+    return Aspect.PROCEED if consented else Aspect.CALLING_ON
 
 
 def work_by_order(state: State, track: LineTrack, direction: Direction | None) -> None:

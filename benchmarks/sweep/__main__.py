@@ -38,10 +38,10 @@ def use_interlocking_of(revision, folder):
     asvc.interlocking.__path__[:] = [folder]
 
 
-def run_layout(days, seed):
+def run_layout(options, seed):
     from benchmarks.sweep.days import sweep
 
-    outcomes = list(sweep(seed, days))
+    outcomes = list(sweep(seed, options.days, kind=options.kind))
     for outcome in outcomes:
         outcome.files.clear()
     return outcomes
@@ -71,7 +71,7 @@ def one_day(options):
     from benchmarks.sweep.days import DATE, sweep
 
     seed, index = map(int, options.day.split("/"))
-    [outcome] = sweep(seed, options.days, only=index)
+    [outcome] = sweep(seed, options.days, only=index, kind=options.kind)
     print(describe(outcome) or "no finding")
     if options.keep:
         options.keep.mkdir(parents=True, exist_ok=True)
@@ -88,7 +88,7 @@ def many_days(options):
     outcomes = []
     seeds = range(options.first, options.first + options.layouts)
     with multiprocessing.get_context("fork").Pool(options.workers) as pool:
-        for found in pool.imap(partial(run_layout, options.days), seeds):
+        for found in pool.imap(partial(run_layout, options), seeds):
             outcomes += found
             for outcome in found:
                 if outcome.findings:
@@ -102,6 +102,7 @@ def main():
     parser.add_argument("--layouts", type=int, default=20)
     parser.add_argument("--first", type=int, default=0, help="the first layout's seed")
     parser.add_argument("--days", type=int, default=50, help="on each layout")
+    parser.add_argument("--kind", help="only this kind of fault, such as lose-train")
     parser.add_argument("--day", metavar="SEED/INDEX", help="run only this one")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="write that day's files")
     parser.add_argument("--interlocking", metavar="REV")

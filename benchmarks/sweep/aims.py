@@ -1,6 +1,7 @@
 """Every fault that can be aimed at a day: which kind, at which element, in which phase of which train's passage."""
 
 from dataclasses import dataclass
+from math import ceil
 
 from asvc.area.model import MOVABLE, SectionKind, SignalKind
 from benchmarks.sweep.layouts import CALM_FROM_S, clock
@@ -26,12 +27,12 @@ class Passage:
         requested_s = self.head_in_s - 90 if self.requested_s is None else self.requested_s
         return {
             "before the route": requested_s - 30,
-            "route being set": requested_s + 0.5,
+            "route being set": requested_s + 0.01,
             "approaching": self.head_in_s - 15,
-            "entering": self.head_in_s + 0.5,
+            "entering": self.head_in_s + 0.01,
             "inside": (self.tail_in_s + self.head_out_s) / 2,
-            "leaving": self.head_out_s + 0.5,
-            "just left": self.tail_out_s + 0.5,
+            "leaving": self.head_out_s + 0.01,
+            "just left": self.tail_out_s + 0.01,
         }
 
 
@@ -47,13 +48,14 @@ class Aim:
     def event(self, random):
         if self.kind == "pass-signal":
             return {"do": self.kind, **self.keys}
-        until_s = self.at_s + random.choice(DURATIONS_S[self.duration])
-        return {"do": self.kind, "at": clock(self.at_s), "until": clock(until_s), **self.keys}
+        at_s = ceil(self.at_s)
+        until_s = at_s + random.choice(DURATIONS_S[self.duration])
+        return {"do": self.kind, "at": clock(at_s), "until": clock(until_s), **self.keys}
 
 
 def aims(area, passages):
     for passage in passages:
-        if passage.head_in_s >= CALM_FROM_S - 600:
+        if passage.head_in_s >= CALM_FROM_S - 300:
             continue
         for kind, element, keys in _faults_at(area, passage):
             for phase, at_s in passage.phases().items():

@@ -36,8 +36,8 @@ class Outcome:
     counts: Counter = field(default_factory=Counter)
 
 
-def sweep(seed, count, only=None):
-    """`count` days on the layout of this seed, or just the day numbered `only`."""
+def sweep(seed, count, only=None, kind=None):
+    """`count` days on the layout of this seed, or just the day numbered `only`. `kind` keeps to one kind of fault."""
     random = Random(f"{seed}/days")
     railway = layout(seed)
     area = railway.area
@@ -46,7 +46,8 @@ def sweep(seed, count, only=None):
     traffic = lay_out(area, Timetable(tuple(read_typed(rows, "timetable.csv"))).runs_on(DATE))
     setting = _setting(area, traffic, situation, random)
     passages, _ = _passages(area, traffic, setting)
-    for index, aim in enumerate(_spread(aims(area, passages), count, random)):
+    wanted = [aim for aim in aims(area, passages) if kind in (None, aim.kind)]
+    for index, aim in enumerate(_spread(wanted, count, random) if wanted else ()):
         scenario = setting + table("event", aim.event(random))
         if only in (None, index):
             files = {"area.toml": railway.text, "timetable.csv": rows, "scenario.toml": scenario}
@@ -145,7 +146,7 @@ def _judge(outcome, area, traffic):
         text = "{train} at {place} waits for {waits_for}".format(**summary["unfinished"][0])
         outcome.findings["unfinished" if told else "silent stall"] = text
     alarmed = any(line["event"] == "alarm" for line in trace)
-    if not alarmed and _must_raise_an_alarm(aim):
+    if not alarmed and _must_raise_an_alarm(aim, outcome.situation):
         outcome.findings["no alarm"] = "none was raised"
     hit = any(met["hit"] for met in summary["obstacles"])
     outcome.counts.update(alarmed=alarmed, level_iv=summary["levels"]["IV"] > 0, obstacle_hit=hit)
@@ -156,11 +157,13 @@ def _open_warnings(trace):
     return opened - Counter(line["text"] for line in trace if line["event"] == "warning_over")
 
 
-def _must_raise_an_alarm(aim):
+def _must_raise_an_alarm(aim, situation):
     """Other faults may be over before anything could show them. Stock comes and goes unseen in a siding."""
     if aim.kind in ALWAYS_ALARMED or aim.kind == "pass-signal":
         return True
     follows_trains = aim.element in ("block on circuits", "block on counters", "track", "points", "plain")
     if aim.kind == "lose-train":
         return follows_trains and aim.phase == "inside" and aim.duration == "long"
+    if aim.kind == "fail-detection" and situation in ("queued", "opposing"):
+        return False  # another train may be in the section
     return aim.kind in ("fail-detection", "fail-points") and follows_trains and aim.phase == "before the route"

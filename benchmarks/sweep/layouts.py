@@ -15,7 +15,7 @@ from asvc.area.model import Area
 
 SITUATIONS = ("alone", "queued", "opposing", "cancelled", "shunted")
 START_S = 6 * 3600
-CALM_FROM_S = START_S + 75 * 60  # every fault is long over by then, and one more train runs each way
+CALM_FROM_S = START_S + 60 * 60  # every fault is long over by then, and one more train runs each way
 CATEGORIES = ("Os", "Os", "R", "Ex", "Nex", "Lv")
 TRACK_M = 650
 STATION_KM = 1.4  # more than any of these stations takes up
@@ -125,7 +125,7 @@ def timetable(railway, situation, random):
         trains += [(eastwards, START_S + 120), (eastwards, START_S + 240)]
     elif situation == "opposing":
         trains.append((not eastwards, START_S + random.randrange(-120, 121, 30)))
-    trains += [(eastwards, CALM_FROM_S), (not eastwards, CALM_FROM_S + 1200)]
+    trains += [(eastwards, CALM_FROM_S), (not eastwards, CALM_FROM_S + 600)]
     rows = ["train,station,arrival,departure,track,category"]
     for number, (east, start_s) in enumerate(trains, 101):
         category = random.choice(CATEGORIES)

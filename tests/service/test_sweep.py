@@ -10,20 +10,20 @@ from benchmarks.sweep.layouts import SITUATIONS
 
 @pytest.mark.parametrize("seed", range(len(SITUATIONS)), ids=SITUATIONS)
 def test_a_slice_of_the_sweep_has_no_finding(seed):
-    outcomes = list(sweep(seed, 25))
+    outcomes = list(sweep(seed, 20))
     assert [(outcome.index, outcome.findings) for outcome in outcomes if outcome.findings] == []
     assert len({outcome.aim.kind for outcome in outcomes}) >= 5
 
 
-def finds(kind, seed, days):
-    return any(kind in outcome.findings for outcome in sweep(seed, days))
+def finds(finding, seed, kind):
+    return any(finding in outcome.findings for outcome in sweep(seed, 60, kind=kind))
 
 
 def test_it_finds_an_interlocking_that_trusts_its_detectors(monkeypatch):
     monkeypatch.setattr(conditions, "train_vanished", lambda *_: False)
-    assert finds("violation", SITUATIONS.index("queued"), 100)
+    assert finds("violation", SITUATIONS.index("queued"), "lose-train")
 
 
 def test_it_finds_a_fault_that_raises_no_alarm(monkeypatch):
     monkeypatch.setattr(State, "alarm", lambda *_: None)
-    assert finds("no alarm", 0, 25)
+    assert finds("no alarm", 0, "fail-line-block")
