@@ -168,16 +168,19 @@ def code_contained(state: State, route: Route) -> Reasons:
 
 
 def entered_in_turn(state: State, lock: RouteLock, index: int) -> bool:
-    """L5. A section that already showed occupied cannot show the train's entry, so the one beyond it does."""
+    """L5. The train has come into this section of the route's path from the one before.
+
+    A section that already showed occupied cannot show the train's entry, so the one beyond it does. The same goes for
+    the first section after an overrun, in which the train may have to be called on.
+    """
     path = lock.route.path
+    if index <= lock.reached or (lock.overrun and index == 0):
+        return False
     skipped = path[lock.reached + 1 : index]
-    may_skip = (lock.kind is RouteKind.EMERGENCY or lock.reached >= 0) and not any(map(state.is_free, skipped))
-    behind = path[index - 1] if index else lock.route.origin
-    return (
-        index > lock.reached
-        and (may_skip or not skipped)
-        and (not state.is_free(behind) if may_skip else bool(state.occupied.get(behind)) or behind in state.suspect)
-    )
+    may_skip = lock.kind is RouteKind.EMERGENCY or lock.overrun or lock.reached >= 0
+    if skipped and (not may_skip or any(map(state.is_free, skipped))):
+        return False
+    return not state.is_free(path[index - 1] if index else lock.route.origin)
 
 
 def passed_in_turn(state: State, lock: RouteLock, index: int) -> bool:

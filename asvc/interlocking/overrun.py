@@ -19,8 +19,9 @@ def note_entry(state: State, section: Section) -> None:
         if not _may_have_passed(state, signal):
             continue
         state.alarm(Alarm.SIGNAL_PASSED, signal.id)
-        on_locked_route = lock and lock.route.signal == signal.id and lock.state is not RouteState.SETTING
-        if not on_locked_route:
+        if lock and lock.route.signal == signal.id and lock.state is not RouteState.SETTING:
+            lock.overrun = True
+        else:
             _hold_track_beyond(state, signal)
 
 

@@ -120,12 +120,18 @@ def stop_timer_over(state: State, section: str) -> None:
 def section_occupied(state: State, lock: RouteLock, section: str) -> None:
     route = lock.route
     index = route.path.index(section)
-    lock.target_used |= lock.reached >= 0 and section == route.target
-    if lock.state is RouteState.SETTING or not conditions.entered_in_turn(state, lock, index):
+    if lock.state is RouteState.SETTING:
         return
-    if lock.reached < 0:
+    in_turn = conditions.entered_in_turn(state, lock, index)
+    if in_turn and lock.reached < 0:
         become(state, lock, RouteState.ENTERED)
+    # Two sections in a row are a train, even if the first of the route has missed it.
+    if not lock.number_stepped and (in_turn or (index > 0 and section in state.with_train)):
+        lock.number_stepped = True
         describer.step(state, route.origin, route.target, lock.train)
+    lock.target_used |= lock.number_stepped and section == route.target
+    if not in_turn:
+        return
     lock.reached = index
     # The head has left these circuits, so their code has done its work.
     for circuit in route.coded_circuits:
