@@ -35,11 +35,16 @@ class Classifier:
         self._forecast, self._planner, self._restraints = forecast, planner, restraints
 
     def obstacles(self, train: Train, step: Step) -> tuple[Cause, ...]:
-        """What leaves no safe proposal. A diagnosed fault does not: it can be passed on a calling-on signal."""
+        """What leaves no safe proposal. A diagnosed fault does not: it is passed on a calling-on signal.
+
+        That act also answers for the route's track circuits. A circuit alone is not diagnosed, as a rail may be broken.
+        """
         if not (known := self._forecast.obstacles):
             return ()
         stock = train.course.working.stock
-        only_faults = all(cause.element in known.sightings.faults for cause in known.occupying(self._area, step))
+        occupying = known.occupying(self._area, step)
+        sections = [cause.element for cause in occupying if cause.element not in known.sightings.circuits]
+        only_faults = known.sightings.faults.issuperset(sections) and bool(sections or not occupying)
         if only_faults and step.route and not step.route.shunting and not known.barring(self._area, step, stock):
             return ()
         return tuple(known.against(self._area, step, stock))

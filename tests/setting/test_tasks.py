@@ -64,6 +64,17 @@ def test_with_no_variant_the_task_names_the_circuit_and_the_train_is_called_on()
     assert run(loop_area(CIRCUIT), ONE, FAILED_CIRCUIT + closed("2")).time("arrived", "1", "A") < at("6:10")
 
 
+@pytest.mark.parametrize(("fault", "prompts"), [("fail-circuit", 1), ("fail-joints", 2)])
+def test_r13_a_calling_on_proposal_lists_the_track_circuit_too(fault, prompts):
+    """JOP does not show the joints, so the setter learns of them from its refusal, and asks again."""
+    faults = event("fail-detection", at="5:40", station="A", track="1") + event(
+        fault, at="5:50", station="A", circuit="1"
+    )
+    result = run(loop_area(CIRCUIT), ONE, faults + closed("2"))
+    request = result.find("requested", route="A L>1", calling_on=True)[-1]
+    assert request["by"] == "asvc" and len(result.find("decided", level="III")) == prompts
+
+
 def test_a_train_on_a_track_circuit_is_no_obstacle():
     rows = "1,W,,6:00 ,A,6:05,6:15,1 ,E,6:20 3,W,,6:13 ,A,6:18,6:25,1 ,E,6:30"
     assert run(loop_area(CIRCUIT), rows, operator="absent").levels() == []
@@ -77,6 +88,7 @@ def test_r8_a_train_that_ran_under_a_wrong_number_is_not_awaited_and_the_numbers
     scenario = event("send-unasked", at="5:59", train="3") + event("delay", train="1", minutes=minutes)
     result = run(two_loops("blocks = 2\ntracks = 2"), rows, scenario)
     assert result.find("number_entered")[0]["number"] == "1"
+    assert ("3", "W", "IV", "R27") in result.levels()
     assert result.time("departed", "3", "W") < result.time("departed", "1", "W")
 
 
