@@ -51,7 +51,7 @@ def shortened(authorities: Sequence[Authority], first: Route, on_line: bool) -> 
     index = next(index for index, authority in enumerate(authorities) if first in authority.legs)
     cut, at = authorities[index], authorities[index].legs.index(first)
     kept = list(authorities[:index])
-    if at or (on_line and not kept and cut.origin != first.origin):
+    if at or (on_line and cut.origin != first.origin):
         kept.append(replace(cut, legs=cut.legs[:at], target=first.origin))
         cut = replace(cut, legs=cut.legs[at:], origin=first.origin)
     return kept, [cut, *authorities[index + 1 :]]

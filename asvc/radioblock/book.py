@@ -148,7 +148,7 @@ class Book:
     def cancel(self, vehicle: Vehicle, authorities: list[Authority], by_voice: bool = False) -> None:
         """B13. What a driver gives up by voice is freed only by the dispatcher's documented act."""
         for authority in authorities:
-            if any(kept.number == authority.number for kept in (*vehicle.authorities, *vehicle.given_up)):
+            if any(kept.number == authority.number for kept in vehicle.authorities):
                 authority = replace(authority, number=self.next_number())
             if by_voice and authority.legs:
                 vehicle.given_up.append(authority)

@@ -270,7 +270,7 @@ class RadioblockCentre:
             self._lose(now_s, vehicle)
             return
         book.left.update(track for track in report.left_on if track in book.area.sections)
-        if section == reached.target or (location and location.staffed):
+        if section == reached.target or book.is_outside(section):
             book.move(now_s, vehicle, report.place, reached.target)
             return
         # It names another track. A shunting move may end on any; a train has gone the wrong way.

@@ -54,10 +54,15 @@ class Railcar(Train):
         own = copy(trackside)
         own.aspects, own.lies = dict.fromkeys(trackside.aspects, Aspect.STOP), dict(trackside.lies)
         super().__init__(timed, delays_s, own, agenda, tell)
+        self._shared = trackside
         self._stop_m: float | None = None
         self._blocked: str | None = None  # the section ahead in which the driver sees vehicles
         self._crawls: dict[str, Crossing] = {}  # failed crossings that the driver has been told of
         self._berth, self._monitor = "", monitor
+
+    def place(self, berth: str, at_once: bool = False) -> None:
+        self._trackside.drivers = self._shared.drivers  # which may have been chosen since the copy was made
+        super().place(berth, at_once)
 
     @property
     def placed(self) -> bool:

@@ -10,6 +10,7 @@ from asvc.area.model import Aid
 from asvc.bundled import bundled
 from asvc.service.hazards import try_out
 from asvc.service.scenario import load_scenario
+from asvc.simulator.events import Drivers
 from tests.journal.conftest import asvc  # noqa: F401
 from tests.radioblock.rig import AREA
 from tests.radioblock.test_days import EAST, SECOND, WEST
@@ -143,3 +144,16 @@ def test_a_scenario_that_no_event_can_be_added_to_is_explained(asvc, tmp_path): 
     (tmp_path / "inline.toml").write_text('event = [{do = "overrun", train = "28000"}]')
     status, _, err = asvc("simulate", *DAY, "--scenario", str(tmp_path / "inline.toml"), "--no-satellite")
     assert status == 2 and "write each event as an [[event]] table" in err
+
+
+def test_only_a_careful_driver_who_overruns_first_sees_the_opposing_train_in():
+    """Train 2 is running into A when train 1, with no authority, is due to leave A."""
+    opposing = "2,E,,5:47 ,C,5:53,5:54,1 ,B,6:00,6:01,2 ,A,6:07:20,6:11,2 ,W,6:17"
+    errs = event("switch-off", equipment="satellite") + event("overrun", train="1", station="A")
+
+    def waits_for_it(drivers):
+        result = prepare(AREA, EAST + opposing, errs, drivers=drivers)
+        result.day.run_until()
+        return result.time("departed", "1", "A") > result.time("arrived", "2", "A")
+
+    assert waits_for_it(Drivers.CAREFUL) and not waits_for_it(Drivers.BARE)

@@ -5,11 +5,13 @@ from math import inf
 
 import pytest
 
+from asvc.area.load import parse_area
 from asvc.radioblock.telegrams import Clearance, GiveUp, Place
 from asvc.radioblock.unit import Mode, Senses, Snag, Trip
 from jop_adapter.messages import NumberMoved, RouteShown, SetRoute
 from jop_adapter.radioblock import AuthorityKind, AuthorityShown, Login
-from tests.radioblock.rig import A_TO_B, AREA, EVEN, ODD, place
+from tests.radioblock.rig import A_TO_B, AREA, EVEN, ODD, Bench, line, place, text
+from tests.support import boundary, station
 
 REFUSED, OUTSIDE = "Odhláška odmítnuta", "Vozidlo mimo povolení"
 
@@ -146,6 +148,15 @@ def test_b9_a_train_sent_the_other_way_stands_for_the_staffed_stations_clearance
     assert bench.picture.clearances == {"C-E:1": None} and routes_shown(bench) == []
 
 
+def test_b9_a_staffed_station_between_two_lines_is_reached_by_the_one_that_was_reserved():
+    area = parse_area(text() + station("F", 20) + boundary("G", 24) + line("E", "F") + line("F", "G"))
+    bench = Bench(area)
+    unit = bench.log_in("1", "F:1", EVEN)
+    bench.grant(unit, "F S1>E")
+    bench.say(unit, Clearance(Place(place("E:@F", EVEN, area).code), True))
+    assert (bench.picture.vehicles["1"].place, bench.alarms) == ("E:@F", [])
+
+
 def test_b9_nothing_else_stands_for_it(bench):
     unit = running(bench, ("C L1>E",), start="C:1")
     bench.report(unit, "E:@C")
@@ -274,3 +285,13 @@ def test_b8_under_an_order_by_voice_the_driver_answers_and_reports_by_voice(benc
     bench.wait(200)
     assert (bench.picture.vehicles["1"].place, bench.picture.vehicles["1"].login) == ("A-B:1", Login.CONFIRMED)
     assert unit.session.idle
+
+
+def test_b8_an_order_by_voice_is_refused_by_voice(bench):
+    unit = bench.log_in("1", "A:1")
+    bench.link.cuts.add((None, False))
+    bench.reserve("1", *A_TO_B, calling_on=True)
+    bench.wait()
+    unit.refuse(bench.now_s)
+    bench.wait()
+    assert bench.picture.locked_by == {}

@@ -95,6 +95,7 @@ def test_b2_a_standing_vehicle_logs_in_and_the_dispatcher_confirms(bench):
     [
         (1, "2", Place(9999), Why.UNKNOWN),
         (1, "2", replace(place("B:1"), track="A:2"), Why.UNKNOWN),
+        (1, "2", replace(place("B:1"), track="B:V1"), Why.UNKNOWN),
         (2, "2", place("B:1"), Why.UNKNOWN),
         (1, "555", place("B:1"), Why.UNKNOWN),
         (1, "1", place("B:1"), Why.NUMBER_IN_USE),

@@ -7,7 +7,7 @@ import pytest
 from asvc.radioblock.centre import CALLS_EVERY_S
 from asvc.radioblock.session import STALE_AFTER_S, Session
 from asvc.radioblock.telegrams import Frame, GiveUp, Hangup, LogIn, LogOut
-from jop_adapter.messages import EraseNumber, SetRoute
+from jop_adapter.messages import EraseNumber, Role, SetRoute
 from jop_adapter.radioblock import CentreState
 from tests.radioblock.rig import A_TO_B, place
 
@@ -127,3 +127,12 @@ def test_a_session_that_ended_long_ago_is_forgotten(bench):
         bench.log_in(train, "W:@A").log_out(bench.now_s)
         bench.wait(3 * STALE_AFTER_S)
     assert [reply.hangup for reply in replies(bench, 0, (LogOut(),), first=2)] == [Hangup()]
+
+
+def test_frames_that_arrive_together_get_one_answer_and_none_once_the_number_is_erased(bench):
+    bench.log_in("1", "A:1"), bench.log_in("2", "A:1")
+    bench.centre.hear(bench.now_s, frame(bench.now_s, telegrams=LOG_IN))
+    assert len(replies(bench, 0, LOG_IN)) == 1
+    bench.centre.hear(bench.now_s, frame(bench.now_s, telegrams=LOG_IN))
+    bench.centre.command(bench.now_s, Role.OPERATOR, EraseNumber("A:1", "1"))
+    assert not any(isinstance(output, Frame) for output in bench.centre.outputs(bench.now_s))
