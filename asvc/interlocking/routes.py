@@ -23,6 +23,7 @@ def reserve(state: State, route: Route, kind: RouteKind, train: str) -> None:
 
 def clear_again(state: State, lock: RouteLock, kind: RouteKind) -> None:
     lock.kind = kind
+    lock.overrun = False
     _note_waived(state, lock)
     become(state, lock, RouteState.LOCKED)
 

@@ -31,7 +31,10 @@ def test_a_block_that_loses_its_shunt_in_a_queue_stays_occupied(until):
     rows = ONE + "103,W,,6:03 ,A,6:08,6:09,1 ,E,6:14 105,W,,6:06 ,A,6:11,6:12,1 ,E,6:17"
     scenario = event("automation-off", at="5:50", until="6:20", station="A")
     scenario += event("lose-train", at="6:08:10", until=until, between=["W", "A"], block=3)
-    assert alarms(run(area, rows, scenario, "absent", **BARE)) == ["W-A:3 - Ztráta šuntu."]
+    result = prepare(area, rows, scenario, "absent", **BARE)
+    result.day.run_until(at("6:19"))
+    assert (alarms(result), result.summary["violations"]) == (["W-A:3 - Ztráta šuntu."], [])
+    assert [len(result.day.centre.railway.trackside.vehicles[f"W-A:{block}"]) for block in (2, 3, 4)] == [1, 1, 1]
 
 
 def test_a_train_that_passes_a_block_signal_at_stop_has_had_its_warning():
