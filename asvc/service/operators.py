@@ -164,22 +164,30 @@ class ScriptedOperator(Operator):
             return
         if command is None:
             return
-        if isinstance(command, SetRoute) and command.calling_on and not all(map(self._can_be_passed, task.obstacles)):
+        calls_on = isinstance(command, SetRoute) and command.calling_on
+        if calls_on and not all(self._can_be_passed(obstacle, task.train) for obstacle in task.obstacles):
             return
         self._set_by_hand.add(task.run)
         self._due_s[task.run] = now_s + ANSWERS_AFTER_S
         self._send(command)
 
-    def _can_be_passed(self, obstacle: Cause) -> bool:
+    def _can_be_passed(self, obstacle: Cause, train: str) -> bool:
         element = obstacle.element
         if obstacle == Situation.CIRCUIT_OCCUPIED.at(element):
             return True  # the counters show its sections free
         if obstacle.rule == Situation.OCCUPIED.rule:
-            return element in self._picture.occupied and self._is_really_free(element)
+            return element in self._picture.occupied and (
+                self._is_really_free(element) or self._holds_only(element, train)
+            )
         return obstacle.rule in (
             Situation.SIGNAL_HELD.rule,
             Situation.BLOCK_FAILED.rule,
         )  # the line is known to be empty
+
+    def _holds_only(self, section: str, train: str) -> bool:
+        """As when the train has run past its signal at stop."""
+        sightings = self._sightings() if self._sightings else ()
+        return any(train in sighting.numbers and section in sighting.alone_in for sighting in sightings)
 
     def _amiss(self) -> Iterator[Command]:
         """What would put the picture right. Numbers come first, as resetting a section can take one away."""

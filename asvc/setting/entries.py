@@ -40,9 +40,10 @@ class Entries:
         return track.blocks[::-1] if stations[line.end].kind is StationKind.BOUNDARY else ()
 
     def _unnumbered(self, name: str) -> str | None:
-        """The leading block that is occupied by no tracked train."""
+        """The leading block that is occupied by no tracked train. One that is only held occupied shows no train."""
         c = self._c
         taken = {step.berth for train in c.trains.values() for step in train.under}
+        taken.update(c.picture.lost)
         blocks = reversed(self._inwards(c.area.line_tracks[name]))
         return next((block for block in blocks if block in c.picture.occupied and block not in taken), None)
 

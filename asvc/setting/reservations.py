@@ -112,7 +112,7 @@ class RadioDispatcher(Dispatcher):
             return
         if train.entered < 0 and train.ahead and (way_in := self._classifier.leg(train.ahead[0])) and not held:
             train.granted, train.ahead = -1, []  # it is back to waiting in the staffed station
-            c.hand_over(train, c.proposal(train, 0, None, (Reserving.NOT_TAKEN.at(way_in.id),)))
+            c.hand_over_after(train, 0, Reserving.NOT_TAKEN.at(way_in.id))
             c.planner.rebuild(c.now_s)
         if given_up := next((shown for shown in held if shown.state is AuthorityState.GIVEN_UP), None):
             self._leave_to_dispatcher(train, EmergencyRelease(given_up.routes[0]), Reserving.GIVEN_UP.at(train.number))

@@ -158,6 +158,7 @@ class Sighting:
     number: str
     numbers: frozenset[str]  # all that it carries in the area
     berth: str | None
+    alone_in: frozenset[str] = frozenset()  # the sections that hold this train and nothing else
 
 
 @dataclass(frozen=True, slots=True)

@@ -138,7 +138,9 @@ class Train:
         head, stages = self._under[-1], self._course.stages
         still = self._profile.at_time(self._agenda.now_s - self._from_s)[1] == 0 and head.section.kind in BERTHS
         numbers = frozenset(number for stage in stages for number in (stage.number, stage.next_number))
-        return Sighting(stages[max(0, head.stage)].number, numbers, head.section.id if still else None)
+        under = (stretch.section.id for stretch in self._under)
+        alone_in = frozenset(name for name in under if self._trackside.vehicles.get(name) == [self.id])
+        return Sighting(stages[max(0, head.stage)].number, numbers, head.section.id if still else None, alone_in)
 
     def change_course(self, timed: TimedCourse) -> None:
         """The new course is the old one as far as the train has a route."""

@@ -181,5 +181,13 @@ def test_the_scripted_operator_resets_the_block_of_a_lost_train():
 
 @pytest.mark.parametrize("line_keys", ["", 'blocks = 2\ndetection = "circuits"'])
 def test_a_train_that_has_passed_the_entry_signal_at_stop_is_called_on(line_keys):
-    result = run(loop_area(line_keys=line_keys), ONE, event("pass-signal", at="6:00", train="1", station="A"))
-    assert result.time("arrived", "1", "E") < at("6:30")
+    scenario = closed("1", until="6:15") + closed("2", until="6:15") + event("pass-signal", train="1", station="A")
+    result = prepare(loop_area(line_keys=line_keys), ONE, scenario)
+    result.day.run_until()
+    assert [found["kind"] for found in result.summary["violations"]] == ["signal passed at stop"]
+    assert result.find("requested", route="A L>1", calling_on=True) and result.time("arrived", "1", "E") < at("6:30")
+
+
+def test_a_flicker_in_the_first_block_is_not_taken_for_the_train_again_while_it_awaits_its_reset():
+    flicker = event("fail-detection", at="5:59:52", until="5:59:53", between=["W", "A"])
+    assert run(loop_area(line_keys='detection = "circuits"'), ONE, flicker).time("arrived", "1", "E") < at("6:20")
