@@ -85,39 +85,43 @@ def _as_text(tables: Tables, columns: Row) -> str:
 
 
 @area_commands.command()
-def verify(area_name: AreaName, station: OneStation = None) -> None:
-    """Explore the interlocking exhaustively, station by station, under the safety monitor."""
+def verify(
+    area_name: AreaName,
+    station: OneStation = None,
+    most_pairs: Annotated[int, typer.Option(min=0, help="Pairs of routes to explore in one station.")] = 500,
+    most_states: Annotated[int, typer.Option(min=1, help="States after which one search is cut off.")] = 300_000,
+) -> None:
+    """Explore routes, calling-on signals, line blocks and level crossings under the safety monitor."""
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-    from asvc.service.verify import verify_stations
-    from asvc.verification.events import BOUNDS
+    from asvc.service.verify import verify_subjects
+    from asvc.verification.plan import Limits, plan
+    from asvc.verification.results import Results
 
     area = open_area(area_name)
     if area.radioblock:
         raise InputError(area.source, "a Radioblok line has no interlocking to explore; try asvc hazards")
-    stations = _stations(area, station)
-    print("Bounds:", *BOUNDS.splitlines(), sep="\n  ", flush=True)
-    console, states = Console(stderr=True), 0
+    chapters = plan(area, _stations(area, station), Limits(most_pairs, most_states))
+    subjects = [subject for chapter in chapters for subject in chapter.subjects]
+    print("Bounds:")
+    for chapter in chapters:
+        print(f"  Of {chapter.title}:", *chapter.bounds.splitlines(), sep="\n    ", flush=True)
+    console = Console(stderr=True)
+    results = Results()
     columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-        bar = progress.add_task("", total=len(stations))
+        bar = progress.add_task("", total=len(subjects))
 
         def count(seen: int) -> None:
             progress.update(bar, description=f"{seen:,} states")
 
-        for place, outcome in verify_stations(area, stations, count):
+        for findings, subject in zip(verify_subjects(area, subjects, count), subjects, strict=True):
             progress.advance(bar)
-            states += outcome.states
-            if found := outcome.violation:
-                progress.stop()
-                print(f"{place.name}: VIOLATION at {found.element}: {found.kind}. The shortest way there:")
-                print(*(f"{number:>4}. {event}" for number, event in enumerate(outcome.trace, 1)), sep="\n")
-                raise typer.Exit(FAILURE)
-            print(
-                f"{place.name}: {outcome.routes} routes, {outcome.pairs} pairs, {outcome.states:,} states", flush=True
-            )
-    print(f"No violation in {states:,} states.")
+            print(*results.add(subject, findings), sep="\n", flush=True)
+    print(*results.summary(), sep="\n")
+    if results.violations:
+        raise typer.Exit(FAILURE)
 
 
 def register(app: typer.Typer) -> None:

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import inf
 
 from asvc import field
-from asvc.area.model import BERTHS, Direction, Position, Route, SectionKind
-from asvc.interlocking import commands, line_block
-from asvc.interlocking.core import Order
-from asvc.verification.bench import STOPPING_S, Bench, Vehicle
+from asvc.area.model import BERTHS, Position, Route, SectionKind
+from asvc.interlocking import commands
+from asvc.verification.bench import Bench, Vehicle
+from asvc.verification.rig import STOPPING_S
 from jop_adapter import messages as jop
 
 BOUNDS = """\
@@ -17,8 +17,7 @@ Points that come over at any moment, in the order thrown, and the consent turnin
 One cancellation, or one emergency release under a stalled train.
 One attempt to throw points under or ahead of a train, and a wagon running away from any siding.
 One fault of a requested route's devices: false occupation, mended or not; a moment's false free under a train;
-a standing train lost by its detector; points that stick; or points that open with no train near.
-Not explored: calling-on signals and other acts for which the operator answers."""
+a standing train lost by its detector; points that stick; or points that open with no train near."""
 
 Event = tuple[str, Bench]
 
@@ -32,56 +31,55 @@ def _allowed(bench: Bench, command: jop.Command) -> bool:
 
 
 def _confirmed(bench: Bench, command: jop.Command) -> bool:
-    cautions = commands.judge(bench.core.state, bench.now_s, jop.Role.OPERATOR, command).cautions
-    return bench.report(Order(jop.Role.OPERATOR, command, cautions))
+    return bench.order(command, answers_for=lambda _: True)
 
 
 def following(bench: Bench, firsts: Sequence[Route], partners: Mapping[str, Sequence[Route]]) -> Iterator[Event]:
+    for text, after in _events(bench, firsts, partners):
+        after.part_ways()
+        yield text, after
+
+
+def motion(bench: Bench) -> Iterator[Event]:
+    """Each vehicle's next step, and the next points coming over."""
     for index, vehicle in enumerate(bench.live, bench.first_live):
         if not vehicle.done:
             yield from _movements(bench, index, vehicle)
     for points in list(bench.throwing)[:1]:
-        yield f"{points} come over", _come_over(bench.fork(), points)
+        twin = bench.fork()
+        twin.come_over(points)
+        yield f"{points} come over", twin
+
+
+def _events(bench: Bench, firsts: Sequence[Route], partners: Mapping[str, Sequence[Route]]) -> Iterator[Event]:
+    yield from motion(bench)
     if bench.probed:
         return
     if len(bench.vehicles) < 2:
-        yield from _requests(bench, partners[bench.vehicles[0].route.id] if bench.vehicles else firsts)
+        yield from requests(bench, partners[bench.vehicles[0].route.id] if bench.vehicles else firsts)
     if (ends_s := min((lock.ends_s for lock in bench.locks), default=inf)) < inf:
         twin = bench.fork()
         twin.wait_until(ends_s)
         yield f"{ends_s - bench.now_s:.0f} s pass", twin
     if not bench.cancelled:
         yield from _cancellations(bench)
-    yield from _probes(bench)
+    yield from probes(bench)
     yield from _mending(bench) if bench.faulty else _faults(bench)
 
 
-def _come_over(bench: Bench, points: str) -> Bench:
-    bench.lies[points] = position = bench.throwing.pop(points)
-    bench.monitor.blades(points, position)
-    bench.report(field.PointsDetected(points, position))
-    return bench
-
-
-def _turn(bench: Bench, line_track: str, direction: Direction) -> None:
-    """Both ends do their part, and the interlocking decides."""
-    inwards = line_block.from_neighbour(bench.core.state, bench.area.line_tracks[line_track])
-    request, grant = jop.RequestConsent(line_track, direction), jop.GrantConsent(line_track, direction)
-    bench.report(field.NeighbourAsksConsent(line_track) if inwards is direction else Order(jop.Role.OPERATOR, request))
-    theirs = inwards is direction.opposite
-    bench.report(field.NeighbourAnswersConsent(line_track, True) if theirs else Order(jop.Role.OPERATOR, grant))
-    bench.core.state.lines[line_track].requested = None
-
-
-def _requests(bench: Bench, routes: Sequence[Route]) -> Iterator[Event]:
-    turned: dict[str, Bench] = {}
+def requests(bench: Bench, routes: Sequence[Route]) -> Iterator[Event]:
+    """Each of these routes that the interlocking accepts, with a train for it."""
+    turned: dict[str, Bench | None] = {}
     for route in routes:
-        start, text = bench, f"set {route.id}"
-        if route.line_track and bench.core.state.lines[route.line_track].direction is not route.direction:
-            if route.line_track not in turned:
-                turned[route.line_track] = bench.fork()
-                _turn(turned[route.line_track], route.line_track, route.direction)
-            start, text = turned[route.line_track], f"ask for the consent and {text}"
+        start = bench
+        text = f"set {route.id}"
+        if (track := route.line_track) and bench.consent(track) is not route.direction:
+            if track not in turned:
+                twin = bench.fork()
+                turned[track] = twin if twin.turn(track, route.direction) else None
+            if consented := turned[track]:
+                start = consented
+                text = f"ask for the consent and {text}"
         if _allowed(start, jop.SetRoute(route.id)):
             twin = start.fork()
             vehicle = Vehicle(route, f"train {len(twin.vehicles) + 1}")
@@ -132,15 +130,13 @@ def _approach(bench: Bench, index: int, vehicle: Vehicle) -> Bench | None:
         return None
     twin = bench.fork()
     if track := origin.line_track:
-        if state.lines[track].direction is not route.direction:
-            _turn(twin, track, route.direction)
         opposed = any(other.route.line_track == track and other.under for other in bench.vehicles)
-        if twin.core.state.lines[track].direction is not route.direction or opposed:
+        if opposed or not twin.turn(track, route.direction):
             return None
     twin.put(index, vehicle._replace(under=(origin.id,)))
     twin.monitor.entered(twin.now_s, vehicle.name, origin.id, route.direction, origin.id, 0)
     twin.detect(origin.id)
-    twin.order(jop.EnterNumber(origin.id, str(index + 1)))
+    twin.order(jop.EnterNumber(origin.id, "1"))
     return twin
 
 
@@ -161,7 +157,7 @@ def _cancellations(bench: Bench) -> Iterator[Event]:
                 yield f"{vehicle.name} stalls; emergency release of {key}", twin
 
 
-def _probes(bench: Bench) -> Iterator[Event]:
+def probes(bench: Bench) -> Iterator[Event]:
     """Each would do its harm at once or under the moving train, so nothing but movement follows."""
     sections = bench.area.sections
     for vehicle in bench.live:
@@ -194,29 +190,26 @@ def _faults(bench: Bench) -> Iterator[Event]:
     for points in list(bench.throwing)[:1]:
         twin = _faulty(bench, points)
         del twin.throwing[points]
-        twin.core.state.moving[points] = (bench.throwing[points], twin.now_s)
-        twin.core.deadline_s = twin.now_s
-        twin.report(None)
+        twin.time_out(points, twin.now_s)
         yield f"{points} stick", twin
     locked = (name for lock in bench.locks for name in (*lock.route.path[lock.released :], *lock.route.fouling))
     for name in dict.fromkeys(locked):
         if not bench.holds(name):
             twin = _faulty(bench, name)
-            twin.misreads[name] = True
-            twin.detect(name)
+            twin.misread(name, True)
             yield f"{name} shows occupied", twin
     for vehicle in bench.live:
         for name in vehicle.under:
             twin = _faulty(bench, name)
-            twin.report(field.SectionDetected(name, False), field.SectionDetected(name, True))
+            twin.flicker(name)
             yield f"{name} reads free for a moment", twin
         if len(vehicle.under) == 1 and bench.area.sections[name := vehicle.under[0]].kind in (
             SectionKind.TRACK,
             SectionKind.BLOCK,
         ):
             twin = _faulty(bench, name)
-            twin.misreads[name] = False
-            twin.detect(name)
+            twin.misread(name, False)
+            twin.let_free(name)
             yield f"{name} loses its train", twin
     near = {
         points

@@ -1,24 +1,22 @@
-"""Breadth-first search over the bench's states, so that the first violation found has the shortest trace."""
+"""The exploration of a station's routes in pairs, and the choice of pairs where there are too many."""
 
-from collections import deque
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from asvc.area.model import Area, Route
-from asvc.simulator.events import Violation
 from asvc.verification.bench import Bench
+from asvc.verification.cutting import without_warnings
 from asvc.verification.events import following
+from asvc.verification.search import MOST_STATES, Finding, Progress, search
 
-_Trace = tuple[str, "_Trace"] | None  # the last event, and those before it
+Partners = Mapping[str, Sequence[str]]  # by first route, those that may be requested after it
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
-    routes: int
-    pairs: int
-    states: int
-    violation: Violation | None = None
-    trace: tuple[str, ...] = ()
+class Outcome(Finding):
+    routes: int = 0
+    pairs: int = 0
 
 
 def share_anything(first: Route, second: Route) -> bool:
@@ -27,34 +25,59 @@ def share_anything(first: Route, second: Route) -> bool:
     return not first.elements.isdisjoint(second.elements) or first.signal == second.signal
 
 
-def explore(area: Area, firsts: Sequence[str], progress: Callable[[int], None] | None = None) -> Outcome:
+def all_partners(area: Area, firsts: Sequence[str]) -> Partners:
+    routes = area.routes
+    return {first: [key for key, other in routes.items() if share_anything(routes[first], other)] for first in firsts}
+
+
+def count_pairs(partners: Partners) -> int:
+    return sum(map(len, partners.values()))
+
+
+def chosen_partners(area: Area, partners: Partners, most_pairs: int) -> Partners:
+    """At most so many of the pairs: the shortest of each kind, then the next shortest of each, and so on.
+
+    Every first route stays, so each is at least explored alone.
+    """
+    if count_pairs(partners) <= most_pairs:
+        return partners
+    kinds: dict[Hashable, list[tuple[Route, Route]]] = {}
+    for key, others in partners.items():
+        for other in others:
+            pair = (area.routes[key], area.routes[other])
+            kinds.setdefault(_kind(area, *pair), []).append(pair)
+    for pairs in kinds.values():
+        pairs.sort(key=lambda pair: len(pair[0].elements) + len(pair[1].elements))
+    in_turn = [pair for row in zip_longest(*kinds.values()) for pair in row if pair]
+    chosen: dict[str, list[str]] = {key: [] for key in partners}
+    for first, second in in_turn[:most_pairs]:
+        chosen[first.id].append(second.id)
+    return chosen
+
+
+def _kind(area: Area, first: Route, second: Route) -> Hashable:
+    """What each of the two routes is for, and how they meet."""
+    purposes = [(r.direction, area.sections[r.origin].kind, area.sections[r.target].kind) for r in (first, second)]
+    meeting = (first.signal == second.signal, first.target == second.target, first.conflicts_with(second))
+    return (*purposes, *meeting, first.station == second.station)
+
+
+def explore(area: Area, firsts: Sequence[str], progress: Progress | None = None) -> Outcome:
     """All that can follow from requesting one of `firsts` on an empty railway."""
-    routes = [area.routes[key] for key in firsts]
-    partners = {first.id: [other for other in area.routes.values() if share_anything(first, other)] for first in routes}
-    size = len(routes), sum(map(len, partners.values()))
-    seen: dict[Hashable, list[int]] = {}
-    count = 0
-    frontier: deque[tuple[Bench, _Trace]] = deque([(Bench(area), None)])
-    while frontier:
-        bench, trace = frontier.popleft()
-        for text, after in following(bench, routes, partners):
-            if after.violations:
-                return Outcome(*size, count, after.violations[0], _unrolled((text, trace)))
-            # A state that has been reached with more still allowed to happen covers this one.
-            after.part_ways()
-            spent, earlier = after.spent, seen.setdefault(after.key(), [])
-            if not any(other & spent == other for other in earlier):
-                earlier.append(spent)
-                count += 1
-                frontier.append((after, (text, trace)))
-                if progress and count % 1000 == 0:
-                    progress(1000)
-    return Outcome(*size, count)
+    return explore_pairs(area, all_partners(area, firsts), MOST_STATES, progress)
 
 
-def _unrolled(trace: _Trace) -> tuple[str, ...]:
-    events = []
-    while trace:
-        text, trace = trace
-        events.append(text)
-    return tuple(reversed(events))
+def explore_pairs(area: Area, partners: Partners, most_states: int, progress: Progress | None = None) -> Outcome:
+    area = without_warnings(area)
+    firsts = [area.routes[key] for key in partners]
+    seconds = {key: [area.routes[other] for other in others] for key, others in partners.items()}
+    found = search(Bench(area), lambda bench: following(bench, firsts, seconds), most_states, progress)
+    return Outcome(
+        found.states,
+        found.violation,
+        found.trace,
+        found.cut_after,
+        found.got_through,
+        len(firsts),
+        count_pairs(partners),
+    )

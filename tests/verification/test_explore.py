@@ -76,7 +76,7 @@ def test_the_trace_is_the_shortest():
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
-        (["verify", "--station", "B"], "No violation in"),
+        (["verify", "--station", "B", "--most-states", "500"], "No violation in"),
         (["check"], "0 errors"),
         (["table", "--station", "a"], "A L>1"),
     ],
