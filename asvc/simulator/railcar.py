@@ -161,6 +161,8 @@ class Railcar(Train):
     def _look(self, waypoint: int, at_m: float, speed_ms: float) -> View:
         view = super()._look(waypoint, at_m, speed_ms)
         self._blocked = self._vehicles_ending(view)
+        if self._blocked and self._standing and self._under[-1].section.station:
+            view.cut(at_m)  # it keeps off the points, where it could be sent no other way
         if self._stop_m is not None and view.cut(max(self._stop_m, at_m)):
             view.urgent = speed_ms > 0
         stoppable_m = at_m + max(0, speed_ms**2 - (CAUTION_KMH / 3.6) ** 2) / (2 * self.emergency_ms2)

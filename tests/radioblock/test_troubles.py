@@ -183,12 +183,22 @@ def test_a_warning_goes_when_its_fault_ends():
     assert len(result.find("warned", rule="B10")) >= 3 and open_warnings(result) == []
 
 
-def test_a_driver_on_sight_who_finds_a_track_falsely_free_reports_it_and_goes_on_once_it_is_cleared():
-    result = prepare(AREA, EAST + SHUNTS_TO_A1, event("falsely-free", train="1", station="A", until="6:45"))
-    result.day.run_until(at("6:44"))
-    assert any("train 6 has stopped short of vehicles on A:1" in text for text in open_warnings(result))
-    assert [task.train for task in result.day.operator.seat.tasks.values()] == ["6"]
-    assert result.finish().summary["hazards"][0]["outcome"] == "prevented" and open_warnings(result) == []
+def test_a_shunter_who_finds_a_track_falsely_free_reports_it_and_is_sent_to_another():
+    result = run(AREA, EAST + SHUNTS_TO_A1, event("falsely-free", train="1", station="A"))
+    assert result.find("alarm", text="Vlak 6 - Vozidla v jízdní cestě", element="A:1")
+    assert result.find("departed", train="6", station="A")[0]["track"] == "2"
+    assert result.summary["hazards"][0]["outcome"] == "prevented" and open_warnings(result) == []
+
+
+def test_a_train_on_an_emergency_route_stops_short_of_a_track_falsely_free_and_goes_on_once_it_is_cleared():
+    scenario = event("falsely-free", train="1", station="A", until="6:35")
+    scenario += event("hold", at="5:00", until="6:30", train="3", station="W")
+    scenario += event("call-on", at="6:20", route="W >A", train="3")
+    scenario += event("call-on", at="6:21:15", route="A L>1", train="3")
+    result = prepare(AREA, EAST + SECOND, scenario)
+    result.day.run_until(at("6:34"))
+    assert any("train 3 has stopped short of vehicles on A:1" in text for text in open_warnings(result))
+    assert open_warnings(result.finish()) == []
 
 
 def _speed_at_the_crossing_kmh(scenario):
