@@ -131,7 +131,7 @@ def _appearance(rig: RoadRig, runner: Runner) -> Iterator[Event]:
     twin.monitor.entered(twin.now_s, runner.name, start.id, way.direction, start.id, 0)
     twin.sense(runner, runner._replace(section=start.id, reaches=way.standing))
     twin.detect(start.id)
-    twin.order(jop.EnterNumber(start.id, "1"))
+    twin.make_known(start.id)
     yield f"{runner.name} is at {signal}", twin
 
 

@@ -136,7 +136,7 @@ def _approach(bench: Bench, index: int, vehicle: Vehicle) -> Bench | None:
     twin.put(index, vehicle._replace(under=(origin.id,)))
     twin.monitor.entered(twin.now_s, vehicle.name, origin.id, route.direction, origin.id, 0)
     twin.detect(origin.id)
-    twin.order(jop.EnterNumber(origin.id, "1"))
+    twin.make_known(origin.id)
     return twin
 
 

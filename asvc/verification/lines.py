@@ -253,9 +253,7 @@ def _start(rig: LineRig, direction: Direction) -> Iterator[Event]:
     train = twin.place(Train(direction, (), name), way[:1])
     if route:
         twin.detect(route.origin)
-        # A number makes it known as a train. It is not kept, as nothing safe may rest on a number.
-        twin.order(jop.EnterNumber(route.origin, "1"))
-        twin.order(jop.EraseNumber(route.origin, "1"))
+        twin.make_known(route.origin)
     for ahead in way[1:-1]:
         train = twin.draw_clear(twin.enter(train, ahead))
     twin.enter(train, way[-1])

@@ -12,7 +12,11 @@ from asvc.verification.search import Finding
 @dataclass(frozen=True, slots=True)
 class Limits:
     most_pairs: int  # of routes, in one station
-    most_states: int  # in one search, or in all those of one level crossing
+    most_states: int  # in one search
+
+    def share(self, searches: int) -> int:
+        """Searches whose number grows with the station divide the limit on states among them."""
+        return max(1, self.most_states // max(1, searches))
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,8 +86,9 @@ def _calling_on(area: Area, station: Station, limits: Limits) -> Subject:
         for key, others in explore.all_partners(area, routes).items()
     }
     chosen = explore.chosen_partners(area, everything, limits.most_pairs)
+    share = limits.share(len(chosen))
     searches = [
-        Search(partial(calling_on.explore_calling_on, route=key, rivals=rivals, most_states=limits.most_states))
+        Search(partial(calling_on.explore_calling_on, route=key, rivals=rivals, most_states=share))
         for key, rivals in chosen.items()
     ]
     pairs = explore.count_pairs(chosen)
@@ -133,7 +138,7 @@ def _crossings(area: Area, stations: set[str], limits: Limits) -> Iterator[Subje
     for alike in shapes.values():
         found, complete = crossings.all_ways(area, alike[0])
         runs = crossings.runs_over(found)
-        share = max(1, limits.most_states // max(1, len(runs)))  # a crossing beside a station has many runs
+        share = limits.share(len(runs))
         searches = [
             Search(partial(crossings.explore_crossing, crossing=alike[0], run=run, most_states=share)) for run in runs
         ]

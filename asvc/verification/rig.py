@@ -170,10 +170,14 @@ class Rig(ABC):
         if (due_s := self.core.state.freeing.get(section, inf)) < inf:
             self.wait_until(due_s)
 
+    def make_known(self, berth: str) -> None:
+        """A number tells the interlocking that this is a train. It is not kept, as no safety may rest on a number."""
+        self.order(jop.EnterNumber(berth, "1"))
+        self.order(jop.EraseNumber(berth, "1"))
+
     def declare_empty(self, track: str) -> None:
         """A train has been taken off this station track, and the operator resets what is held for it."""
         self.detect(track)
-        self.order(jop.EraseNumber(track, "1"))
         odd, even = self.area.sections[track].ahead.values()
         for name in (track, *odd, *even):
             self.order(jop.ResetCounter(name), lambda caution: not self.holds(caution.element))
