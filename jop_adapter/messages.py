@@ -100,6 +100,7 @@ class Why(StrEnum):
     CENTRE_DOWN = "the centre has failed, or not every vehicle has logged in again"
     NOT_FITTED = "a Radioblok line has no such equipment"
     TAIL = "the train ahead may not be clear of it yet"
+    OVERRUN = "a train that passed a signal at stop may be heading here"
     TRAIN_LOST = "a train was lost here"
     TRAIN_SHOWN = "a train number is shown here"
     TRAIN_APPROACHING = "a train may be approaching"

@@ -425,8 +425,12 @@ class Area:
         }
 
     def crossings_ahead(self, route: Route) -> tuple[str, ...]:
-        """Those on the route, and for a departure all on its line, where no signal can hold the train for good."""
-        return tuple(dict.fromkeys((*route.crossings, *self.crossings_along.get(route.line_track or "", ()))))
+        """Those on the route; on the track that it leaves; and on its line, where no signal holds a train for good."""
+        leaves_track = self.sections[route.origin].line_track is None
+        on_track = [crossing.id for crossing in self.crossings_on.get(route.origin, ()) if leaves_track]
+        return tuple(
+            dict.fromkeys((*on_track, *route.crossings, *self.crossings_along.get(route.line_track or "", ())))
+        )
 
     @cached_property
     def routes_towards(self) -> dict[str, set[str]]:

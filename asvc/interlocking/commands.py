@@ -140,7 +140,7 @@ def _against_releasing(state: State, lock: RouteLock) -> Iterator[Reason]:
     """Every sign that a train may still need the route."""
     held = lock.route.path[lock.released :]
     yield from (Reason(Why.OCCUPIED, name) for name in held if not state.is_free(name))
-    if lock.reached < 0:
+    if lock.released == 0:
         approach = routes.approach_of(state, lock.route)
         yield from (Reason(Why.TRAIN_APPROACHING, name) for name in approach if not state.is_free(name))
 
@@ -168,6 +168,7 @@ def _points(state: State, now_s: float, command: jop.MovePoints | jop.RestorePoi
     if state.position.get(name) is position or name in state.moving or not routes.has_slot(state, name):
         return _refuse(Why.WRONG_STATE, name)
     reasons = list(conditions.points_unlocked(state, [(name, position), (name, position.opposite)]))
+    reasons += conditions.no_overrun(state, [name])
     cautions = [Caution(CautionKind.OCCUPIED_POINTS, name) for _ in conditions.points_vacant(state, [(name, position)])]
     cautions += conditions.cautions_on_throwing(state, [(name, position)])
     if cautions:
@@ -203,6 +204,8 @@ def _reset(state: State, element: str) -> Verdict:
             state.outbox.append(ZeroCounter(name))
 
     doubts = [Reason(Why.TRAIN_LOST, name) for name in held]
+    counted_in = (name for name in counters if name in state.lost and name not in state.last_axle_out)
+    doubts += (Reason(Why.LAST_AXLE_IN, name) for name in counted_in)
     doubts += (Reason(Why.TRAIN_SHOWN, name) for name in stuck if name in state.numbers)
     return Verdict(
         reasons, [*(Caution(CautionKind.RESET, name) for name in stuck), *conditions.unchecked(doubts)], effect

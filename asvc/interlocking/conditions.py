@@ -36,6 +36,11 @@ def tails_clear(state: State, sections: Iterable[str]) -> Reasons:
     return (Reason(Why.TAIL, name) for name in sections if name in state.tails)
 
 
+def no_overrun(state: State, sections: Iterable[str]) -> Reasons:
+    """L12. No train that has passed a signal at stop may be heading for them. Nobody can answer for that."""
+    return (Reason(Why.OVERRUN, name) for name in sections if name in state.endangered)
+
+
 def fouling_free(state: State, route: Route) -> Reasons:
     return (Reason(Why.OCCUPIED, name) for name in route.fouling if not state.is_free(name))
 
@@ -247,17 +252,25 @@ def neighbour_sends_into(state: State, section: Section) -> bool:
     return section.id == border and state.lines[section.line_track].neighbour_departs
 
 
-def portion_remains(state: State, name: str) -> bool:
-    """A number steps on with its train, so one that is still shown on a station track stands for vehicles there."""
-    return name in state.numbers and state.area.sections[name].kind is SectionKind.TRACK
+def another_train_is_shown(state: State, name: str) -> bool:
+    """The section shows a number besides that of the train which is leaving it."""
+    beyond = state.left_for.get(name)
+    lock = state.routes.get(state.locked_by.get(beyond or "", ""))
+    if lock and lock.route.origin == name:
+        has_stepped = lock.number_stepped
+    else:
+        has_stepped = beyond is not None and state.area.sections[beyond].kind is SectionKind.BLOCK
+    return len(state.numbers.get(name, ())) > (0 if has_stepped else 1)
 
 
 def train_vanished(state: State, section: Section, counted_out: bool | None) -> bool:
-    """L5. The section had a train and reads free, with nothing to show that the train has gone on.
+    """L5. The section has turned free, with nothing to show that what was in it has gone on.
 
     A next section that was occupied all along shows nothing. Only a counter can make up for that, by its count.
     """
-    if counted_out is False or portion_remains(state, section.id):
+    if section.id not in state.with_train:
+        return counted_out is False and section.kind is not SectionKind.SIDING
+    if counted_out is False or another_train_is_shown(state, section.id):
         return True
     if section.id in state.left_for:
         return False
@@ -298,6 +311,7 @@ def against_setting(state: State, route: Route, kind: RouteKind) -> list[Reason]
         *sections_unlocked(state, route),
         *against_throwing(state, route),
         *no_opposing_departure(state, route),
+        *no_overrun(state, (*route.path, *route.fouling)),
         *flank_signals_at_stop(state, route),
         *no_local_control(state, (*route.path, *route.fouling, *(points for points, _ in route.flank_points))),
     ]
@@ -311,7 +325,11 @@ def against_signal(state: State, route: Route, kind: RouteKind, waived: Collecti
 
     A calling-on signal goes without the conditions that its act listed, which are `waived`, and without no other.
     """
-    reasons = [*points_detected(state, route), *flank_signals_at_stop(state, route)]
+    reasons = [
+        *points_detected(state, route),
+        *flank_signals_at_stop(state, route),
+        *no_overrun(state, (*route.path, *route.fouling)),
+    ]
     if kind is RouteKind.SHUNTING:
         return reasons + _track_clear(state, route, kind)
     return reasons + [reason for reason in waived_by_calling_on(state, route) if reason not in waived]
@@ -325,9 +343,16 @@ def unchecked(reasons: Iterable[Reason]) -> list[Caution]:
 def cautions_on_throwing(state: State, wanted: Settings) -> Iterator[Caution]:
     """L9. Points that no route runs over, where a vehicle might go undetected or people may be at work."""
     for points, position in wanted:
-        for mark, kind in ((Mark.NON_SHUNTING, CautionKind.NON_SHUNTING), (Mark.CLOSURE, CautionKind.CLOSURE)):
-            if (points, mark) in state.marks and state.position.get(points) is not position:
-                yield Caution(kind, points, state.marks[points, mark])
+        if (points, Mark.NON_SHUNTING) in state.marks and state.position.get(points) is not position:
+            yield Caution(CautionKind.NON_SHUNTING, points, state.marks[points, Mark.NON_SHUNTING])
+        if (points, Mark.CLOSURE) in state.marks:  # people at work may have disconnected them, so even as they lie
+            yield Caution(CautionKind.CLOSURE, points, state.marks[points, Mark.CLOSURE])
+
+
+def _line_counters(state: State, route: Route) -> list[str]:
+    """K11. A counter over the whole line bars nothing, but it is there to be consulted when a train is called on."""
+    overlays = state.area.overlays_on.get(route.target, ())
+    return [overlay.id for overlay in overlays if overlay.counter and overlay.compared]
 
 
 def cautions(state: State, route: Route, kind: RouteKind) -> list[Caution]:
@@ -349,4 +374,7 @@ def cautions(state: State, route: Route, kind: RouteKind) -> list[Caution]:
         found.append(Caution(CautionKind.CALLING_ON, route.signal))
         found += unchecked(waived_by_calling_on(state, route))
         found += unchecked(Reason(Why.OCCUPIED, block) for block in line if not state.is_free(block))
+        found += unchecked(
+            Reason(Why.OCCUPIED, name) for name in _line_counters(state, route) if not state.is_free(name)
+        )
     return found

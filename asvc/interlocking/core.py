@@ -183,20 +183,15 @@ class Interlocking:
         state = self.state
         match report:
             case field.SectionDetected():
-                self._note_last_axle(report.section, report)
+                self._note_last_axle(report.section, report.last_axle_out if report.occupied else report.counted_out)
                 detection.section_read(state, report.section, report.occupied, report.counted_out)
             case field.OverlayDetected():
-                self._note_last_axle(report.overlay, report)
+                self._note_last_axle(report.overlay, report.occupied and report.last_axle_out)
                 detection.overlay_read(state, report.overlay, report.occupied)
             case field.PointsDetected():
                 self._points_report(report)
             case field.CodeDetected(circuit, direction, on):
-                if on is False:
-                    state.code_off.add((circuit, direction))
-                    state.code_ending.pop((circuit, direction), None)
-                else:
-                    state.code_off.discard((circuit, direction))
-                state.unsettled[circuit] = None
+                routes.code_detected(state, circuit, direction, on)
             case field.JointsChecked(circuit, sound):
                 if not sound and state.joints_sound.get(circuit) is not False:
                     state.alarm(Alarm.JOINTS, circuit)
@@ -212,8 +207,8 @@ class Interlocking:
                 line_block.work_signals(state, track)
                 self._supervise_stations(state.area.stations_at[track.id])
 
-    def _note_last_axle(self, name: str, report: field.SectionDetected | field.OverlayDetected) -> None:
-        if report.occupied and report.last_axle_out:
+    def _note_last_axle(self, name: str, went_out: bool | None) -> None:
+        if went_out:
             self.state.last_axle_out.add(name)
         else:
             self.state.last_axle_out.discard(name)
@@ -223,8 +218,9 @@ class Interlocking:
         points = report.points
         if points in state.moving and state.moving[points][0] is not report.position:
             return  # still on their way; the timeout ends the wait
-        was_undetected = points in state.position and state.position[points] is None
-        if report.position is None and not was_undetected:
+        before = state.position.get(points)
+        moved_unasked = before is not None and before is not report.position
+        if moved_unasked or (report.position is None and points not in state.position):
             state.alarm(Alarm.UNDETECTED, points)
         state.moving.pop(points, None)
         state.position[points] = report.position

@@ -16,11 +16,11 @@ def section_read(state: State, name: str, occupied: bool | None, counted_out: bo
         _read_not_free(state, section, occupied)
     elif name in state.lost or name in state.freeing:
         return
-    elif name not in state.with_train:
-        believe(state, name, False)
-    elif conditions.train_vanished(state, section, counted_out):
+    elif state.occupied.get(name) is not False and conditions.train_vanished(state, section, counted_out):
         following.lose(state, section)
         state.unsettled[name] = None
+    elif name not in state.with_train:
+        believe(state, name, False)
     else:
         state.freeing[name] = state.now_s + state.timing.free_after_s
         following.leaving(state, section)
@@ -59,6 +59,8 @@ def believe(state: State, name: str, occupied: bool | None) -> None:
         following.entered(state, section, was_suspect)
     elif occupied is False:
         following.freed(state, name)
+    elif first_report or was_suspect:
+        following.occupied_unseen(state, section)
     for overlay in state.area.overlays_on.get(name, ()):
         _compare(state, overlay)
     if section.kind in MOVABLE:
@@ -97,6 +99,7 @@ def reset(state: State, name: str) -> None:
         believe(state, name, False)
     else:
         following.clear_suspicion(state, name)
+        following.freed(state, name)
         describer.follow_detection(state, state.area.sections[name], occupied=False)
 
 

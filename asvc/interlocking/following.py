@@ -3,8 +3,10 @@
 A section *has a train* once it was entered from the one before it. It is free again only after the train was seen to
 enter the next. If it reads free without that, the train is *lost*: either this detector has failed, or the next one
 has and the train is there unseen. So this section stays occupied, and the next is *suspect*, until each is reset.
-An occupation that no train explains is *stray*.
+An occupation that no train explains is *stray*. One that stays behind a train may be vehicles, so it also has a train.
 """
+
+from math import inf
 
 from asvc.area.model import Section, SectionKind
 from asvc.interlocking import conditions, routes
@@ -31,50 +33,73 @@ def entered(state: State, section: Section, was_suspect: bool) -> None:
         _mark_stray(state, section.id)
 
 
+def occupied_unseen(state: State, section: Section) -> None:
+    """The section reads occupied at its first report, or after it gave no data while it was suspect."""
+    if section.kind is not SectionKind.SIDING:
+        state.with_train.add(section.id)
+        _mark_stray(state, section.id)
+
+
 def leaving(state: State, section: Section) -> None:
     """The section reads free, and its train has been seen to go on."""
     beyond = state.left_for.get(section.id)
     if beyond is None:  # it was counted out into a section that showed occupied already
         for name in conditions.ways_on(state, section):
-            if not state.is_free(name) and state.area.sections[name].kind is not SectionKind.SIDING:
+            if state.occupied.get(name) is not False and state.area.sections[name].kind is not SectionKind.SIDING:
                 state.with_train.add(name)
     elif not section.counted:
-        state.tails[section.id] = Tail(beyond, state.now_s + state.timing.joint_clearing_s)
+        # A train can wait in a block. Anywhere else it will soon show that it has passed, unless it is too long.
+        may_wait = state.area.sections[beyond].kind is SectionKind.BLOCK
+        state.tails[section.id] = Tail(beyond, state.now_s + state.timing.joint_clearing_s if may_wait else inf)
     passed_through(state, section.id)
 
 
 def passed_through(state: State, name: str) -> None:
     """A train has left this section, or reached the neighbour whole. So nothing of it is in the section before."""
-    for behind in [block for block, tail in state.tails.items() if tail.beyond == name]:
-        _forget_tail(state, behind)
-    for behind in [section for section, beyond in state.left_for.items() if beyond == name]:
+    _forget_tails_behind(state, name)
+    for behind in _left_for(state, name):
         if behind in state.freeing:
             continue
-        del state.left_for[behind]
-        if not conditions.portion_remains(state, behind):
-            state.with_train.discard(behind)
+        if not conditions.another_train_is_shown(state, behind):
             _mark_stray(state, behind)
+            _forget_tails_behind(state, behind)
+        del state.left_for[behind]
 
 
 def freed(state: State, name: str) -> None:
     """The section now counts as free."""
     state.with_train.discard(name)
+    _forget_moves(state, name)
+    _forget_tails_behind(state, name)
+    if name in state.stray:
+        state.stray.remove(name)
+        state.unsettled[name] = None
+
+
+def _left_for(state: State, name: str) -> list[str]:
+    """The sections whose train was seen to enter this one."""
+    return [behind for behind, beyond in state.left_for.items() if beyond == name]
+
+
+def _forget_moves(state: State, name: str) -> None:
+    """What was seen to enter or leave this section no longer proves anything."""
     state.left_for.pop(name, None)
-    clear_stray(state, name)
+    for behind in _left_for(state, name):
+        del state.left_for[behind]
 
 
 def lose(state: State, section: Section) -> None:
     state.lost.add(section.id)
-    state.left_for.pop(section.id, None)
+    _forget_moves(state, section.id)
     state.alarm(Alarm.TRAIN_LOST if section.counted else Alarm.SHUNT_LOST, section.id)
     state.show_section(section.id)
     for name in conditions.ways_on(state, section):
-        if name in state.with_train or state.area.sections[name].kind is SectionKind.OUTSIDE:
-            continue
-        state.suspect[name] = section.id
-        routes.stop_timer_over(state, name)
-        state.show_section(name)
-        state.unsettled[name] = None
+        shows_its_own_train = name in state.with_train and name not in state.stray
+        if not shows_its_own_train:
+            state.suspect[name] = section.id
+            routes.stop_timer_over(state, name)
+            state.show_section(name)
+            state.unsettled[name] = None
 
 
 def found(state: State, section: Section) -> None:
@@ -105,10 +130,9 @@ def _mark_stray(state: State, name: str) -> None:
     state.unsettled[name] = None
 
 
-def clear_stray(state: State, name: str) -> None:
-    if name in state.stray:
-        state.stray.remove(name)
-        state.unsettled[name] = None
+def _forget_tails_behind(state: State, name: str) -> None:
+    for block in [block for block, tail in state.tails.items() if tail.beyond == name]:
+        _forget_tail(state, block)
 
 
 def _forget_tail(state: State, block: str) -> None:

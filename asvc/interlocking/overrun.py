@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from asvc.area.model import BERTHS, Direction, Section, Signal, SignalKind
 from asvc.interlocking import conditions
 from asvc.interlocking.alarms import Alarm
-from asvc.interlocking.state import State
+from asvc.interlocking.state import RouteLock, State
 from jop_adapter.messages import RouteState
 
 
@@ -18,11 +18,19 @@ def note_entry(state: State, section: Section) -> None:
             continue  # the train of its own route has come in from another side
         if not _may_have_passed(state, signal):
             continue
-        state.alarm(Alarm.SIGNAL_PASSED, signal.id)
-        if lock and lock.route.signal == signal.id and lock.state is not RouteState.SETTING:
-            lock.overrun = True
-        else:
+        if not lock or lock.route.signal != signal.id or lock.state is RouteState.SETTING:
+            state.alarm(Alarm.SIGNAL_PASSED, signal.id)
             _hold_track_beyond(state, signal)
+        elif not _dropped_by_this_train(state, lock):
+            state.alarm(Alarm.SIGNAL_PASSED, signal.id)
+            lock.overrun = True
+
+
+def _dropped_by_this_train(state: State, lock: RouteLock) -> bool:
+    """K2. A track circuit can show the train, and so drop the signal, a moment before the counter under it does."""
+    just_now = state.now_s <= lock.dropped_s + state.timing.free_after_s
+    circuits = state.area.overlays_on.get(lock.route.path[0], ())
+    return just_now and any(state.occupied.get(circuit.id) for circuit in circuits)
 
 
 def _may_have_passed(state: State, signal: Signal) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import inf
 
-from asvc.area.model import Position, Route, SectionKind
+from asvc.area.model import Direction, Position, Route, SectionKind
 from asvc.field import Aspect, SendCode, ThrowPoints
 from asvc.interlocking import approaching, conditions, describer, line_block
 from asvc.interlocking.state import RouteKind, RouteLock, State
@@ -170,12 +170,27 @@ def become(state: State, lock: RouteLock, new: RouteState) -> None:
     if lock.state is RouteState.LOCKED:
         approaching.stop_waiting(state, route.signal)
     was_clear, lock.state = lock.state is RouteState.CLEAR, new
+    if was_clear:
+        lock.dropped_s = state.now_s
     if was_clear or clears:
         state.show_aspect(route.signal, _ASPECTS[lock.kind] if clears else Aspect.STOP)
     if route.coded_circuits and new is not RouteState.ENTERED:
         for circuit in route.coded_circuits:
             _code(state, lock, circuit, on=clears and lock.kind is RouteKind.TRAIN)
     state.outbox.append(lock.shown())
+
+
+def code_detected(state: State, circuit: str, direction: Direction, on: bool | None) -> None:
+    """A code that is not known to be off, and that no route wants, has a few seconds to go off."""
+    state.unsettled[circuit] = None
+    if on is False:
+        state.code_off.add((circuit, direction))
+        state.code_ending.pop((circuit, direction), None)
+        return
+    state.code_off.discard((circuit, direction))
+    lock = state.routes.get(state.coding.get(circuit, ""))
+    if lock is None or lock.route.direction is not direction:
+        state.code_ending.setdefault((circuit, direction), state.now_s + state.timing.code_off_s)
 
 
 def _code(state: State, lock: RouteLock, circuit: str, on: bool) -> None:

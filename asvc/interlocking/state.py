@@ -74,6 +74,7 @@ class RouteLock:
     approached: bool = False
     ends_s: float = inf  # when cancelling or emergency release runs out
     target_used: bool = False  # by its train, in turn or not; it bears only on the number
+    dropped_s: float = -inf  # when its signal last went to stop
     overrun: bool = False  # its signal was passed at stop, and the train may have stopped just beyond
     number_stepped: bool = False
     waived: frozenset[Reason] = frozenset()  # what the operator answered for in calling a train on

@@ -275,8 +275,10 @@ class Dispatcher:
             if cause not in obstacles:
                 self._unhindered_s[route.id] = inf
             command: Command | None = None
-            if state in (RouteState.LOCKED, RouteState.DROPPED):
-                command = self._calling_on(train, step) if obstacles else ClearSignal(route.id)
+            if obstacles and state in (RouteState.LOCKED, RouteState.DROPPED):
+                command = self._calling_on(train, step)
+            elif state is RouteState.DROPPED and c.picture.free.issuperset(route.sections):
+                command = ClearSignal(route.id)
             c.hand_over(
                 train, c.proposal(train, step.stage, command, tuple(dict.fromkeys((*obstacles, cause)))), obstacles
             )
@@ -294,9 +296,7 @@ class Dispatcher:
     def _holding_signal(self, route: Route) -> tuple[Cause, ...]:
         """The crossings and track circuits that will keep a locked route's signal at stop."""
         c, obstacles = self._c, self._c.forecast.obstacles
-        line = c.area.line_tracks[route.line_track].blocks if route.line_track else ()
-        passed = (crossing.id for name in (*route.path, *line) for crossing in c.area.crossings_on.get(name, ()))
-        causes = [obstacles.crossings[name] for name in dict.fromkeys(passed) if name in obstacles.crossings]
+        causes = [obstacles.crossings[name] for name in c.area.crossings_ahead(route) if name in obstacles.crossings]
         causes += (
             Situation.CIRCUIT_OCCUPIED.at(name) for name in route.coded_circuits if name in obstacles.sightings.circuits
         )

@@ -29,10 +29,17 @@ class GivingWay:
         if conflict or present:
             train.wake_s = min(train.wake_s, c.now_s + _LOOK_AGAIN_S)
         if conflict is None:
-            return None
+            return self._until_boarding_ends(train, present)
         self._kept[train.id] = conflict
         other = conflict.stander if conflict.mover.train is train else conflict.mover
         return Wait(Waiting.PASSENGERS, train=other.train.id)
+
+    def _until_boarding_ends(self, train: Train, present: list[on_foot.Conflict]) -> Wait | None:
+        """A variant that the passengers' train cannot leave without still waits until that train is ready to leave."""
+        for conflict in present:
+            if conflict.by_variant and conflict.mover.train is train and conflict.boarding_ends_s > self._c.now_s:
+                return Wait(Waiting.PASSENGERS, train=conflict.stander.train.id)
+        return None
 
     def _is_waiting(self, key: str) -> bool:
         train = self._c.trains.get(key)

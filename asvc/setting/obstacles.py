@@ -99,6 +99,9 @@ class Obstacles:
         causes += [Situation.OCCUPIED.at(name) for name in line if route is None and name in self.sightings.unexplained]
         if route:
             causes += self._at_points(route)
+            if area.sections[route.origin].line_track is None:  # a road may cross the very track that it leaves
+                behind = (crossing.id for crossing in area.crossings_on.get(route.origin, ()))
+                causes += [self.crossings[name] for name in behind if name in self.crossings]
         return list(dict.fromkeys(causes))
 
     def _at_points(self, route: Route) -> list[Cause]:

@@ -6,6 +6,7 @@ booked tracks that a delay has brought together, and a variant for which no such
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from math import inf
 
 from asvc.area.model import Area
 from asvc.ordering.model import Event
@@ -20,6 +21,7 @@ from jop_adapter.prompts import Cause
 _AS_BOOKED_S = 60.0  # trains that are less late than this still run as the timetable has them
 _MARGIN_S = 30.0  # of the gap that the timetable leaves, as a train may also come a little early
 _FORECAST_ERROR_S = 15.0
+_STOPPING_S = 45.0  # from a train clearing the points until it stands
 
 Edge = tuple[Event[Move], Event[Move]]  # the second event must wait for the first
 
@@ -57,6 +59,14 @@ class Conflict:
     def cause(self) -> Cause:
         situation = Situation.VARIANT_ACROSS if self.by_variant else Situation.DELAY_ACROSS
         return situation.at(self.mover.stage.serves.train, self.stander.stage.serves.train)
+
+    @property
+    def boarding_ends_s(self) -> float:
+        """When the passengers' train is ready to leave: at its booked time, or if it came late after its dwell."""
+        train, stay = self.stander.train, self.stander.stage.stay
+        if train.settled < self.stander.index or stay is None:
+            return inf
+        return max(_booked_stand_s(self.stander)[1], train.settled_s + _STOPPING_S + stay.dwell_s)
 
     def mover_first(self, plan: Plan[Move]) -> Edge | None:
         """The passengers' train comes in only once the other is clear of the points."""

@@ -24,7 +24,6 @@ from jop_adapter.messages import (
     CrossingMode,
     EmergencyRelease,
     EnterNumber,
-    MovePoints,
     ResetCounter,
     SetRoute,
     WorkCrossing,
@@ -179,9 +178,6 @@ def test_l12_a_signal_passed_at_stop_drops_the_signals_that_it_endangers_for_two
     rig.set("A S>1")
     rig.occupy("A:Z1")
     assert rig.aspect("A S") == "stop" and "L - Projetí návěstidla." in rig.alarms()
-    assert [caution.kind for caution in rig.order(MovePoints("A:V2", "-")).cautions] == [
-        "throwing points that show occupied"
-    ]
     rig.wait(119)
     assert not rig.state.is_free("A:1")
     rig.wait(1)

@@ -91,6 +91,7 @@ export const CZECH = {
   "offered to or under local control": "nabídnuto nebo předáno k místní obsluze",
   "worked from another place": "obsluhováno z jiného pracoviště", "level crossing failed": "porucha přejezdu",
   "the train ahead may not be clear of it yet": "předchozí vlak jej možná ještě neuvolnil",
+  "a train that passed a signal at stop may be heading here": "může sem směřovat vlak, který projel návěstidlo",
   "a train was lost here": "zde došlo ke ztrátě vlaku", "a train number is shown here": "je zde zobrazeno číslo vlaku",
   "a train may be approaching": "může se blížit vlak", "a route leads over it": "vede přes něj cesta",
   "the last axle was counted in": "poslední náprava byla započtena dovnitř",
