@@ -15,6 +15,7 @@ from jop_adapter.radioblock import AuthorityState, CallToStop, StrayShown, Troub
 
 ANSWERS_AFTER_S = 10.0
 ROUNDS_EVERY_S = 60.0
+_CONFIRMATIONS = 2  # of one command, as JOP asks again if what it lists has changed meanwhile
 _ROUTINE = {jop.SectionShown, jop.RouteShown, jop.PointsShown, jop.NumberMoved, jop.LineShown}  # for the picture only
 _OF_NO_CONCERN = {jop.SignalShown, jop.AllocationShown, jop.DepartureShown}
 
@@ -87,7 +88,7 @@ class ScriptedOperator(Operator):
         for message in seen:
             self._note(now_s, message)
         if self.next_deadline_s() <= now_s:
-            self._sent = self._sent[-20:]
+            self._sent = self._sent[-20 * _CONFIRMATIONS :]
             self._act(now_s)
         return self.seat.take()
 
@@ -147,7 +148,7 @@ class ScriptedOperator(Operator):
                 self.seat.hand_back(task.run)
 
     def _send(self, *commands: Command) -> None:
-        self._sent += commands
+        self._sent += commands * _CONFIRMATIONS
         self._futile.update(command for command in commands if isinstance(command, jop.ResetCounter))
         self.seat.send(*commands)
 
@@ -158,6 +159,8 @@ class ScriptedOperator(Operator):
             self._due_s[task.run] = now_s + ROUNDS_EVERY_S  # in case the driver does not answer
             self._send(command)
             return
+        if Situation.NUMBER_GONE.rule in (obstacle.rule for obstacle in task.obstacles) and not command:
+            self._set_by_hand.discard(task.run)  # handing it back would say that it has gone
         if task.run in self._set_by_hand or not (command or task.obstacles):
             self._set_by_hand.discard(task.run)
             self.seat.hand_back(task.run)

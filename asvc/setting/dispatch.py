@@ -51,11 +51,11 @@ class Dispatcher:
             return
         if (task := c.desk.tasks.get(train.id)) and task.for_an_order:
             c.desk.take_back(train)
-        if train.ahead and self._mind_routes(train):
-            return
         if not train.number_shown and train.entered >= 0:
             gone = (Situation.NUMBER_GONE.at(train.number),)
             c.hand_over(train, c.proposal(train, train.entered, None, gone), gone)
+            return
+        if train.ahead and self._mind_routes(train):
             return
         upcoming = c.planner.next_step(train)
         if upcoming is None:
@@ -186,7 +186,9 @@ class Dispatcher:
     def _calling_on(self, train: Train, step: Step) -> SetRoute | None:
         """The step on a calling-on signal, unless something bars even that."""
         c = self._c
-        if step.route is None or not c.forecast.obstacles.allow_calling_on(c.area, step, train.course.working.stock):
+        if step.route is None or step.route.shunting:
+            return None
+        if not c.forecast.obstacles.allow_calling_on(c.area, step, train.course.working.stock):
             return None
         return SetRoute(step.route.id, train.serving(step.stage).train, calling_on=True)
 

@@ -13,6 +13,7 @@ from jop_adapter.prompts import Cause
 class Entries:
     def __init__(self, context: Context, watch: Watch, lines: LineWorker) -> None:
         self._c, self._watch, self._lines = context, watch, lines
+        self._vacated_by: dict[str, str] = {}  # blocks, and the train that was last seen to leave each
         self._moved_in: set[str] = set()  # line tracks on which something went from the first block into the second
 
     def section_changed(self, shown: SectionShown) -> None:
@@ -23,6 +24,8 @@ class Entries:
         for train in c.trains.values():
             if train.entered < 0 and (train.ahead or name in self._moved_in):
                 train.wake_s = min(train.wake_s, c.now_s)
+            elif shown.occupied is False and any(step.berth == shown.section for step in train.under[:-1]):
+                self._vacated_by[shown.section] = train.id
         blocks = self._inwards(c.area.line_tracks[name])
         left_the_first = len(blocks) > 1 and shown.section == blocks[0] and shown.occupied is False
         if left_the_first and blocks[1] in c.picture.occupied and self._unnumbered(name):
@@ -42,7 +45,12 @@ class Entries:
     def _unnumbered(self, name: str) -> str | None:
         """The leading block that is occupied by no tracked train. One that is only held occupied shows no train."""
         c = self._c
-        taken = {step.berth for train in c.trains.values() for step in train.under}
+        taken = {
+            step.berth
+            for train in c.trains.values()
+            for step in train.under
+            if step.berth == train.berth or self._vacated_by.get(step.berth) != train.id
+        }
         taken.update(c.picture.lost)
         blocks = reversed(self._inwards(c.area.line_tracks[name]))
         return next((block for block in blocks if block in c.picture.occupied and block not in taken), None)

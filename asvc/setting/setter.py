@@ -238,12 +238,11 @@ class Setter:
         elif isinstance(reply, told.HandBack):
             names = ((key, (task.shown.run, task.shown.train)) for key, task in c.desk.tasks.items())
             if train := next((c.trains[key] for key, known in names if reply.run in known), None):
+                may_have_gone = Situation.NUMBER_GONE.at(train.number) in c.desk.tasks[train.id].shown.obstacles
                 c.desk.take_back(train)
                 c.unpark(train)
                 train.chosen, c.must_rebuild = None, c.must_rebuild or not train.in_plan
-                if train.missing or (
-                    train.entered >= 0 and not train.number_shown
-                ):  # handed back with no number: it has gone
+                if train.missing or (may_have_gone and not train.number_shown):  # the operator says that it has
                     self._tracker.drop(train)
             else:
                 c.outbox.append(told.ReplyRefused(reply, Phrase.NOT_YOURS.words()))
@@ -320,6 +319,8 @@ class Setter:
             self._dispatcher.attend(train)
         else:
             cause = (Situation.LOCKED_IN.at(", ".join(t.number for t in c.trains.values() if not t.in_plan)),)
+            if train.entered >= 0 and not train.number_shown:  # it may only seem to be in the way
+                cause = (Situation.NUMBER_GONE.at(train.number),)
             train.wait, train.wake_s, train.allocate_s = None, inf, inf
             c.hand_over(train, c.proposal(train, train.granted + 1, None, cause), cause)
 
