@@ -60,7 +60,7 @@ def passed_through(state: State, name: str) -> None:
     for behind in _left_for(state, name):
         if behind in state.freeing:
             continue
-        if not conditions.another_train_is_shown(state, behind):
+        if behind not in state.lost and not conditions.another_train_is_shown(state, behind):
             _mark_stray(state, behind)
             _forget_tails_behind(state, behind)
         del state.left_for[behind]

@@ -14,6 +14,7 @@ class Entries:
     def __init__(self, context: Context, watch: Watch, lines: LineWorker) -> None:
         self._c, self._watch, self._lines = context, watch, lines
         self._vacated_by: dict[str, str] = {}  # blocks, and the train that was last seen to leave each
+        self._read_occupied: set[str] = set()  # blocks that have done so since they were last free
         self._moved_in: set[str] = set()  # line tracks on which something went from the first block into the second
 
     def section_changed(self, shown: SectionShown) -> None:
@@ -21,6 +22,10 @@ class Entries:
         name = c.area.sections[shown.section].line_track
         if name is None:
             return
+        if shown.occupied is False:
+            self._read_occupied.discard(shown.section)
+        elif not shown.lost:
+            self._read_occupied.add(shown.section)
         for train in c.trains.values():
             if train.entered < 0 and (train.ahead or name in self._moved_in):
                 train.wake_s = min(train.wake_s, c.now_s)
@@ -43,7 +48,11 @@ class Entries:
         return track.blocks[::-1] if stations[line.end].kind is StationKind.BOUNDARY else ()
 
     def _unnumbered(self, name: str) -> str | None:
-        """The leading block that is occupied by no tracked train. One that is only held occupied shows no train."""
+        """The leading block that is occupied by no tracked train.
+
+        One that is only held occupied shows no train, unless it is the first and has never read occupied. Then the
+        neighbour has reported a train that the block has missed.
+        """
         c = self._c
         taken = {
             step.berth
@@ -51,9 +60,9 @@ class Entries:
             for step in train.under
             if step.berth == train.berth or self._vacated_by.get(step.berth) != train.id
         }
-        taken.update(c.picture.lost)
-        blocks = reversed(self._inwards(c.area.line_tracks[name]))
-        return next((block for block in blocks if block in c.picture.occupied and block not in taken), None)
+        blocks = self._inwards(c.area.line_tracks[name])
+        taken.update(block for block in c.picture.lost if block in self._read_occupied or block not in blocks[:1])
+        return next((block for block in reversed(blocks) if block in c.picture.occupied and block not in taken), None)
 
     def mind(self, train: Train) -> bool:
         """For a train that is outside, accepted or not. True if there is nothing else to do for it now."""
