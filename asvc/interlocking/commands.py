@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from asvc.area.model import BERTHS, MOVABLE, Direction, Position, SectionKind, StationKind
 from asvc.field import ZeroCounter
-from asvc.interlocking import conditions, crossings, describer, detection, line_block, routes
+from asvc.interlocking import conditions, crossings, describer, detection, following, line_block, routes
 from asvc.interlocking.state import RoadState, RouteKind, RouteLock, State
 from jop_adapter import messages as jop
 from jop_adapter.messages import Caution, CautionKind, ControlState, Mark, Reason, Role, RouteState, Why
@@ -177,7 +177,7 @@ def _points(state: State, now_s: float, command: jop.MovePoints | jop.RestorePoi
 
 
 def _reset(state: State, element: str) -> Verdict:
-    """K8. Reset a counter, or free a section that is held occupied because a train was lost."""
+    """K8. Reset a counter, or free a section that is held occupied for a lost train or for a train's tail."""
     area = state.area
     overlay = area.overlays.get(element)
     if overlay is None and element not in state.occupied:
@@ -186,7 +186,8 @@ def _reset(state: State, element: str) -> Verdict:
     held = [name for name in parts if state.is_held_for_lost_train(name)]
     counters = [name for name in parts if name in area.overlays or area.sections[name].counted]
     miscounted = [name for name in counters if name not in held and state.occupied.get(name) is not False]
-    stuck = held + miscounted
+    tails = [name for name in parts if name in state.tails]
+    stuck = held + miscounted + tails
     if not stuck:
         return _refuse(Why.WRONG_STATE, element)
     if overlay and overlay.counter:
@@ -197,6 +198,8 @@ def _reset(state: State, element: str) -> Verdict:
     reasons += [Reason(Why.LAST_AXLE_IN, name) for name in miscounted if name not in state.last_axle_out]
 
     def effect() -> None:
+        for name in tails:
+            following.forget_tail(state, name)
         for name in held:
             detection.reset(state, name)
         for name in miscounted:
@@ -206,6 +209,7 @@ def _reset(state: State, element: str) -> Verdict:
     doubts = [Reason(Why.TRAIN_LOST, name) for name in held]
     counted_in = (name for name in counters if name in state.lost and name not in state.last_axle_out)
     doubts += (Reason(Why.LAST_AXLE_IN, name) for name in counted_in)
+    doubts += conditions.tails_clear(state, tails)
     doubts += (Reason(Why.TRAIN_SHOWN, name) for name in stuck if name in state.numbers)
     return Verdict(
         reasons, [*(Caution(CautionKind.RESET, name) for name in stuck), *conditions.unchecked(doubts)], effect

@@ -58,9 +58,8 @@ def passed_through(state: State, name: str) -> None:
     """A train has left this section, or reached the neighbour whole. So nothing of it is in the section before."""
     _forget_tails_behind(state, name)
     for behind in _left_for(state, name):
-        if behind in state.freeing:
-            continue
-        if behind not in state.lost and not conditions.another_train_is_shown(state, behind):
+        reads_free = behind in state.freeing or behind in state.lost
+        if not reads_free and not conditions.another_train_is_shown(state, behind):
             _mark_stray(state, behind)
             _forget_tails_behind(state, behind)
         del state.left_for[behind]
@@ -132,14 +131,14 @@ def _mark_stray(state: State, name: str) -> None:
 
 def _forget_tails_behind(state: State, name: str) -> None:
     for block in [block for block, tail in state.tails.items() if tail.beyond == name]:
-        _forget_tail(state, block)
+        forget_tail(state, block)
 
 
-def _forget_tail(state: State, block: str) -> None:
+def forget_tail(state: State, block: str) -> None:
     del state.tails[block]
     state.unsettled[block] = None
 
 
 def run_timers(state: State) -> None:
     for block in [block for block, tail in state.tails.items() if tail.until_s <= state.now_s]:
-        _forget_tail(state, block)
+        forget_tail(state, block)

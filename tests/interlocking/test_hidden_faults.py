@@ -8,6 +8,8 @@ from asvc.field import (
     CodeDetected,
     CrossingChecked,
     CrossingState,
+    NeighbourHasTrain,
+    NeighbourReceives,
     OverlayDetected,
     PointsDetected,
     SectionDetected,
@@ -138,3 +140,22 @@ def test_k11_calling_on_lists_the_counter_over_the_whole_line():
     rig.report(BlockChecked("A-E", False))
     rig.report(OverlayDetected("A-E:PCN", True))
     assert unchecked(rig, SetRoute("A L1>E", calling_on=True)) == ["A-E: line block failed", "A-E:PCN: occupied"]
+
+
+def test_k8_a_reset_ends_the_wait_for_a_tail_and_lists_it(rig):
+    rig.set("A L>1")
+    send_in(rig, "1", "W-A:2", "W-A:3", "A:Z1")
+    assert unchecked(rig, ResetCounter("W-A:3")) == ["W-A:3: the train ahead may not be clear of it yet"]
+    rig.confirmed(ResetCounter("W-A:3"))
+    assert rig.aspect("W-A Lo2") == "proceed"
+
+
+def test_l5_a_fault_just_after_the_neighbour_has_the_train_leaves_no_tail_to_wait_for(rig):
+    rig.place("A-E:3")
+    rig.order(EnterNumber("A-E:3", "1"))
+    rig.report(NeighbourReceives("A-E"))
+    rig.free("A-E:3")
+    rig.report(NeighbourHasTrain("A-E"))
+    rig.occupy("A-E:3")
+    rig.free("A-E:3")
+    assert rig.state.section_shown("A-E:3").lost and not rig.state.tails
