@@ -133,7 +133,8 @@ def no_opposing_departure(state: State, route: Route) -> Reasons:
     if route.line_track:
         opposing = (lock.route for lock in state.routes.values() if lock.route.direction is not route.direction)
         line, blocks = state.lines[route.line_track], state.area.line_tracks[route.line_track].blocks
-        has_train = any(block in state.with_train or block in state.numbers for block in blocks)
+        followed = state.with_train - state.stray  # a stray occupation is listed to the operator instead
+        has_train = any(block in followed or block in state.numbers for block in blocks)
         called_on = has_train and line.by_order is route.direction.opposite
         if line.neighbour_departs or called_on or any(other.line_track == route.line_track for other in opposing):
             yield Reason(Why.LOCKED, route.line_track)

@@ -10,7 +10,7 @@ from asvc.simulator.events import Sighting
 from jop_adapter import messages as jop
 from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Indication, RouteState, SetRoute
 from jop_adapter.picture import Picture
-from jop_adapter.prompts import Cause, Decided, Notice, Reply, TaskShown, Warned
+from jop_adapter.prompts import Answer, Cause, Decided, Notice, Reply, ReplyRefused, TaskShown, Warned
 from jop_adapter.radioblock import AuthorityState, CallToStop, StrayShown, TroubleKind, TroublesShown
 
 ANSWERS_AFTER_S = 10.0
@@ -105,6 +105,8 @@ class ScriptedOperator(Operator):
             self.seat.send(jop.AcknowledgeAlarm(message.alarm))
         elif isinstance(message, Decided) and message.prompt:
             self._due_s[message.prompt] = now_s + ANSWERS_AFTER_S
+        elif isinstance(message, ReplyRefused) and isinstance(message.reply, Answer):
+            self._due_s[message.reply.prompt] = now_s + ROUNDS_EVERY_S  # if it is still open then
         elif isinstance(message, TaskShown):
             self._due_s.setdefault(message.run, now_s + ANSWERS_AFTER_S)
         elif isinstance(message, Warned):
