@@ -44,6 +44,7 @@ def run_layout(options, seed):
     outcomes = list(sweep(seed, options.days, kind=options.kind))
     for outcome in outcomes:
         outcome.files.clear()
+        outcome.trace.clear()
     return outcomes
 
 

@@ -32,6 +32,7 @@ class Outcome:
     situation: str
     aim: Aim
     files: dict[str, str]
+    trace: list = field(default_factory=list)
     findings: dict[str, str] = field(default_factory=dict)
     counts: Counter = field(default_factory=Counter)
 
@@ -127,7 +128,7 @@ def _passages(area, traffic, scenario):
 
 
 def _judge(outcome, area, traffic):
-    trace = []
+    trace = outcome.trace
     try:
         day = _day(area, traffic, outcome.files["scenario.toml"], trace)
         day.run_until()
