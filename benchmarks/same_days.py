@@ -3,7 +3,7 @@
     python -m benchmarks.same_days record FOLDER --official CZPTT
     python -m benchmarks.same_days compare FOLDER --official CZPTT
 
-CZPTT is a folder with the official timetable of each bundled area, named like liberec-tanvald.zip. Each day's trace must
+CZPTT is a folder with the official timetable of each bundled area, named like liberec-tanvald.zip. Each trace must
 be the same byte for byte, and the journal that was recorded must replay with no difference. Some hundreds of the fault
 sweep's small days are compared too. --only keeps the days whose name has one of the given words in it.
 """
