@@ -17,7 +17,7 @@ from asvc.field import (
 )
 from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.core import Interlocking, Order
-from jop_adapter.messages import AcknowledgeAlarm, AskMenu, Refused, Role, RouteShown, SetRoute
+from jop_adapter.messages import AcknowledgeAlarm, AskMenu, CautionKind, Refused, Role, RouteShown, SetRoute
 
 
 class Rig:
@@ -115,3 +115,15 @@ class Rig:
 
     def history(self, route):
         return [output.state for output in self.outputs if isinstance(output, RouteShown) and output.route == route]
+
+    def listed(self, command):
+        """What JOP asks the operator to confirm."""
+        return [str(caution) for caution in self.order(command).cautions]
+
+    def unchecked(self, command):
+        """The conditions that a documented act would go without."""
+        cautions = self.order(command).cautions
+        return [f"{each.element}: {each.text}" for each in cautions if each.kind is CautionKind.UNCHECKED]
+
+    def sent(self, kind):
+        return [output for output in self.outputs if isinstance(output, kind)]
