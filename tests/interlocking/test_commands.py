@@ -174,8 +174,10 @@ def test_l6_a_route_with_something_in_it_is_not_cancelled(rig):
 def test_l6_emergency_release_lists_the_approach_only_if_a_train_may_yet_come_from_it(rig):
     rig.set("A L>1")
     assert rig.unchecked(EmergencyRelease("A L>1")) == []
-    rig.occupy("W-A:1", "A:Z1")
-    assert rig.unchecked(EmergencyRelease("A L>1")) == ["A:Z1: occupied"]
+    rig.occupy("W-A:1")
+    rig.run_over("W-A:1", "A:Z1", "A:V1")
+    rig.occupy("W-A:1")
+    assert rig.unchecked(EmergencyRelease("A L>1")) == ["A:V1: occupied"]
 
 
 # Points

@@ -1,0 +1,226 @@
+"""L5 and L12: what each reading is taken to mean. The track is drawn in test_following.py."""
+
+import pytest
+
+from asvc.field import OverlayDetected, SectionDetected
+from jop_adapter.messages import EnterNumber, ResetCounter, SectionShown, SetRoute
+from tests.interlocking.rig import Rig
+from tests.support import loop_area
+from tests.support_crossings import crossing_area
+
+COUNTERS = loop_area(line_keys="blocks = 3")
+CIRCUITS = loop_area(line_keys='blocks = 3\ndetection = "circuits"')
+
+
+@pytest.fixture
+def rig():
+    return Rig(COUNTERS)
+
+
+def stand(rig, berth, number="1"):
+    rig.place(berth)
+    rig.order(EnterNumber(berth, number))
+
+
+def shown(rig, section):
+    return [each for each in rig.sent(SectionShown) if each.section == section][-1]
+
+
+def test_l13_no_data_at_the_first_report_raises_the_alarm_and_is_shown_as_such():
+    rig = Rig(COUNTERS, powered=False)
+    rig.report(SectionDetected("A:1", None))
+    assert (rig.alarms(), shown(rig, "A:1").occupied) == (["1 - Ztráta komunikace."], None)
+
+
+def test_l5_a_repeated_reading_of_free_changes_nothing(rig):
+    stand(rig, "W-A:1")
+    rig.occupy("W-A:2")
+    rig.leave("W-A:1")
+    rig.wait(1)
+    rig.leave("W-A:1")
+    rig.wait(1)
+    assert rig.state.is_free("W-A:1")
+    rig.free("W-A:2", "W-A:2")
+    assert rig.alarms() == ["W-A:2 - Ztráta vlaku."]
+
+
+@pytest.mark.parametrize(("area", "alarm"), [(COUNTERS, "Ztráta vlaku"), (CIRCUITS, "Ztráta šuntu")], ids=["PCN", "KO"])
+def test_l5_a_train_that_shows_again_within_two_seconds_raises_the_alarm(area, alarm):
+    rig = Rig(area)
+    stand(rig, "W-A:2")
+    rig.occupy("W-A:3")
+    rig.leave("W-A:2")
+    rig.occupy("W-A:2")
+    assert rig.alarms() == [f"W-A:2 - {alarm}."]
+
+
+def test_l5_it_does_not_if_that_may_be_the_next_train_or_the_data_is_lost(rig):
+    stand(rig, "W-A:2")
+    stand(rig, "W-A:1", "2")
+    rig.occupy("W-A:3")
+    rig.leave("W-A:2")
+    rig.occupy("W-A:2")
+    stand(rig, "A-E:1", "3")
+    rig.occupy("A-E:2")
+    rig.leave("A-E:1")
+    rig.report(SectionDetected("A-E:1", None))
+    assert rig.alarms() == ["A-E:1 - Ztráta komunikace."]
+
+
+def test_l5_a_counter_leaves_no_tail_to_wait_for(rig):
+    stand(rig, "W-A:2")
+    rig.run_over("W-A:2", "W-A:3")
+    assert rig.aspect("W-A Lo1") == "proceed"
+
+
+def test_l5_a_counter_cannot_count_out_a_train_whose_tail_has_yet_to_come_in(rig):
+    rig.place("W-A:3")
+    stand(rig, "W-A:1")
+    rig.occupy("W-A:2")
+    rig.leave("W-A:2")
+    assert rig.alarms() == ["W-A:2 - Ztráta vlaku."]
+
+
+def test_l5_a_train_counted_out_into_an_occupied_block_is_followed_there(rig):
+    rig.place("W-A:2")
+    stand(rig, "W-A:1")
+    rig.leave("W-A:1")
+    rig.wait(2)
+    rig.free("W-A:2")
+    assert rig.alarms() == ["W-A:2 - Ztráta vlaku."]
+
+
+@pytest.mark.parametrize("stock_there", [False, True])
+def test_l5_a_train_is_not_followed_into_a_siding(rig, stock_there):
+    if stock_there:
+        rig.occupy("A:4")
+    stand(rig, "A:1")
+    rig.set("A S1>4")
+    rig.run_over("A:1", "A:V2", "A:V1", "A:Vk1", "A:4")
+    rig.free("A:4")
+    assert (rig.alarms(), rig.state.is_free("A:4")) == ([], True)
+
+
+def test_l5_stock_in_a_siding_at_power_up_raises_no_alarm():
+    rig = Rig(COUNTERS, powered=False)
+    rig.occupy("A:4")
+    rig.report(SectionDetected("A:4", False, counted_out=False))
+    assert rig.alarms() == []
+
+
+def test_l5_a_stray_occupation_before_a_train_is_not_proved_gone_by_that_train(rig):
+    rig.place("W-A:1")
+    rig.occupy("W-A:2")
+    rig.order(EnterNumber("W-A:1", "1"))
+    rig.free("W-A:1")
+    assert rig.alarms() == ["W-A:1 - Ztráta vlaku."]
+
+
+def test_l5_a_suspect_block_that_shows_the_train_has_it(rig):
+    stand(rig, "W-A:1")
+    rig.free("W-A:1")
+    rig.confirmed(ResetCounter("W-A:1"))
+    rig.occupy("W-A:2")
+    rig.free("W-A:2")
+    assert rig.alarms() == ["W-A:1 - Ztráta vlaku.", "W-A:2 - Ztráta vlaku."]
+
+
+def test_l5_a_suspect_block_that_shows_occupied_after_a_spell_with_no_data_has_the_train(rig):
+    stand(rig, "W-A:1")
+    rig.free("W-A:1")
+    for reading in (None, True, False):
+        rig.report(SectionDetected("W-A:2", reading))
+    rig.wait(600)
+    assert rig.aspect("W-A Lo1") == "stop"
+
+
+def test_l5_a_suspect_block_that_reads_occupied_is_not_shown_as_lost(rig):
+    rig.place("W-A:2")
+    stand(rig, "W-A:1")
+    rig.free("W-A:1")
+    assert not shown(rig, "W-A:2").lost
+
+
+def test_l5_a_block_with_a_train_of_its_own_is_not_suspect(rig):
+    stand(rig, "W-A:2")
+    stand(rig, "W-A:1", "2")
+    rig.free("W-A:1")
+    assert "W-A:2" not in rig.state.suspect
+
+
+def test_l5_a_train_that_shows_again_clears_no_suspicion_but_its_own(rig):
+    stand(rig, "W-A:1")
+    stand(rig, "A-E:1", "2")
+    rig.free("W-A:1", "A-E:1")
+    rig.occupy("W-A:1")
+    assert (rig.aspect("W-A Lo1"), rig.aspect("A-E Lo1")) == ("proceed", "stop")
+
+
+def test_l5_a_portion_that_stays_on_its_track_with_a_number_is_not_stray(rig):
+    stand(rig, "A:1")
+    rig.order(EnterNumber("A:1", "2"))
+    rig.set("A L1>E")
+    rig.occupy("A:V3")
+    rig.run_over("A:V3", "A:Z2")
+    assert rig.alarms() == []
+
+
+def test_l5_a_stray_occupation_raises_one_alarm_however_many_trains_pass_through_it(rig):
+    rig.occupy("W-A:2")
+    stand(rig, "W-A:1")
+    rig.run_over("W-A:1", "W-A:2")
+    rig.occupy("W-A:3")
+    rig.set("A L>1")
+    rig.run_over("W-A:3", "A:Z1")
+    assert rig.alarms() == ["W-A:2 - Obsazení bez vlaku."]
+
+
+def test_k9_a_crossings_counter_may_read_free_in_an_occupied_block():
+    rig = Rig(crossing_area(line_keys='detection = "circuits"', counter=True))
+    rig.place("W-A:6")
+    rig.wait(600)
+    assert rig.alarms() == []
+
+
+def test_k9_another_timer_does_not_hasten_the_alarm():
+    rig = Rig(loop_area(line_keys='blocks = 3\ndetection = "circuits"\noverlay = true'))
+    rig.report(OverlayDetected("W-A:PCN", True))
+    rig.wait(10)
+    rig.report(OverlayDetected("A-E:PCN", True))
+    rig.wait(10)
+    assert len(rig.alarms()) == 1
+
+
+# Signals passed at stop
+
+
+def test_l12_an_exit_signal_that_is_passed_holds_the_first_block_for_its_own_two_minutes(rig):
+    stand(rig, "W-A:3")
+    rig.occupy("A:Z1")
+    rig.wait(60)
+    stand(rig, "A:2", "2")
+    rig.occupy("A:V3")
+    assert "L2 - Projetí návěstidla." in rig.alarms()
+    rig.wait(119)
+    assert (rig.state.is_free("A:1"), rig.state.is_free("A-E:1")) == (True, False)
+
+
+def test_l12_a_train_that_is_leaving_has_not_passed_the_entry_signal_behind_it(rig):
+    stand(rig, "A-E:1")
+    rig.occupy("A:Z2")
+    assert rig.alarms() == ["Z2 - Obsazení bez vlaku."]
+
+
+def test_l12_a_train_that_runs_into_another_signals_route_drops_it_and_holds_the_track(rig):
+    stand(rig, "A:2")
+    rig.set("A L1>E")
+    rig.occupy("A:V3")
+    assert "L2 - Projetí návěstidla." in rig.alarms()
+    assert (rig.aspect("A L1"), rig.state.is_free("A-E:1")) == ("stop", False)
+
+
+def test_l12_a_route_that_is_still_being_set_is_no_protection_for_an_overrun(rig):
+    stand(rig, "W-A:3")
+    rig.order(SetRoute("A L>2"))
+    rig.occupy("A:Z1")
+    assert not rig.state.is_free("A:1")
