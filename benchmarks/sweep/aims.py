@@ -6,6 +6,7 @@ from math import ceil
 from asvc.area.model import MOVABLE, SectionKind, SignalKind
 from benchmarks.sweep.layouts import CALM_FROM_S, clock
 
+CROWDED = 10
 DURATIONS_S = {"short": (1, 5, 20), "long": (150, 600)}
 
 
@@ -44,6 +45,7 @@ class Aim:
     duration: str
     keys: dict
     at_s: float
+    weight: float = 1  # how often it is drawn, against others of its kind and element
 
     def event(self, random):
         if self.kind == "pass-signal":
@@ -59,11 +61,24 @@ def aims(area, passages):
             continue
         for kind, element, keys in _faults_at(area, passage):
             for phase, at_s in passage.phases().items():
-                yield from (Aim(kind, element, phase, duration, keys, at_s) for duration in DURATIONS_S)
+                weight = _weight(passage, at_s, passages)
+                yield from (Aim(kind, element, phase, duration, keys, at_s, weight) for duration in DURATIONS_S)
         signal = area.signal_between.get((passage.behind, passage.section))
         if signal and signal.kind is SignalKind.ENTRY:
             keys = {"train": passage.train, "station": signal.station}
             yield Aim("pass-signal", f"entry signal of a {area.stations[signal.station].kind}", "entering", "", keys, 0)
+
+
+def _weight(passage, at_s, passages):
+    """The worst moment is when the train is in the section, and another is right behind it or ahead of it."""
+    if not passage.head_in_s <= at_s <= passage.tail_out_s:
+        return 1
+    present = [
+        other for other in passages if other.train != passage.train and other.head_in_s <= at_s <= other.tail_out_s
+    ]
+    followed = any(other.section == passage.behind for other in present)
+    follows = any(other.behind == passage.section for other in present)
+    return CROWDED ** (followed + follows)
 
 
 def _place(area, section):

@@ -66,7 +66,8 @@ def _spread(found, count, random):
     targets = [target for target in by_target for _ in range(3 if target[0] == "lose-train" else 1)]
     targets += [target for target in by_target if target[1].startswith("block")]
     random.shuffle(targets)
-    return [random.choice(by_target[targets[index % len(targets)]]) for index in range(count)]
+    drawn = (by_target[targets[index % len(targets)]] for index in range(count))
+    return [random.choices(found, [aim.weight for aim in found])[0] for found in drawn]
 
 
 def _setting(area, traffic, situation, random):
