@@ -262,6 +262,22 @@ def test_k8_only_a_counter_that_reads_occupied_can_vouch_for_its_last_axle(rig):
     assert whys(rig, ResetCounter("A:1")) == [("A:1", Why.LAST_AXLE_IN)]
 
 
+@pytest.mark.parametrize(("occupied", "last_axle_out"), [(None, True), (True, False)])
+def test_k8_the_same_goes_for_a_counter_over_a_line(rig, occupied, last_axle_out):
+    rig.report(OverlayDetected("A-E:PCN", occupied, last_axle_out))
+    assert whys(rig, ResetCounter("A-E:PCN")) == [("A-E:PCN", Why.LAST_AXLE_IN)]
+
+
+def test_k8_the_last_axle_is_listed_only_of_a_lost_counter_that_counted_it_in(rig):
+    rig.place("A:1")
+    rig.order(EnterNumber("A:1", "1"))
+    rig.set("A L1>E")
+    rig.leave("A:1")
+    for section in ("A:1", "A:V3"):
+        assert f"{section}: the last axle was counted in" not in rig.unchecked(ResetCounter(section))
+        assert f"{section}: a train was lost here" in rig.unchecked(ResetCounter(section))
+
+
 # Marks, and places of control
 
 

@@ -2,10 +2,11 @@
 
 import pytest
 
-from asvc.field import OverlayDetected, SectionDetected
-from jop_adapter.messages import EnterNumber, ResetCounter, SectionShown, SetRoute
+from asvc.field import NeighbourDispatches, NeighbourHasSent, NeighbourReceives, OverlayDetected, SectionDetected
+from jop_adapter.messages import ClearSignal, EnterNumber, ResetCounter, SectionShown, SetRoute
 from tests.interlocking.rig import Rig
-from tests.support import loop_area
+from tests.interlocking.test_routes import ladder
+from tests.support import TWO_TRACKS, loop_area
 from tests.support_crossings import crossing_area
 
 COUNTERS = loop_area(line_keys="blocks = 3")
@@ -108,14 +109,6 @@ def test_l5_stock_in_a_siding_at_power_up_raises_no_alarm():
     assert rig.alarms() == []
 
 
-def test_l5_a_stray_occupation_before_a_train_is_not_proved_gone_by_that_train(rig):
-    rig.place("W-A:1")
-    rig.occupy("W-A:2")
-    rig.order(EnterNumber("W-A:1", "1"))
-    rig.free("W-A:1")
-    assert rig.alarms() == ["W-A:1 - Ztráta vlaku."]
-
-
 def test_l5_a_suspect_block_that_shows_the_train_has_it(rig):
     stand(rig, "W-A:1")
     rig.free("W-A:1")
@@ -175,6 +168,77 @@ def test_l5_a_stray_occupation_raises_one_alarm_however_many_trains_pass_through
     assert rig.alarms() == ["W-A:2 - Obsazení bez vlaku."]
 
 
+def test_l5_a_free_counter_that_repeats_its_reading_has_lost_nothing(rig):
+    rig.report(SectionDetected("A:1", False, counted_out=False))
+    assert rig.alarms() == []
+
+
+def test_l5_a_train_is_still_followed_after_a_spell_with_no_data(rig):
+    stand(rig, "W-A:1")
+    rig.report(SectionDetected("W-A:1", None))
+    rig.occupy("W-A:1")
+    assert rig.alarms() == ["W-A:1 - Ztráta komunikace."]
+
+
+def test_l5_each_section_must_read_free_for_its_own_two_seconds(rig):
+    stand(rig, "W-A:1")
+    stand(rig, "A-E:1", "2")
+    rig.occupy("W-A:2", "A-E:2")
+    rig.leave("W-A:1")
+    rig.wait(1)
+    rig.leave("A-E:1")
+    rig.wait(1)
+    assert (rig.state.is_free("W-A:1"), rig.state.is_free("A-E:1")) == (True, False)
+
+
+def test_l5_what_entered_the_next_block_before_a_train_came_is_no_proof_that_it_has_gone(rig):
+    rig.place("W-A:1")
+    rig.occupy("W-A:2")
+    rig.report(NeighbourDispatches("W-A"))
+    rig.report(NeighbourHasSent("W-A"))
+    rig.free("W-A:1")
+    assert rig.alarms() == ["W-A:1 - Ztráta vlaku."]
+
+
+def test_l5_a_second_number_is_a_second_train_though_a_route_has_locked_the_next_block(rig):
+    stand(rig, "W-A:2")
+    rig.occupy("W-A:3")
+    rig.order(EnterNumber("W-A:2", "2"))
+    assert rig.confirmed(SetRoute("A S1>W", calling_on=True)) is None
+    rig.leave("W-A:2")
+    assert rig.alarms() == ["W-A:2 - Ztráta vlaku."]
+
+
+def test_l5_a_suspect_block_that_never_showed_a_train_has_none_after_its_reset(rig):
+    stand(rig, "W-A:2")
+    rig.free("W-A:2")
+    rig.confirmed(ResetCounter("W-A:2"))
+    stand(rig, "W-A:2", "2")
+    rig.leave("W-A:2")
+    rig.wait(2)
+    rig.confirmed(ResetCounter("W-A:3"))
+    rig.occupy("A:Z1")
+    assert rig.alarms()[-1] == "Z1 - Obsazení bez vlaku." and rig.alarms("Projetí") == []
+
+
+def test_l5_a_lost_block_is_not_stray_when_its_train_turns_up_and_runs_on(rig):
+    stand(rig, "W-A:1")
+    rig.free("W-A:1")
+    rig.occupy("W-A:2")
+    rig.run_over("W-A:2", "W-A:3")
+    assert rig.alarms() == ["W-A:1 - Ztráta vlaku."]
+
+
+def test_l5_a_block_that_stayed_occupied_behind_one_train_is_suspect_when_the_next_is_lost(rig):
+    stand(rig, "A-E:2")
+    rig.occupy("A-E:3")
+    rig.report(NeighbourReceives("A-E"))
+    rig.leave("A-E:3")
+    stand(rig, "A-E:1", "2")
+    rig.free("A-E:1")
+    assert rig.state.suspect == {"A-E:2": "A-E:1"}
+
+
 def test_k9_a_crossings_counter_may_read_free_in_an_occupied_block():
     rig = Rig(crossing_area(line_keys='detection = "circuits"', counter=True))
     rig.place("W-A:6")
@@ -224,3 +288,31 @@ def test_l12_a_route_that_is_still_being_set_is_no_protection_for_an_overrun(rig
     rig.order(SetRoute("A L>2"))
     rig.occupy("A:Z1")
     assert not rig.state.is_free("A:1")
+
+
+def test_l12_a_calling_on_signal_into_an_occupied_track_drops_for_an_overrun_towards_it(rig):
+    rig.place("A:1")
+    rig.confirmed(SetRoute("A S>1", calling_on=True))
+    stand(rig, "W-A:3")
+    assert rig.aspect("A S") == "calling-on"
+    rig.occupy("A:Z1")
+    assert rig.aspect("A S") == "stop"
+
+
+def test_l12_an_overrun_into_the_flank_stands_against_a_route_and_against_its_signal():
+    rig = ladder(3)
+    rig.set("A L>1")
+    stand(rig, "A:2")
+    rig.occupy("A:V2")
+    reason = "A:V2: a train that passed a signal at stop may be heading here"
+    assert reason in rig.reasons(ClearSignal("A L>1"))
+    assert reason in rig.reasons(SetRoute("A L>1", calling_on=True))
+
+
+def test_l12_a_signal_that_never_cleared_was_not_dropped_by_the_train_that_passes_it():
+    rig = Rig(loop_area(TWO_TRACKS + '\ncircuits = [{name = "K", sections = ["Z1"]}]'))
+    stand(rig, "W-A:1")
+    rig.report(OverlayDetected("A:KO K", True))
+    rig.set("A L>1")
+    rig.occupy("A:Z1")
+    assert rig.alarms() == ["L - Projetí návěstidla."]

@@ -14,6 +14,7 @@ from asvc.field import (
     NeighbourDispatches,
     NeighbourHasSent,
     NeighbourReceives,
+    OverlayDetected,
     SectionDetected,
 )
 from jop_adapter.messages import (
@@ -27,7 +28,7 @@ from jop_adapter.messages import (
     SetRoute,
 )
 from tests.interlocking.rig import Rig
-from tests.support import loop_area, two_loops
+from tests.support import area_of, boundary, line, loop_area, station, two_loops
 
 COUNTERS = two_loops("blocks = 2")
 CIRCUITS = two_loops('blocks = 2\ndetection = "circuits"')
@@ -40,8 +41,8 @@ def rig():
     return Rig(COUNTERS)
 
 
-def shown(rig, line):
-    return [each for each in rig.sent(LineShown) if each.line_track == line][-1]
+def shown(rig, track):
+    return [each for each in rig.sent(LineShown) if each.line_track == track][-1]
 
 
 def call_on(rig, route):
@@ -117,6 +118,13 @@ def test_l7_a_departure_is_not_barred_by_one_the_other_way_onto_another_line(rig
 def test_l9_a_departure_answers_for_a_closure_anywhere_on_its_line(rig):
     rig.order(SetMark("A-B:2", Mark.CLOSURE))
     assert rig.listed(SetRoute("A L1>B")) == ["closure at A-B:2"]
+
+
+def test_k11_calling_on_lists_neither_a_line_counter_that_is_free_nor_a_crossings_own():
+    keys = 'detection = "circuits"\noverlay = true\ncrossings = [{name = "P", km = 7, counter = true}]'
+    rig = Rig(area_of(boundary("W", 0), station("A", 5), boundary("E", 10), line("W", "A"), line("A", "E", keys)))
+    rig.report(OverlayDetected("A-E:PCN P", True))
+    assert rig.unchecked(SetRoute("A L1>E", calling_on=True)) == []
 
 
 # The neighbour's trains

@@ -112,6 +112,19 @@ def test_l8_trailed_flank_points_keep_the_signal_at_stop_though_they_are_detecte
     assert rig.sent(PointsShown)[-1] == PointsShown("A:Vk1", "+", fault=True)
 
 
+def test_l8_undetected_points_are_trailed_as_they_turn_occupied(rig):
+    rig.report(PointsDetected("A:V3", None))
+    rig.place("A:V3")
+    assert rig.alarms("Rozřez") == ["V3 - Rozřez."]
+
+
+def test_l13_points_raise_the_alarm_if_undetected_from_the_start_and_none_for_repeating_their_position():
+    rig = Rig(AREA, powered=False)
+    for report in (PointsDetected("A:V1", Position.PLUS),) * 2 + (PointsDetected("A:V2", None),):
+        rig.report(report)
+    assert rig.alarms() == ["V2 - Ztráta dohledu."]
+
+
 def test_l8_points_that_we_are_throwing_are_neither_faulty_nor_trailed(rig):
     rig.order(MovePoints("A:V3", "-"))
     rig.place("A:V3")
@@ -175,6 +188,7 @@ def test_l12_a_train_that_overran_into_its_own_route_can_be_called_on_and_releas
     stand(rig, "W-A:3")
     rig.order(StopSignal("A L>1"))
     rig.occupy("A:Z1")
+    assert rig.state.numbers == {"W-A:3": ("1",)}
     assert SetRoute("A L>1", calling_on=True) in rig.menu("A L").commands
     rig.leave("W-A:3")
     rig.run_over(*INTO_1[1:])
@@ -222,6 +236,18 @@ def test_l6_the_approach_takes_in_the_throat_of_a_route_that_leads_to_the_signal
 
 def test_l6_but_not_a_throat_with_no_route(rig):
     assert not takes_the_long_time(rig, "A L1>E", "A:V2")
+
+
+def test_l6_the_approach_goes_on_along_the_line_past_a_block_that_a_departure_has_locked():
+    tracks = ", ".join(f'{{name = "{number}", length_m = 100}}' for number in (1, 2, 3))
+    rig = Rig(loop_area(f"tracks = [{tracks}]", "blocks = 40"))
+    rig.set("A L>3")
+    rig.set("A L3>E")
+    rig.place("W-A:40")
+    rig.run_over("W-A:40", "A:Z1", "A:V1", "A:V2")
+    assert rig.confirmed(SetRoute("A S1>W", calling_on=True)) is None
+    rig.place("W-A:39")
+    assert "W-A:39: a train may be approaching" in rig.unchecked(EmergencyRelease("A L3>E"))
 
 
 # Cab-signal code

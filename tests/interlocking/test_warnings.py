@@ -35,7 +35,8 @@ from jop_adapter.messages import (
     WorkCrossing,
 )
 from tests.interlocking.rig import Rig
-from tests.support import TWO_TRACKS, loop_area
+from tests.interlocking.test_circuits import BOTH_ODD
+from tests.support import TWO_TRACKS, area_of, boundary, line, loop_area, station
 from tests.support_crossings import crossing_area
 
 EARLY, NEAR, COVERED = Reach
@@ -117,6 +118,22 @@ def test_x2_the_road_opens_when_a_signal_that_waited_is_put_to_stop():
     assert bench.road == "warning"
     bench.order(StopSignal("A L1>E"))
     assert bench.road == "open"
+
+
+def test_x2_a_signal_goes_on_waiting_as_its_route_for_the_train_before_is_released():
+    keys = 'kind = "junction"\ncrossings = [{name = "P", sections = ["Z3"]}]'
+    lines = line("W", "J", BOTH_ODD), line("J", "E", BOTH_ODD)
+    bench = Bench(area_of(boundary("W", 0), station("J", 5, keys), boundary("E", 10), *lines))
+    bench.set("J 1L>E/2")
+    bench.occupy("W-J/1:1")
+    bench.run_over("W-J/1:1", "J:Z1", "J:V2", "J:V3", "J:V4", "J:Z4")
+    bench.wait(120)
+    bench.sense(("W-J/1:1", NEAR))
+    bench.set("J 1L>E/1")
+    bench.run_over("J:Z4", "J-E/2:1")
+    assert (bench.road, bench.aspect("J 1L")) == ("warning", "stop")
+    bench.wait(30)
+    assert bench.aspect("J 1L") == "proceed"
 
 
 def test_x2_a_neighbours_signal_calls_for_no_warning_until_it_could_clear():
