@@ -91,6 +91,18 @@ def test_l5_a_train_counted_out_into_an_occupied_block_is_followed_there(rig):
     assert rig.alarms() == ["W-A:2 - Ztráta vlaku."]
 
 
+def test_l5_it_is_not_followed_into_a_route_from_the_other_end_that_reads_free(rig):
+    rig.place("A:V3")
+    stand(rig, "A:1")
+    rig.confirmed(SetRoute("A L1>E", calling_on=True))
+    rig.set("A S1>4")
+    rig.leave("A:1")
+    rig.wait(2)
+    rig.place("A:V2")
+    rig.free("A:V2")
+    assert (rig.alarms(), rig.state.is_free("A:V2")) == ([], True)
+
+
 @pytest.mark.parametrize("stock_there", [False, True])
 def test_l5_a_train_is_not_followed_into_a_siding(rig, stock_there):
     if stock_there:
