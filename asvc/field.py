@@ -140,7 +140,7 @@ class NeighbourReceives(LineReport):
 
 @dataclass(frozen=True, slots=True)
 class NeighbourHasTrain(LineReport):
-    """The whole of that train has left the line."""
+    """The whole of that train has left the line. It comes after the last block has reported that."""
 
 
 class Control:

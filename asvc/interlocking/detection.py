@@ -48,7 +48,8 @@ def believe(state: State, name: str, occupied: bool | None) -> None:
     state.unsettled[name] = None
     if moved_in:
         describer.catch_up(state, section)
-    was_suspect = occupied is not None and state.suspect.pop(name, None) is not None
+    shows_a_train = occupied is True or moved_out  # so the detector works
+    was_suspect = shows_a_train and state.suspect.pop(name, None) is not None
     state.show_section(name)
     if occupied is not False:
         routes.stop_timer_over(state, name)

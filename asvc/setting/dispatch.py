@@ -260,6 +260,7 @@ class Dispatcher:
             state = c.picture.routes.get(route.id) if route else None
             if route is None or state in (RouteState.CLEAR, RouteState.ENTERED):
                 continue
+            obstacles: tuple[Cause, ...]
             if state is RouteState.LOCKED:
                 # K5 and X2: the signal waits for a track circuit that a train ahead will soon clear, or for a warning.
                 barred = self._holding_signal(route)
@@ -277,9 +278,10 @@ class Dispatcher:
             if cause not in obstacles:
                 self._unhindered_s[route.id] = inf
             command: Command | None = None
-            if obstacles and state in (RouteState.LOCKED, RouteState.DROPPED):
+            is_locked = state in (RouteState.LOCKED, RouteState.DROPPED)
+            if is_locked and obstacles:
                 command = self._calling_on(train, step)
-            elif state is RouteState.DROPPED and c.picture.free.issuperset(route.sections):
+            elif is_locked and c.picture.free.issuperset(route.sections):
                 command = ClearSignal(route.id)
             c.hand_over(
                 train, c.proposal(train, step.stage, command, tuple(dict.fromkeys((*obstacles, cause)))), obstacles

@@ -214,12 +214,15 @@ def _cross_joint(rig: RoadRig, runner: Runner, ahead: str, on_sight: bool) -> No
     behind = rig.area.sections[runner.section]
     rig.monitor.entered(rig.now_s, runner.name, ahead, runner.way.direction, behind.id, STOPPING_S[False], on_sight)
     rig.detect(ahead)
-    if behind.line_track and rig.area.sections[ahead].kind is SectionKind.OUTSIDE:
-        rig.report(field.NeighbourReceives(behind.line_track), field.NeighbourHasTrain(behind.line_track))
+    left_by = behind.line_track if rig.area.sections[ahead].kind is SectionKind.OUTSIDE else None
+    if left_by:
+        rig.report(field.NeighbourReceives(left_by))
     if behind.kind is SectionKind.OUTSIDE and (track := rig.area.sections[ahead].line_track):
         rig.report(field.NeighbourHasSent(track))
     rig.monitor.left(runner.name, behind.id)
     rig.detect(behind.id)
+    if left_by:
+        rig.report(field.NeighbourHasTrain(left_by))
 
 
 def _leaving(rig: RoadRig, runner: Runner) -> Iterator[Event]:

@@ -145,9 +145,9 @@ class LineRig(Rig):
         tail, head = train.under
         self.monitor.left(train.name, tail)
         train = self.place(train, (head,))
+        self.detect(tail)
         if self.area.sections[head].kind is SectionKind.OUTSIDE:
             self.report(field.NeighbourHasTrain(self.track.id))
-        self.detect(tail)
         return train
 
     def is_safe(self, caution: jop.Caution, direction: Direction) -> bool:

@@ -159,3 +159,11 @@ def test_l5_a_fault_just_after_the_neighbour_has_the_train_leaves_no_tail_to_wai
     rig.occupy("A-E:3")
     rig.free("A-E:3")
     assert rig.state.section_shown("A-E:3").lost and not rig.state.tails
+
+
+def test_l5_a_suspect_block_stays_so_through_a_loss_of_data(rig):
+    send_in(rig, "1")
+    rig.free("W-A:1")
+    rig.report(SectionDetected("W-A:2", None))
+    rig.free("W-A:2")
+    assert rig.aspect("W-A Lo1") == "stop"

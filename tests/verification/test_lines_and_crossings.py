@@ -58,7 +58,7 @@ def nothing(*_):
 
 def next_is_occupied(state, section, counted_out):
     """Takes any occupation ahead for the train that has left, though it may be the one before it in a queue."""
-    return all(map(state.is_free, conditions.ways_on(state, section)))
+    return section.id in state.with_train and all(map(state.is_free, conditions.ways_on(state, section)))
 
 
 def no_caution_but_the_signal(state, route, kind, cautions=conditions.cautions):
