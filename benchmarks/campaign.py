@@ -24,11 +24,11 @@ from pathlib import Path
 from rich.progress import track
 
 from asvc.cli.common import locate, open_area
-from asvc.service.chance import random_scenario
+from asvc.operators.scripted import Manner
+from asvc.scenario.chance import random_scenario
+from asvc.scenario.delays import draw_delays
+from asvc.scenario.file import parse_scenario
 from asvc.service.day import Day
-from asvc.service.delays import draw_delays
-from asvc.service.operators import Manner
-from asvc.service.scenario import parse_scenario
 from asvc.service.summary import summarise
 from asvc.setting.settings import Policy
 from asvc.simulator.events import Drivers

@@ -12,7 +12,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from asvc.bundled import bundled
 from asvc.cli.common import open_area, open_traffic
-from asvc.service.delays import draw_delays
+from asvc.scenario.delays import draw_delays
 from tests.console.rig import LABEL_FAULTS, Rig, chromium
 
 SIZES = ((1920, 1080), (1366, 768))

@@ -17,10 +17,10 @@ from random import Random
 from asvc.area.load import parse_area
 from asvc.cli.common import locate
 from asvc.files import InputError, read_text
-from asvc.service.chance import random_scenario
+from asvc.scenario.chance import random_scenario
+from asvc.scenario.delays import draw_delays
+from asvc.scenario.file import parse_scenario
 from asvc.service.day import Day
-from asvc.service.delays import draw_delays
-from asvc.service.scenario import parse_scenario
 from asvc.service.summary import summarise
 from asvc.simulator.events import Drivers
 from asvc.traffic.day import lay_out

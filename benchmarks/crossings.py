@@ -11,9 +11,9 @@ import sys
 from collections import Counter
 
 from asvc.cli.common import open_area, open_traffic
+from asvc.scenario.delays import draw_delays
 from asvc.service.day import Day
-from asvc.service.delays import draw_delays
-from asvc.service.designs import run, with_design
+from asvc.study.designs import run, with_design
 
 DESIGNS = {
     "Conventional": "conventional,none",

@@ -21,8 +21,8 @@ from itertools import dropwhile, pairwise, takewhile
 from pathlib import Path
 from statistics import median
 
-from asvc.area.check import check_area
 from asvc.area.model import StationKind
+from asvc.design.check import check_area
 from asvc.drafting.draft import draft_area
 from asvc.drafting.register import load_register
 from asvc.files import InputError

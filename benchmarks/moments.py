@@ -19,12 +19,12 @@ from itertools import count
 from displib_check import check
 
 from asvc.cli.common import open_area, open_traffic
+from asvc.displib.files import problem_text, solution_text
+from asvc.displib.solve import solve_live
 from asvc.ordering.exact import solve
 from asvc.ordering.windows import Neighbourhood
+from asvc.scenario.delays import draw_delays
 from asvc.service.day import Day
-from asvc.service.delays import draw_delays
-from asvc.service.displib_files import problem_text, solution_text
-from asvc.service.solve import solve_live
 from asvc.setting.moment import moment_of
 
 MOST_GAP = 0.05

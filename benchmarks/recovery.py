@@ -17,7 +17,7 @@ from asvc.cli.common import open_area, open_traffic
 from asvc.ordering.insertion import insert
 from asvc.ordering.plan import Plan
 from asvc.ordering.ways import Ways
-from asvc.service.delays import draw_delays
+from asvc.scenario.delays import draw_delays
 from asvc.setting.forecast import due_s
 from asvc.setting.moves import Graph, operations
 from asvc.setting.revision import lateness_at_ends

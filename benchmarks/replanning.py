@@ -13,8 +13,8 @@ import sys
 import time
 
 from asvc.cli.common import open_area, open_traffic
+from asvc.scenario.delays import draw_delays
 from asvc.service.day import Day
-from asvc.service.delays import draw_delays
 
 
 def timed(owner, name, note):

@@ -6,7 +6,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
 from asvc.bundled import bundled
-from asvc.service.delays import draw_delays
+from asvc.scenario.delays import draw_delays
 from tests.console.rig import Rig, chromium
 from tests.support import bundled_day
 

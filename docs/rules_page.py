@@ -1,7 +1,7 @@
 """Prints docs/rules.md from the table in the code: python docs/rules_page.py > docs/rules.md"""
 
-from asvc.setting.radio_rules import RADIO_RULES, Reserving
-from asvc.setting.rules import RULES, Situation
+from asvc.wording.radio_rules import RADIO_RULES, Reserving
+from asvc.wording.rules import RULES, Situation
 
 
 def page():

@@ -7,9 +7,9 @@ from functools import cache
 
 from asvc.area.load import load_area, parse_area
 from asvc.bundled import bundled
+from asvc.operators.scripted import Manner
+from asvc.scenario.file import parse_scenario
 from asvc.service.day import Day
-from asvc.service.operators import Manner
-from asvc.service.scenario import parse_scenario
 from asvc.service.summary import summarise
 from asvc.traffic.day import lay_out
 from gtn_adapter.clock import parse_clock

@@ -3,7 +3,7 @@ import pytest
 from asvc.area.load import load_area
 from asvc.bundled import bundled
 from asvc.files import InputError
-from asvc.service.scenario import load_scenario
+from asvc.scenario.file import load_scenario
 from tests.support import bundled_day
 
 AREA, SCENARIO = bundled("area")["liberec-tanvald"], bundled("scenario")["demo"]

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from asvc.area.model import Area, Station, StationKind
-from asvc.area.table import Row, Tables, as_csv, as_html, columns_of, locking_tables
 from asvc.cli.common import FAILURE, AreaName, area_commands, locate, open_area
+from asvc.design.table import Row, Tables, as_csv, as_html, columns_of, locking_tables
 from asvc.files import InputError
 from asvc.traffic.journeys import Cutter
 
@@ -34,7 +34,7 @@ def _stations(area: Area, name: str | None) -> list[Station]:
 @area_commands.command()
 def check(area_name: AreaName) -> None:
     """Check the design rules. Errors give exit status 1; advice does not."""
-    from asvc.area.check import check_area
+    from asvc.design.check import check_area
 
     area = open_area(area_name)
     findings = check_area(area)
@@ -95,7 +95,7 @@ def verify(
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-    from asvc.service.verify import verify_subjects
+    from asvc.verification.parallel import verify_subjects
     from asvc.verification.plan import Limits, plan
     from asvc.verification.results import Results
 

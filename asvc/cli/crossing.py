@@ -11,8 +11,8 @@ from typing import Annotated, Any
 import typer
 
 from asvc.area.crossing_design import Design, Kind, Logic, Rising
-from asvc.area.crossing_variants import Row, braking, calculate, plain, told_by
 from asvc.cli.common import AsJson, open_area, warn
+from asvc.design.crossing_variants import Row, braking, calculate, plain, told_by
 from asvc.files import InputError, hint, write_text
 from gtn_adapter.clock import format_clock
 
@@ -163,7 +163,7 @@ def crossing(
         f"Crossing {name}".strip() + f": {_KINDS[design.kind].lower()}, {way}, dp {design.length_m:g} m, {speed:g} km/h"
     )
     if plot:
-        from asvc.area.crossing_plot import plot as draw
+        from asvc.design.crossing_plot import plot as draw
 
         logics = {logic: replace(plain(design), logic=logic) for logic in (Logic.SECTION, Logic.TIMER)}
         if kept := write_text(plot, draw(title, result, logics)):

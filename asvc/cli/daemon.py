@@ -136,9 +136,9 @@ def operator(
     from asvc.daemon.main import until_signalled
     from asvc.daemon.monitoring import start_logging
     from asvc.daemon.seat import Seat, operator_port
+    from asvc.operators.scripted import ScriptedOperator
+    from asvc.operators.terminal import HELP, TerminalOperator
     from asvc.service.live import read_lines
-    from asvc.service.operators import ScriptedOperator
-    from asvc.service.terminal import HELP, TerminalOperator
 
     settings = load_config(config, {"area": area, "name": name, "broker": broker})
     if not settings.area:

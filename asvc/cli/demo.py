@@ -11,9 +11,9 @@ from asvc.bundled import bundled
 from asvc.cli.common import FAILURE, open_traffic
 from asvc.cli.console import Host, Port, Users, announce
 from asvc.files import InputError
+from asvc.scenario.file import load_scenario
 from asvc.service.day import Day
 from asvc.service.record import Line
-from asvc.service.scenario import load_scenario
 from gtn_adapter.clock import format_clock, parse_clock
 
 _LINE = "liberec-tanvald"
@@ -39,8 +39,8 @@ def demo(
     from asvc.daemon.config import load_config
     from asvc.daemon.daemon import first_of
     from asvc.daemon.main import until_signalled
+    from asvc.operators.terminal import HELP, TerminalOperator, tell
     from asvc.service.live import Crew, Live, read_lines
-    from asvc.service.terminal import HELP, TerminalOperator, tell
 
     try:
         until_s = parse_clock(until) if until else inf

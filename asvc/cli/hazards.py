@@ -54,9 +54,9 @@ def hazards(
     as_json: AsJson = False,
 ) -> None:
     """Show what comes of human errors on a Radioblok line, with and without each safety measure."""
-    from asvc.service.hazards import equipments, try_out
-    from asvc.service.scenario import load_scenario
+    from asvc.scenario.file import load_scenario
     from asvc.simulator.radio_events import Err
+    from asvc.study.hazards import equipments, try_out
 
     area = open_area(area_name)
     if area.radioblock is None:

@@ -148,7 +148,7 @@ def report(
 def _roads_again(day: "LoggedDay", designs: list[str]) -> dict[str, "Figures"]:
     """The design that was built is run again too, as a live day differs from its simulation by more than its design."""
     from asvc.daemon.resimulate import day_again
-    from asvc.service.designs import AS_BUILT, run, with_design
+    from asvc.study.designs import AS_BUILT, run, with_design
 
     areas = {AS_BUILT: day.area} | {design: with_design(day.area, design, COMPARE) for design in designs}
     return {design: run(day_again(day, area))["crossings"] for design, area in areas.items()}

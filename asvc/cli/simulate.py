@@ -18,16 +18,16 @@ from asvc.cli.common import FAILURE, AreaName, AsJson, Date, TimetableName, loca
 from asvc.cli.crossing import COMPARE, Compare, describe_roads
 from asvc.cli.hazards import Measures, Satellite, equipping, in_words
 from asvc.files import InputError, read_text
-from asvc.service.chance import random_scenario
+from asvc.operators.scripted import Manner
+from asvc.scenario.chance import random_scenario
+from asvc.scenario.delays import draw_delays
+from asvc.scenario.file import parse_scenario
 from asvc.service.day import Day
-from asvc.service.delays import draw_delays
-from asvc.service.designs import compared, with_design
-from asvc.service.operators import Manner
 from asvc.service.record import Line
-from asvc.service.scenario import parse_scenario
 from asvc.service.summary import ON_TIME_S, summarise
 from asvc.setting.settings import Policy
 from asvc.simulator.events import Drivers
+from asvc.study.designs import compared, with_design
 from asvc.traffic.journeys import Cutter
 from gtn_adapter.clock import format_clock
 from gtn_adapter.load import load_timetable

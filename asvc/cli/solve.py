@@ -40,9 +40,9 @@ def solve(
 ) -> None:
     """Solve a DISPLIB dispatching problem."""
     started_s = time.monotonic()
+    from asvc.displib.files import read_problem, solution_text
     from asvc.service import solve as solving
-    from asvc.service.displib_files import read_problem, solution_text
-    from asvc.service.workers import usable_cores
+    from asvc.workers import usable_cores
 
     if math.isnan(seconds):
         raise InputError("--seconds", "must be a number")
@@ -85,10 +85,10 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Simulate a day up to a moment, and write that moment as a DISPLIB problem."""
+    from asvc.displib.files import problem_text, solution_text
+    from asvc.scenario.delays import draw_delays
+    from asvc.scenario.file import parse_scenario
     from asvc.service.day import Day
-    from asvc.service.delays import draw_delays
-    from asvc.service.displib_files import problem_text, solution_text
-    from asvc.service.scenario import parse_scenario
     from asvc.setting.moment import moment_of
     from gtn_adapter.clock import format_clock, parse_clock
 

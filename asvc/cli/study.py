@@ -24,7 +24,7 @@ from asvc.cli.common import (
     warn,
 )
 from asvc.files import InputError, write_text
-from asvc.service.scenario import Scenario, load_scenario
+from asvc.scenario.file import Scenario, load_scenario
 from asvc.setting.settings import Policy
 
 if TYPE_CHECKING:
@@ -51,10 +51,10 @@ def study(
     """Run many disturbed days, with policies or layouts side by side."""
     from concurrent.futures.process import BrokenProcessPool
 
-    from asvc.service.workers import usable_cores
     from asvc.study.days import run_days
     from asvc.study.findings import sum_up
     from asvc.study.report import as_html
+    from asvc.workers import usable_cores
 
     if math.isnan(delays):
         raise InputError("--delays", "must be a number of minutes")

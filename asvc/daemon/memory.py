@@ -7,7 +7,7 @@ from asvc.area.load import parse_area
 from asvc.daemon.protocol import GtnItem
 from asvc.journal.entries import Entry, Plan, Setup, Step, are_same, take_step
 from asvc.journal.store import Shift
-from asvc.service.workstation import Workstation
+from asvc.operators.workstation import Workstation
 from asvc.setting.setter import Setter
 from gtn_adapter.clock import DAY_S, TimeAxis
 from gtn_adapter.model import Run

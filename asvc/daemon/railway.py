@@ -12,11 +12,11 @@ from asvc.area.model import Area
 from asvc.centre.kinds import centre_for
 from asvc.daemon.protocol import GtnItem
 from asvc.journal.entries import SCRIPT, Plan
+from asvc.operators.scripted import Manner
+from asvc.scenario.delays import draw_delays
+from asvc.scenario.file import Scenario
 from asvc.service.day import STALLED_AFTER_S, Day, record_for
-from asvc.service.delays import draw_delays
-from asvc.service.operators import Manner
 from asvc.service.record import Line
-from asvc.service.scenario import Scenario
 from asvc.traffic.day import Traffic
 from gtn_adapter.clock import DAY_S
 from jop_adapter.messages import Command, Indication, Role

@@ -14,9 +14,9 @@ from asvc.journal.entries import SCRIPT
 from asvc.journal.reader import LoggedDay, logged_days
 from asvc.journal.records import records_of
 from asvc.journal.store import Store
+from asvc.operators.scripted import Manner, Operator
+from asvc.scenario.file import Scenario, parse_scenario
 from asvc.service.day import Day
-from asvc.service.operators import Manner, Operator
-from asvc.service.scenario import Scenario, parse_scenario
 from asvc.setting.setter import Setter
 from asvc.simulator.events import DelayTrain, Drivers
 from asvc.traffic.day import Traffic, lay_out

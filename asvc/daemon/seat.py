@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 from asvc.daemon.client import OperatorClient, Update
 from asvc.daemon.config import Config
+from asvc.operators.scripted import Operator
+from asvc.operators.terminal import Say, TerminalOperator
 from asvc.service.live import Lines
-from asvc.service.operators import Operator
-from asvc.service.terminal import Say, TerminalOperator
 from jop_adapter.bus import Port
 from jop_adapter.local import SocketPort
 from jop_adapter.messages import Command

@@ -15,8 +15,8 @@ from asvc.daemon.planning import Timetables
 from asvc.daemon.railway import Disturbances, Railway
 from asvc.files import InputError, read_text
 from asvc.journal.entries import Setup
+from asvc.scenario.file import Scenario, parse_scenario
 from asvc.service.record import Line
-from asvc.service.scenario import Scenario, parse_scenario
 from asvc.setting.settings import Settings
 from asvc.traffic.day import Traffic, lay_out
 from gtn_adapter.clock import TimeAxis, format_clock

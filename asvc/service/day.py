@@ -6,10 +6,10 @@ from math import inf
 
 from asvc.area.model import Area
 from asvc.centre.kinds import centre_for
-from asvc.service.acts import Act, Locally, Outage
-from asvc.service.operators import Manner, Operator, ScriptedOperator
+from asvc.operators.scripted import Manner, Operator, ScriptedOperator
+from asvc.scenario.acts import Act, Locally, Outage
+from asvc.scenario.file import Scenario
 from asvc.service.record import Line, Record
-from asvc.service.scenario import Scenario
 from asvc.setting.setter import Setter
 from asvc.setting.settings import Policy, Settings
 from asvc.simulator.events import DelayTrain, Drivers, Request

@@ -9,9 +9,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
 
+from asvc.operators.scripted import Operator, ScriptedOperator
+from asvc.operators.terminal import Say, TerminalOperator
 from asvc.service.day import Day
-from asvc.service.operators import Operator, ScriptedOperator
-from asvc.service.terminal import Say, TerminalOperator
 from jop_adapter.messages import Command, Indication
 from jop_adapter.prompts import Decided, Level, Notice, Reply
 

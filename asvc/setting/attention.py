@@ -1,8 +1,8 @@
 """Which waiting trains are worth another look. Looking at all after each indication would grow with the square."""
 
 from asvc.setting.context import Context
-from asvc.setting.rules import Waiting
 from asvc.setting.train import Train
+from asvc.wording.rules import Waiting
 
 _ON_AN_ELEMENT = (Waiting.TURN, Waiting.ROUTE, Waiting.SECTION, Waiting.CONSENT)
 

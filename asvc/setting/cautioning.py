@@ -2,8 +2,8 @@
 
 from asvc.area.model import Area
 from asvc.setting.context import Context
-from asvc.setting.rules import Situation
 from asvc.setting.train import Train
+from asvc.wording.rules import Situation
 from jop_adapter.messages import CautionOrdered, OrderCaution
 
 

@@ -9,9 +9,9 @@ from asvc.setting.forecast import Forecast
 from asvc.setting.moves import VARIANT_COST, Move
 from asvc.setting.planner import Planner
 from asvc.setting.restraints import Restraints
-from asvc.setting.rules import Phrase, Situation, all_of, highest, name_of_berth, with_variant
 from asvc.setting.train import Train
 from asvc.traffic.course import Step, steps_into
+from asvc.wording.rules import Phrase, Situation, all_of, highest, name_of_berth, with_variant
 from jop_adapter.messages import AcceptTrain, Caution, CautionKind, Command, Mark, SetRoute, Why
 from jop_adapter.picture import Picture
 from jop_adapter.prompts import Cause, Level, Variant, Words

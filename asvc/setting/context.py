@@ -6,9 +6,9 @@ from asvc.setting.desk import Desk, Proposal
 from asvc.setting.forecast import Forecast
 from asvc.setting.planner import Planner
 from asvc.setting.restraints import Restraints
-from asvc.setting.rules import Waiting, all_of
 from asvc.setting.settings import Settings
 from asvc.setting.train import Train, Wait
+from asvc.wording.rules import Waiting, all_of
 from jop_adapter.messages import Caution, Command
 from jop_adapter.picture import Picture
 from jop_adapter.prompts import Cause, Notice, Variant

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from math import inf
 
-from asvc.setting.rules import Phrase, Situation, highest
 from asvc.setting.train import Train
+from asvc.wording.rules import Phrase, Situation, highest
 from jop_adapter.messages import Caution, Command, SetRoute
 from jop_adapter.prompts import (
     Answer,

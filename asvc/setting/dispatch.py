@@ -12,10 +12,10 @@ from asvc.setting.first_come import take_turn
 from asvc.setting.forecast import OVERDUE_S, unhindered_s
 from asvc.setting.giving_way import GivingWay
 from asvc.setting.lines import LineWorker
-from asvc.setting.rules import Phrase, Situation, Waiting
 from asvc.setting.settings import Policy
 from asvc.setting.train import Train, Wait
 from asvc.traffic.course import Step
+from asvc.wording.rules import Phrase, Situation, Waiting
 from jop_adapter.messages import ClearSignal, Command, RouteState, SetRoute
 from jop_adapter.prompts import Cause, Level, Variant, Words
 

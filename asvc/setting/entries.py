@@ -3,9 +3,9 @@
 from asvc.area.model import LineTrack, SectionKind, StationKind
 from asvc.setting.context import Context
 from asvc.setting.lines import LineWorker
-from asvc.setting.rules import Situation, Waiting
 from asvc.setting.train import Train, Wait
 from asvc.setting.watch import Watch
+from asvc.wording.rules import Situation, Waiting
 from jop_adapter.messages import EnterNumber, SectionShown
 from jop_adapter.prompts import Cause
 

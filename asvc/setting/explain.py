@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from asvc.area.model import SectionKind
 from asvc.setting.context import Context
 from asvc.setting.forecast import is_far
-from asvc.setting.rules import Waiting
 from asvc.setting.train import Train
 from asvc.traffic.course import Spot
 from asvc.traffic.journeys import Journey
+from asvc.wording.rules import Waiting
 from jop_adapter.prompts import CallForecast, RunForecast, Words
 
 

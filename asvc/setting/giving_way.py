@@ -7,9 +7,9 @@ from asvc.setting import on_foot, waits
 from asvc.setting.context import Context
 from asvc.setting.forecast import is_far
 from asvc.setting.on_foot import Edge
-from asvc.setting.rules import Waiting
 from asvc.setting.train import Train, Wait
 from asvc.traffic.course import Step
+from asvc.wording.rules import Waiting
 
 _LOOK_AGAIN_S = 10.0  # the plan may change, and with it who can wait for whom
 

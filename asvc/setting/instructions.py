@@ -7,11 +7,11 @@ from asvc.changes import Amended, ChangeError, changed_courses
 from asvc.setting import waits
 from asvc.setting.context import Context
 from asvc.setting.restraints import Awaiting, next_waiting_place
-from asvc.setting.rules import Phrase
 from asvc.setting.tracking import Tracker
 from asvc.setting.train import Train
 from asvc.traffic.course import Course
 from asvc.traffic.timing import TimedCourse
+from asvc.wording.rules import Phrase
 from jop_adapter import prompts as told
 from jop_adapter.prompts import Words
 

@@ -4,9 +4,9 @@ from math import inf
 
 from asvc.area.model import Direction, StationKind
 from asvc.setting.context import Context
-from asvc.setting.rules import Waiting
 from asvc.setting.train import Train, Wait
 from asvc.traffic.course import Step
+from asvc.wording.rules import Waiting
 from jop_adapter.messages import GrantConsent, OfferTrain, RequestConsent
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from asvc.area.model import Area, Position, Route, SectionKind
-from asvc.setting.rules import Situation
 from asvc.traffic.course import Step
 from asvc.traffic.stock import Stock
+from asvc.wording.rules import Situation
 from jop_adapter.messages import ControlState, Mark
 from jop_adapter.picture import Picture
 from jop_adapter.prompts import Cause

@@ -12,10 +12,10 @@ from asvc.area.model import Area
 from asvc.ordering.model import Event
 from asvc.ordering.plan import Plan
 from asvc.setting.moves import Move
-from asvc.setting.rules import Situation
 from asvc.setting.train import Train
 from asvc.setting.walkways import has_level_access, tracks_outwards, walks
 from asvc.traffic.course import Stage, Step
+from asvc.wording.rules import Situation
 from jop_adapter.prompts import Cause
 
 _AS_BOOKED_S = 60.0  # trains that are less late than this still run as the timetable has them

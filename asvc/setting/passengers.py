@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from asvc.area.model import Area
 from asvc.ordering.plan import Plan
 from asvc.setting.moves import Move
-from asvc.setting.rules import Situation
 from asvc.setting.train import Train
 from asvc.setting.walkways import boards, has_level_access, tracks_outwards, walks
 from asvc.traffic.course import Step
+from asvc.wording.rules import Situation
 from jop_adapter.prompts import Cause
 
 

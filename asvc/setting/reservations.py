@@ -15,11 +15,11 @@ from asvc.setting.dispatch import Dispatcher
 from asvc.setting.entries import Entries
 from asvc.setting.lines import LineWorker
 from asvc.setting.moves import Move
-from asvc.setting.radio_rules import CENTRE_DOWN, NOT_LOGGED_IN, NUMBER_TAKEN, Reserving
-from asvc.setting.rules import Situation, Waiting
 from asvc.setting.tracking import renumber
 from asvc.setting.train import Train, Wait
 from asvc.traffic.course import Step
+from asvc.wording.radio_rules import CENTRE_DOWN, NOT_LOGGED_IN, NUMBER_TAKEN, Reserving
+from asvc.wording.rules import Situation, Waiting
 from jop_adapter.messages import Caution, CautionKind, Command, EmergencyRelease, SetRoute, Why
 from jop_adapter.prompts import Cause, Level, Words
 from jop_adapter.radioblock import (

@@ -7,10 +7,10 @@ from itertools import combinations
 from asvc.area.model import Area, StationKind
 from asvc.ordering.plan import Plan
 from asvc.setting.moves import Move
-from asvc.setting.rules import Phrase, Situation, name_of_berth
 from asvc.setting.train import Train
 from asvc.traffic.course import Step
 from asvc.traffic.journeys import Journey
+from asvc.wording.rules import Phrase, Situation, name_of_berth
 from jop_adapter.prompts import Cause, Words
 
 _NOTICEABLE_S = 30

@@ -16,8 +16,6 @@ from asvc.setting.instructions import Instructions
 from asvc.setting.latitude import Latitude
 from asvc.setting.lines import LineWorker
 from asvc.setting.obstacles import Obstacles
-from asvc.setting.radio_rules import warnings_of
-from asvc.setting.rules import Phrase, Situation, Waiting
 from asvc.setting.settings import Settings
 from asvc.setting.stalls import Stalls
 from asvc.setting.tracking import Tracker
@@ -25,6 +23,8 @@ from asvc.setting.train import Train, Wait
 from asvc.setting.watch import Watch
 from asvc.traffic.course import Step
 from asvc.traffic.timing import TimedCourse
+from asvc.wording.radio_rules import warnings_of
+from asvc.wording.rules import Phrase, Situation, Waiting
 from jop_adapter import messages as jop
 from jop_adapter import prompts as told
 from jop_adapter.messages import Command, Indication, RouteState, Why

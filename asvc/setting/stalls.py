@@ -5,8 +5,8 @@ Of a queue only the head is named. A train that waits for another is that one's 
 
 from asvc.setting import explain
 from asvc.setting.context import Context
-from asvc.setting.rules import Phrase, Situation, Waiting
 from asvc.setting.train import Train
+from asvc.wording.rules import Phrase, Situation, Waiting
 from jop_adapter.prompts import Cause
 
 _SLOWEST = 2.0  # times its fastest running time

@@ -5,9 +5,9 @@ from math import inf
 from asvc.area.model import Route, SectionKind
 from asvc.setting.allocation import withdraw
 from asvc.setting.context import Context
-from asvc.setting.rules import Situation
 from asvc.setting.train import Train
 from asvc.traffic.course import Step
+from asvc.wording.rules import Situation
 from jop_adapter.messages import (
     EnterNumber,
     EraseNumber,

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from math import inf
 
 from asvc.area.model import Area
-from asvc.setting.rules import Waiting
 from asvc.traffic.course import Course, Step
 from asvc.traffic.journeys import Journey
 from asvc.traffic.timing import TimedCourse
+from asvc.wording.rules import Waiting
 from jop_adapter.messages import Allocate, Caution, Command, Mark
 from jop_adapter.prompts import Words
 

@@ -5,8 +5,8 @@ from asvc.ordering.plan import Plan
 from asvc.setting.context import Context
 from asvc.setting.moves import Move
 from asvc.setting.restraints import Awaiting
-from asvc.setting.rules import Situation
 from asvc.setting.train import Train
+from asvc.wording.rules import Situation
 from jop_adapter.prompts import Cause
 
 

@@ -6,7 +6,7 @@ from math import inf
 from asvc.area.model import SectionKind
 from asvc.setting.context import Context
 from asvc.setting.obstacles import Sightings
-from asvc.setting.rules import Situation
+from asvc.wording.rules import Situation
 from jop_adapter.messages import RouteShown, RouteState, SectionShown
 from jop_adapter.prompts import Cause
 

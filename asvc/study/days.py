@@ -10,15 +10,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from asvc.area.model import Area
+from asvc.scenario.delays import draw_delays
+from asvc.scenario.file import Scenario
 from asvc.service.day import Day
-from asvc.service.delays import draw_delays
 from asvc.service.record import Line
-from asvc.service.scenario import Scenario
 from asvc.service.summary import summarise
-from asvc.service.workers import serve_parent
 from asvc.setting.settings import Policy
 from asvc.study.ledger import Ledger, Place
 from asvc.traffic.day import Traffic
+from asvc.workers import serve_parent
 
 
 @dataclass(frozen=True, slots=True)

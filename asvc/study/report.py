@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from html import escape
 
-from asvc.setting.rules import RULES
 from asvc.study import plots, tables
 from asvc.study.findings import Findings
+from asvc.wording.rules import RULES
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#7b3294", "#b8860b", "#444444")  # told apart by the colour-blind too
 _STYLE = """

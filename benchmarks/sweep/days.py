@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from random import Random
 
 from asvc.area.model import SectionKind
+from asvc.scenario.file import parse_scenario
 from asvc.service.day import Day
-from asvc.service.scenario import parse_scenario
 from asvc.service.summary import summarise
 from asvc.simulator.events import Drivers
 from asvc.traffic.day import lay_out

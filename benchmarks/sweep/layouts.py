@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from random import Random
 
-from asvc.area.check import check_area
 from asvc.area.crossing_design import standard_braking_m
 from asvc.area.load import parse_area
 from asvc.area.model import Area
+from asvc.design.check import check_area
 
 SITUATIONS = ("alone", "queued", "opposing", "cancelled", "shunted")
 START_S = 6 * 3600

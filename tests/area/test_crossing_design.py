@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from asvc.area.check import check_area
 from asvc.area.crossing_design import AutoBrake, Design, DesignError, Detection, Kind, Logic, Rising
 from asvc.area.model import Reach
+from asvc.design.check import check_area
 from asvc.files import InputError
 from tests.support import TWO_TRACKS, loop_area
 from tests.support_crossings import crossing_area

@@ -3,10 +3,10 @@ import io
 
 import pytest
 
-from asvc.area.check import check_area
 from asvc.area.load import load_area
-from asvc.area.table import as_csv, as_html, locking_tables
 from asvc.bundled import bundled
+from asvc.design.check import check_area
+from asvc.design.table import as_csv, as_html, locking_tables
 from tests.support import TWO_TRACKS, area_of, boundary, line, loop_area, station
 
 

@@ -15,8 +15,8 @@ from asvc.console.access import Access, User
 from asvc.console.server import Console, Door
 from asvc.console.simulated import SimulatedSource
 from asvc.daemon.daemon import first_of
+from asvc.operators.terminal import TerminalOperator
 from asvc.service.live import Crew, Live
-from asvc.service.terminal import TerminalOperator
 from tests.support import WEDNESDAY, at, prepare
 
 ROLES = {"daytime": "operator", "relief": "operator", "guest": "viewer"}

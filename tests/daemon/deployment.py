@@ -17,7 +17,7 @@ from asvc.journal.entries import Step
 from asvc.journal.reader import logged_days
 from asvc.journal.replay import replay
 from asvc.journal.store import Store
-from asvc.service.operators import ScriptedOperator
+from asvc.operators.scripted import ScriptedOperator
 from jop_adapter.messages import SetRoute
 from jop_adapter.mqtt import Broker, MqttPort
 from jop_adapter.prompts import PromptClosed, Reply

@@ -23,7 +23,7 @@ from asvc.daemon.monitoring import Monitor
 from asvc.daemon.railway import Disturbances, Railway
 from asvc.journal.lock import AreaLock
 from asvc.journal.store import JournalError, Store
-from asvc.service.scenario import Scenario
+from asvc.scenario.file import Scenario
 from jop_adapter.codec import encode
 from jop_adapter.messages import Mark, Role, SetMark, SetRoute
 from jop_adapter.mqtt import MqttPort

@@ -21,8 +21,8 @@ from asvc.journal.reader import logged_days
 from asvc.journal.records import records_of
 from asvc.journal.replay import replay
 from asvc.journal.store import JournalError, Store
-from asvc.service.operators import Operator, ScriptedOperator
-from asvc.service.terminal import TerminalOperator
+from asvc.operators.scripted import Operator, ScriptedOperator
+from asvc.operators.terminal import TerminalOperator
 from asvc.setting.dispatch import Dispatcher
 from asvc.setting.setter import Setter
 from jop_adapter.messages import Mark, MarkShown, SetMark, SetRoute

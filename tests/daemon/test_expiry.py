@@ -8,7 +8,7 @@ from asvc.daemon.memory import Memory
 from asvc.daemon.railway import Disturbances, Railway
 from asvc.journal.entries import Plan, Setup
 from asvc.journal.store import Shift
-from asvc.service.scenario import Scenario
+from asvc.scenario.file import Scenario
 from asvc.setting.settings import Settings
 from jop_adapter.messages import EnterNumber, OfferTrain, Role, SetRoute
 from jop_adapter.wire import Batch, Outcome

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from asvc.area.check import check_area
 from asvc.bundled import bundled
+from asvc.design.check import check_area
 from asvc.drafting.corridor import find_station
 from asvc.drafting.draft import draft_area
 from asvc.drafting.register import load_register

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from asvc.service.operators import ScriptedOperator
+from asvc.operators.scripted import ScriptedOperator
 from asvc.setting.dispatch import Dispatcher
 from tests.journal.renew import DAYS, FOLDER
 from tests.journal.small import labels, log_day, write_files
@@ -62,7 +62,7 @@ def test_new_wording_is_no_difference(asvc, tmp_path):
 
 def test_resimulating_keeps_the_delays_and_the_operators_slow_answer(asvc, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("asvc.service.operators.ANSWERS_AFTER_S", 600)
+        patch.setattr("asvc.operators.scripted.ANSWERS_AFTER_S", 600)
         scenario = LABEL + event("delay", train="102", minutes=2)
         log_day(tmp_path / "day.db", scenario=scenario, operator=ScriptedOperator(True, lambda _: False))
     status, out, _ = asvc("replay", "day.db", "--resimulate", "--json")

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from hypothesis import strategies as st
 
-from asvc.service.displib_files import read_problem, solution_text
+from asvc.displib.files import read_problem, solution_text
 from benchmarks.displib_check import check
 
 

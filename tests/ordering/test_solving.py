@@ -5,11 +5,11 @@ from math import inf
 import pytest
 from hypothesis import given, settings
 
+from asvc.displib.solve import solve_live
 from asvc.ordering.displib import Instance, schedule
 from asvc.ordering.exact import solve
 from asvc.ordering.search import Search
 from asvc.ordering.windows import Neighbourhood
-from asvc.service.solve import solve_live
 from benchmarks.displib_check import Infeasible, check
 from tests.ordering.problems import checked, loaded, problem, single_lines, train
 

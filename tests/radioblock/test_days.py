@@ -9,8 +9,8 @@ from asvc.area.load import parse_area
 from asvc.files import InputError
 from asvc.journal.replay import replay
 from asvc.journal.store import Store
-from asvc.service.chance import random_scenario
-from asvc.service.delays import draw_delays
+from asvc.scenario.chance import random_scenario
+from asvc.scenario.delays import draw_delays
 from asvc.traffic.day import lay_out
 from jop_adapter.messages import Confirm, Role, SetRoute
 from jop_adapter.prompts import Answer, ReplyRefused

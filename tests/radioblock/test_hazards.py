@@ -8,9 +8,9 @@ import pytest
 
 from asvc.area.model import Aid
 from asvc.bundled import bundled
-from asvc.service.hazards import try_out
-from asvc.service.scenario import load_scenario
+from asvc.scenario.file import load_scenario
 from asvc.simulator.events import Drivers
+from asvc.study.hazards import try_out
 from tests.journal.conftest import asvc  # noqa: F401
 from tests.radioblock.rig import AREA
 from tests.radioblock.test_days import EAST, SECOND, WEST

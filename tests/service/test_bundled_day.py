@@ -4,9 +4,9 @@ from itertools import pairwise
 import pytest
 
 from asvc.bundled import bundled
-from asvc.service.chance import random_scenario
-from asvc.service.delays import draw_delays
-from asvc.service.operators import Operator
+from asvc.operators.scripted import Operator
+from asvc.scenario.chance import random_scenario
+from asvc.scenario.delays import draw_delays
 from jop_adapter.prompts import Decided
 from tests.support import bundled_day, prepare, run
 

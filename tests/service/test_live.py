@@ -1,9 +1,9 @@
 import asyncio
 
 from asvc.daemon.daemon import first_of
+from asvc.operators.terminal import TerminalOperator
 from asvc.service import live as live_module
 from asvc.service.live import Crew, Live, Pace
-from asvc.service.terminal import TerminalOperator
 from jop_adapter.prompts import Decided, Level
 from tests.support import event, loop_area, prepare
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 import pytest
 
 from asvc.interlocking.core import Interlocking
-from asvc.service.chance import random_scenario
-from asvc.service.delays import draw_delays
+from asvc.scenario.chance import random_scenario
+from asvc.scenario.delays import draw_delays
 from asvc.setting.attention import Attention
 from asvc.setting.settings import Policy
 from asvc.traffic.day import lay_out

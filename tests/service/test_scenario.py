@@ -1,7 +1,7 @@
 import pytest
 
 from asvc.files import InputError
-from asvc.service.scenario import parse_scenario
+from asvc.scenario.file import parse_scenario
 from jop_adapter.messages import LiftMark, SetMark
 from tests.support import at, bundled_day, event, loop_area, run
 

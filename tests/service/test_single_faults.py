@@ -5,8 +5,8 @@ W ────────── A ────────── E      100 km/
 
 import pytest
 
-from asvc.area.check import check_area
 from asvc.area.load import parse_area
+from asvc.design.check import check_area
 from asvc.files import InputError
 from asvc.simulator.events import Drivers
 from tests.support import TWO_TRACKS, at, boundary, event, line, prepare, run, station

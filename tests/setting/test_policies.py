@@ -7,8 +7,8 @@ from itertools import combinations
 
 import pytest
 
-from asvc.service.delays import draw_delays
-from asvc.service.displib_files import problem_text, solution_text
+from asvc.displib.files import problem_text, solution_text
+from asvc.scenario.delays import draw_delays
 from asvc.setting.moment import moment_of
 from asvc.setting.moves import _bottlenecks
 from asvc.setting.settings import Policy

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from asvc.setting.rules import RULES, Phrase, Situation, Waiting
+from asvc.wording.rules import RULES, Phrase, Situation, Waiting
 from docs.rules_page import page
 from tests.support import TWO_TRACKS, area_of, at, boundary, event, line, loop_area, run, station
 

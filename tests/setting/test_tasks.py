@@ -2,7 +2,7 @@
 
 import pytest
 
-from asvc.service.terminal import TerminalOperator
+from asvc.operators.terminal import TerminalOperator
 from asvc.setting.settings import Policy
 from jop_adapter.messages import OrderCaution, SetRoute
 from jop_adapter.prompts import Hold, Warned

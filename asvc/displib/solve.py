@@ -16,7 +16,7 @@ from typing import Any
 from asvc.ordering.displib import Instance, Problem, Solution, horizon
 from asvc.ordering.search import Search
 from asvc.ordering.windows import Neighbourhood
-from asvc.service.workers import serve_parent
+from asvc.workers import serve_parent
 
 _ROUND_S = 6.0
 _NEIGHBOURHOOD_S = 2.0

@@ -5,7 +5,7 @@ from html import escape
 from itertools import groupby
 
 from asvc.area.crossing_design import Design, Logic
-from asvc.area.crossing_variants import Row, braking, told_by
+from asvc.design.crossing_variants import Row, braking, told_by
 
 _WIDTH, _LEFT, _BARS, _ROW, _CURVES = 900, 150, 630, 17, 220  # pixels
 _PARTS = {

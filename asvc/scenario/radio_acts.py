@@ -2,7 +2,7 @@
 
 from asvc.area.model import Aid
 from asvc.files import InputError, hint
-from asvc.service.acts import DOINGS, Doing, Names, Pairs
+from asvc.scenario.acts import DOINGS, Doing, Names, Pairs
 from asvc.simulator import radio_events as events
 from asvc.simulator.radio_events import Error
 

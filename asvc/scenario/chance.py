@@ -18,7 +18,7 @@ Keys = dict[str, Any]
 def random_scenario(area: Area, traffic: Traffic, faults: int, meddling: int, seed: int) -> str:
     kind = Chance
     if area.radioblock:
-        from asvc.service.radio_chance import RadioChance
+        from asvc.scenario.radio_chance import RadioChance
 
         kind = RadioChance
     chance = kind(area, traffic, Random(f"{seed}/events"))

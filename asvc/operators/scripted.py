@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 from enum import StrEnum
 from math import inf
 
-from asvc.service.workstation import Workstation
-from asvc.setting.rules import Situation
+from asvc.operators.workstation import Workstation
 from asvc.simulator.events import Sighting
+from asvc.wording.rules import Situation
 from jop_adapter import messages as jop
 from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Indication, RouteState, SetRoute
 from jop_adapter.picture import Picture

@@ -1,7 +1,7 @@
 """Random faults and meddling on a Radioblok line. Nobody makes an error, so every such day must be safe."""
 
-from asvc.service.chance import Chance, Keys
-from asvc.service.radio_acts import ON_RADIOBLOCK
+from asvc.scenario.chance import Chance, Keys
+from asvc.scenario.radio_acts import ON_RADIOBLOCK
 
 
 class RadioChance(Chance):

@@ -5,9 +5,9 @@ from dataclasses import replace
 from math import inf
 
 from asvc.area.model import Aid, Area
+from asvc.scenario.file import Scenario
 from asvc.service.day import Day
 from asvc.service.radio_record import RadioRecord
-from asvc.service.scenario import Scenario
 from asvc.simulator.radio_events import Equip, Mishap, Outcome
 from asvc.traffic.day import Traffic
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import Any
 
 from asvc.area.model import Area
-from asvc.service.operators import Operator
-from asvc.service.record import Line
+from asvc.operators.scripted import Operator
 from gtn_adapter.clock import format_clock
 from jop_adapter.messages import (
     DOCUMENTED_SEQUENCE,
@@ -33,7 +33,7 @@ HELP = """\
   help, quit"""
 
 
-def tell(area: Area, line: Line) -> str | None:
+def tell(area: Area, line: dict[str, Any]) -> str | None:
     """A trace line in words, if it is one worth showing."""
     station = area.stations[line["station"]].name if line.get("station") else ""
     track = f", track {line['track']}" if line.get("track") else ""

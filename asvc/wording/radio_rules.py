@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from enum import Enum
 
-from asvc.setting.rules import II, III, IV, Row
+from asvc.wording.rules import II, III, IV, Row
 from jop_adapter.prompts import Cause, Words
 from jop_adapter.radioblock import Trouble, TroubleKind
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from asvc.area.model import Area
 from asvc.files import InputError, Table, hint, parse_toml, read_text
-from asvc.service.acts import DOINGS, Act, Doing, Event, Names
+from asvc.scenario.acts import DOINGS, Act, Doing, Event, Names
 from asvc.traffic.day import Traffic
 from gtn_adapter.clock import DAY_S
 
@@ -65,7 +65,7 @@ def _endings(periods: list[tuple[float, float]], end: Act) -> Iterator[tuple[flo
 def _doing(event: Event, area: Area, place: str) -> Doing:
     if area.radioblock is None and event.do in DOINGS:
         return DOINGS[event.do]
-    from asvc.service.radio_acts import ON_RADIOBLOCK
+    from asvc.scenario.radio_acts import ON_RADIOBLOCK
 
     known = ON_RADIOBLOCK if area.radioblock else DOINGS
     if event.do in known:

@@ -1,0 +1,1 @@
+"""The DISPLIB benchmark's files, and solving its problems against the clock."""

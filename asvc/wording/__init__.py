@@ -1,0 +1,1 @@
+"""The catalogue of what is said to people, in English and Czech."""
