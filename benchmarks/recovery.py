@@ -1,9 +1,9 @@
-"""Added delay under each policy, by `asvc study`, and beside it how much there was to gain.
+"""Exit delay under each policy, by `asvc study`, and beside it how much there was to gain.
 
     python benchmarks/recovery.py AREA TIMETABLE --date 2026-03-11 --delays 6 --seeds 100
 
 *Alone* gives each train the railway to itself, in the planner's model, which no policy can beat.
-Fails unless the optimiser's added delay is 15% below the better baseline's.
+Fails unless the optimiser regains 15% more of the entry delay than the better baseline does.
 """
 
 import argparse
@@ -57,18 +57,23 @@ def main(argv=None):
     baseline = min(("timetable", "first-come"), key=lambda policy: sum(days_s[policy]))
     area = open_area(options.area)
     traffic = open_traffic(area, options.timetable, options.date)
-    drawn_s = (draw_delays(traffic.journeys, options.delays, seed) for seed in range(options.seeds))
+    drawn_s = [draw_delays(traffic.journeys, options.delays, seed) for seed in range(options.seeds)]
+    entry_s = statistics.mean(sum(delays_s.values()) for delays_s in drawn_s) / trains
     alone_s = days_s["*Alone*"] = [added_alone_s(area, traffic, delays_s) for delays_s in drawn_s]
-    print(f"| {area.name} | Added delay, a train | Below {baseline} | Lost to other trains | Prompts for 100 |")
+    base_exit_s = entry_s + statistics.mean(days_s[baseline]) / trains
+    print(f"{area.name}: mean entry delay {entry_s:.1f} s a train\n")
+    print(f"| Policy | Exit delay | Saved against {baseline} | Lost to other trains | Prompts for 100 trains |")
     print("|---" * 5 + "|")
     gains = {}
     for name, added_s in days_s.items():
-        base_s = days_s[baseline]
-        shares = [(other - own) / abs(statistics.mean(base_s)) for own, other in zip(added_s, base_s, strict=True)]
-        gains[name], error = statistics.mean(shares), 2 * statistics.stdev(shares) / len(shares) ** 0.5
-        mean_s, knock_on_s = statistics.mean(added_s), statistics.mean(added_s) - statistics.mean(alone_s)
-        gain = "" if name == baseline else f"{100 * gains[name]:.1f} ± {error:.1%}"
-        print(f"| {name} | {mean_s / trains:.1f} s | {gain} | {knock_on_s / trains:.1f} s | {prompts.get(name, '')} |")
+        savings_s = [(other - own) / trains for own, other in zip(added_s, days_s[baseline], strict=True)]
+        saved_s = statistics.mean(savings_s)
+        error_s = 2 * statistics.stdev(savings_s) / len(savings_s) ** 0.5
+        gains[name] = saved_s / abs(base_exit_s - entry_s)
+        saving = "" if name == baseline else f"{saved_s:.1f} ± {error_s:.1f} s ({saved_s / base_exit_s:.1%})"
+        knock_on_s = (statistics.mean(added_s) - statistics.mean(alone_s)) / trains
+        print(f"| {name} | {base_exit_s - saved_s:.1f} s | {saving} | {knock_on_s:.1f} s | {prompts.get(name, '')} |")
+    print(f"\nThe optimiser regains {gains['optimise']:.1%} more than {baseline}")
     return 0 if gains["optimise"] >= LEAST_GAIN else 1
 
 
