@@ -11,6 +11,7 @@ MOVED = {
     "asvc.area.crossing_plot": "asvc.design.crossing_plot",
     "asvc.area.crossing_variants": "asvc.design.crossing_variants",
     "asvc.area.table": "asvc.design.table",
+    "asvc.ordering.dice": "asvc.ordering.seeded_random",
     "asvc.service.acts": "asvc.scenario.acts",
     "asvc.service.chance": "asvc.scenario.chance",
     "asvc.service.delays": "asvc.scenario.delays",
@@ -28,6 +29,8 @@ MOVED = {
     "asvc.service.workstation": "asvc.operators.workstation",
     "asvc.setting.radio_rules": "asvc.wording.radio_rules",
     "asvc.setting.rules": "asvc.wording.rules",
+    "asvc.simulator.witness": "asvc.simulator.authority_monitor",
+    "asvc.traffic.abreast": "asvc.traffic.overtaking",
 }
 
 

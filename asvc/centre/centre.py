@@ -9,7 +9,7 @@ from asvc.field import Control, Report
 from asvc.interlocking import display
 from asvc.interlocking.commands import judge
 from asvc.interlocking.core import Interlocking, Order
-from asvc.simulator.events import DropSignal, Request, SendTrain, SendUnasked, Truth
+from asvc.simulator.events import Drivers, DropSignal, Request, SendTrain, SendUnasked, Truth
 from asvc.simulator.railway import Railway
 from asvc.traffic.timing import TimedCourse
 from jop_adapter.messages import (
@@ -30,9 +30,14 @@ from jop_adapter.prompts import PassOnChange
 
 class Centre(BaseCentre):
     def __init__(
-        self, area: Area, courses: Sequence[TimedCourse], delays_s: Mapping[str, float], start_s: float
+        self,
+        area: Area,
+        courses: Sequence[TimedCourse],
+        delays_s: Mapping[str, float],
+        start_s: float,
+        drivers: Drivers = Drivers.CAREFUL,
     ) -> None:
-        super().__init__(area, Railway(area, start_s))
+        super().__init__(area, Railway(area, start_s, drivers))
         self.interlocking = Interlocking(area)
         self.extend(courses, delays_s)
 

@@ -7,7 +7,7 @@ from math import ceil
 
 from asvc.area.model import Direction, StationKind
 from asvc.drafting.sketch import LineTrack, Link, Sketch, Trip, arrival_s, departure_s, dwell_s, listed, together
-from asvc.traffic.abreast import CLOSEST_S
+from asvc.traffic.overtaking import CLOSEST_S
 from asvc.traffic.stock import Stock, least_time_s
 from gtn_adapter.model import Stop
 

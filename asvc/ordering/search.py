@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from math import inf, log
 from typing import Generic, Protocol
 
-from asvc.ordering.dice import Dice
 from asvc.ordering.insertion import Courtesy, insert
 from asvc.ordering.model import Event, T
 from asvc.ordering.plan import Plan
+from asvc.ordering.seeded_random import SeededRandom
 from asvc.ordering.ways import Ways
 
 LIVE_STEPS = 200  # the most that one replanning takes
@@ -64,7 +64,10 @@ class Search(Generic[T]):
         `settled` has pairs of a train and one that it waits for, which an earlier search could do nothing about.
         """
         plan.retime()
-        self.plan, self._freedom, self._dice, self._least_gain = plan, freedom, Dice(seed), least_gain
+        self.plan = plan
+        self._freedom = freedom
+        self._random = SeededRandom(seed)
+        self._least_gain = least_gain
         self.cost = self.best_cost = plan.cost()
         self._now = self._best = plan.mark()
         self._waits: list[_Wait[T]] | None = None
@@ -80,7 +83,7 @@ class Search(Generic[T]):
                 self.steps = until
                 return
             move = self._obvious_move(waits) or self._random_move(waits)
-            limit = self.cost - self._least_gain - temperature * log(1 - self._dice.fraction())
+            limit = self.cost - self._least_gain - temperature * log(1 - self._random.fraction())
             cost = self._attempt(move)
             if cost <= limit and self._freedom.allows(self.plan):
                 self.cost, self._now, self._waits = cost, self.plan.mark(), None
@@ -126,29 +129,29 @@ class Search(Generic[T]):
         return wait.cost > max(0.1, self._least_gain) and (wait.waiter.train, wait.holder.train) not in self._settled
 
     def _random_move(self, waits: list[_Wait[T]]) -> _Move[T]:
-        dice = self._dice
-        start = dice.weighted(waits, [wait.time_s**0.5 * (1 if self._is_costly(wait) else 0.2) for wait in waits])
-        courtesy = Courtesy(dice.choice(_FACTORS), dice.choice(_PER_S))
-        shuns = not start.holder.fixed and dice.fraction() < _SHUNNING
-        return _Move(self._group(start), courtesy, start.holder if shuns else None, dice.fraction() < 0.4)
+        random = self._random
+        start = random.weighted(waits, [wait.time_s**0.5 * (1 if self._is_costly(wait) else 0.2) for wait in waits])
+        courtesy = Courtesy(random.choice(_FACTORS), random.choice(_PER_S))
+        shuns = not start.holder.fixed and random.fraction() < _SHUNNING
+        return _Move(self._group(start), courtesy, start.holder if shuns else None, random.fraction() < 0.4)
 
     def _group(self, start: _Wait[T]) -> list[str]:
         """The two trains of a wait, and some that wait for them, hold them up, or are next to them in a queue."""
-        dice, plan = self._dice, self.plan
-        size, trains = dice.choice(_SIZES), dice.shuffled([start.waiter.train, start.holder.train])
+        random, plan = self._random, self.plan
+        size, trains = random.choice(_SIZES), random.shuffled([start.waiter.train, start.holder.train])
         for _ in range(4 * size):
             if len(trains) >= size:
                 break
-            if dice.fraction() < 0.5:
+            if random.fraction() < 0.5:
                 pairs = ((wait.waiter, wait.holder) for wait in self._waiting())
                 near = [pair for pair in pairs if (pair[0].train in trains) != (pair[1].train in trains)]
-                events: tuple[Event[T], ...] = dice.choice(near) if near else ()
+                events: tuple[Event[T], ...] = random.choice(near) if near else ()
             else:
-                event = dice.choice(plan.paths[dice.choice(trains)])
-                queue = plan.queues[dice.choice(list(event.resources))] if event.resources else [event]
-                events = (queue[max(0, min(len(queue) - 1, queue.index(event) + dice.choice((-1, 1))))],)
+                event = random.choice(plan.paths[random.choice(trains)])
+                queue = plan.queues[random.choice(list(event.resources))] if event.resources else [event]
+                events = (queue[max(0, min(len(queue) - 1, queue.index(event) + random.choice((-1, 1))))],)
             trains += (event.train for event in events if event.train not in trains)
-        return dice.shuffled(trains[:size])
+        return random.shuffled(trains[:size])
 
     def _attempt(self, move: _Move[T]) -> float:
         """The cost after the move, or infinity if it cannot be made."""

@@ -53,8 +53,7 @@ class Day:
         self.now_s = min([*first_s, *(at_s for at_s, _ in scenario.acts if at_s > -inf)], default=0) // 60 * 60
         ends_s = [run.visits[-1].arrival_s + self.delays_s[run.id] for run in traffic.journeys]
         self._last_news_s = max([*ends_s, *(at_s for at_s, _ in scenario.acts)], default=0)
-        self.centre = centre_for(area, traffic.courses, self.delays_s, self.now_s)
-        self.centre.railway.trackside.drivers = drivers
+        self.centre = centre_for(area, traffic.courses, self.delays_s, self.now_s, drivers)
         self.setter = Setter(area, traffic.courses, settings)
         self.operator = operator if isinstance(operator, Operator) else self._scripted(operator)
         self.record = record_for(area, {run.id: run.train for run in traffic.journeys}, write)

@@ -12,7 +12,7 @@ from math import inf
 from asvc.area.model import BERTHS, Area, Crossing, Direction, Route, SectionKind
 from asvc.area.stock import EMERGENCY_BRAKING
 from asvc.field import Aspect
-from asvc.simulator.events import Agenda, Truth
+from asvc.simulator.events import Agenda, Drivers, Truth
 from asvc.simulator.lookout import View
 from asvc.simulator.monitor import Monitor
 from asvc.simulator.railway import Railway
@@ -24,7 +24,7 @@ from asvc.traffic.timing import TimedCourse
 
 
 @dataclass(frozen=True, slots=True)
-class Spot:
+class Whereabouts:
     """Where a train really is. Metres are on its odometer."""
 
     under: tuple[str, ...]  # from tail to head
@@ -54,15 +54,10 @@ class Railcar(Train):
         own = copy(trackside)
         own.aspects, own.lies = dict.fromkeys(trackside.aspects, Aspect.STOP), dict(trackside.lies)
         super().__init__(timed, delays_s, own, agenda, tell)
-        self._shared = trackside
         self._stop_m: float | None = None
         self._blocked: str | None = None  # the section ahead in which the driver sees vehicles
         self._crawls: dict[str, Crossing] = {}  # failed crossings that the driver has been told of
         self._berth, self._monitor = "", monitor
-
-    def place(self, berth: str, at_once: bool = False) -> None:
-        self._trackside.drivers = self._shared.drivers  # which may have been chosen since the copy was made
-        super().place(berth, at_once)
 
     @property
     def placed(self) -> bool:
@@ -72,7 +67,7 @@ class Railcar(Train):
     def emergency_ms2(self) -> float:
         return self._stock.braking_ms2 * EMERGENCY_BRAKING
 
-    def spot(self) -> Spot:
+    def whereabouts(self) -> Whereabouts:
         run_m, speed_ms, _ = self._profile.at_time(self._agenda.now_s - self._from_s)
         head, at_m = self._under[-1], self._from_m + run_m
         if head.section.kind in BERTHS or head.section.kind is SectionKind.OUTSIDE:
@@ -80,7 +75,7 @@ class Railcar(Train):
         under = tuple(stretch.section.id for stretch in self._under[-1 if self.gone else 0 :])
         if self.gone or self._agenda.now_s >= self._from_s + self._profile.duration_s:
             speed_ms = 0 if self.gone or self._view.stops else speed_ms
-        return Spot(under, self._way, head.stage, self._berth, at_m, head.start_m, head.end_m - at_m, speed_ms)
+        return Whereabouts(under, self._way, head.stage, self._berth, at_m, head.start_m, head.end_m - at_m, speed_ms)
 
     def reaches_s(self, place_m: float) -> float:
         """When its head gets there, as it is driven now."""
@@ -117,9 +112,9 @@ class Railcar(Train):
     def can_stop_before(self, route: Route) -> bool:
         if not self._under or self._trackside.aspects[route.signal] is Aspect.STOP:
             return not self._is_past(route)
-        spot = self.spot()
+        whereabouts = self.whereabouts()
         board_m = next((s.end_m for s in (self._under[-1], *self._view.ahead) if s.section.id == route.origin), inf)
-        return spot.at_m + spot.speed_ms**2 / (2 * self._stock.braking_ms2) < board_m
+        return whereabouts.at_m + whereabouts.speed_ms**2 / (2 * self._stock.braking_ms2) < board_m
 
     def may_not_pass(self, signals: list[str]) -> None:
         self._trackside.aspects.update(dict.fromkeys(signals, Aspect.STOP))
@@ -128,8 +123,8 @@ class Railcar(Train):
     def brake(self, emergency: bool = False) -> None:
         """Stop, and stay so until released."""
         if self._under and not self.gone:
-            spot, rate = self.spot(), self.emergency_ms2 if emergency else self._stock.braking_ms2
-            self._stop_m = min(self._stop_m or inf, spot.at_m + spot.speed_ms**2 / (2 * rate))
+            whereabouts, rate = self.whereabouts(), self.emergency_ms2 if emergency else self._stock.braking_ms2
+            self._stop_m = min(self._stop_m or inf, whereabouts.at_m + whereabouts.speed_ms**2 / (2 * rate))
             self._drive_on()
 
     def release(self) -> None:
@@ -185,13 +180,13 @@ class Railcar(Train):
             self._monitor.blades(entered.section.id, entered.lie)
         self._crawls = {key: crossing for key, crossing in self._crawls.items() if behind not in crossing.sections}
         super()._head_enters()
-        self.spot()  # notes the berth
+        self.whereabouts()  # notes the berth
 
 
 class RadioRailway(Railway):
-    def __init__(self, area: Area, start_s: float) -> None:
+    def __init__(self, area: Area, start_s: float, drivers: Drivers = Drivers.CAREFUL) -> None:
         # The crossings of such a line work by themselves, and are not simulated.
-        super().__init__(replace(area, crossings={}, approaches={}), start_s)
+        super().__init__(replace(area, crossings={}, approaches={}), start_s, drivers)
         for board in area.signals:  # a board shows nothing; whether it may be passed is for the witness to say
             self.trackside.show(board, Aspect.PROCEED)
 

@@ -19,6 +19,7 @@ from asvc.simulator.events import (
     Agenda,
     Called,
     DelayTrain,
+    Drivers,
     DropSignal,
     ExpectTrain,
     Fault,
@@ -43,12 +44,12 @@ Output = Report | TrainReady | TrainExpected | DropSignal | Truth
 
 
 class Railway:
-    def __init__(self, area: Area, start_s: float) -> None:
+    def __init__(self, area: Area, start_s: float, drivers: Drivers = Drivers.CAREFUL) -> None:
         self._outbox: list[Output] = []
         self._agenda = Agenda()
         self._agenda.now_s = start_s
         self._monitor = Monitor(area, self._outbox.append)
-        self.trackside = Trackside(area, self._agenda, self._monitor, self._outbox.append)
+        self.trackside = Trackside(area, self._agenda, self._monitor, self._outbox.append, drivers)
         self.neighbours = Neighbours(area, self._agenda, self._outbox.append)
         self._agenda.at(start_s, self.trackside.power_up)
         self._trains: dict[str, Train] = {}

@@ -24,10 +24,15 @@ THROW_S = 3.0
 
 class Trackside:
     def __init__(
-        self, area: Area, agenda: Agenda, monitor: Monitor, report: Callable[[Report | Truth | DropSignal], None]
+        self,
+        area: Area,
+        agenda: Agenda,
+        monitor: Monitor,
+        report: Callable[[Report | Truth | DropSignal], None],
+        drivers: Drivers,
     ) -> None:
         self.area, self._agenda, self._monitor, self._report = area, agenda, monitor, report
-        self.drivers = Drivers.CAREFUL
+        self.drivers = drivers
         self.lies = {key: Position.PLUS for key, section in area.sections.items() if section.kind in MOVABLE}
         self.aspects = dict.fromkeys(area.signals, Aspect.STOP)
         self.vehicles: dict[str, list[str]] = {

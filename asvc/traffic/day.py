@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from asvc.area.model import Area
-from asvc.traffic.abreast import keep_abreast
 from asvc.traffic.bookings import find_clashes, rebook
 from asvc.traffic.course import plot
 from asvc.traffic.journeys import Change, Cutter, Journey
+from asvc.traffic.overtaking import assign_overtaking_tracks
 from asvc.traffic.timing import TimedCourse, time_course
 from asvc.traffic.workings import link
 from gtn_adapter.model import Run
@@ -22,7 +22,7 @@ class Traffic:
 
 def lay_out(area: Area, runs: Iterable[Run]) -> Traffic:
     cutter = Cutter(area)
-    workings = link(keep_abreast(cutter.journeys(runs)))
+    workings = link(assign_overtaking_tracks(cutter.journeys(runs)))
     workings = rebook(workings, find_clashes(area, workings))
     journeys = [journey for working in workings for journey in working.journeys]
     journeys.sort(key=lambda journey: (journey.visits[0].departure_s, journey.id))

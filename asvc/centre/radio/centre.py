@@ -13,9 +13,19 @@ from asvc.radioblock.centre import RadioblockCentre
 from asvc.radioblock.commands import judge
 from asvc.radioblock.telegrams import Call, CautionCall, Frame, StopCall
 from asvc.simulator import radio_events as events
-from asvc.simulator.events import Fault, FaultKind, Request, SendTrain, TrainExpected, TrainReady, Truth, Violation
+from asvc.simulator.authority_monitor import AuthorityMonitor
+from asvc.simulator.events import (
+    Drivers,
+    Fault,
+    FaultKind,
+    Request,
+    SendTrain,
+    TrainExpected,
+    TrainReady,
+    Truth,
+    Violation,
+)
 from asvc.simulator.railcar import RadioRailway, Railcar
-from asvc.simulator.witness import Witness
 from asvc.traffic.course import Course, Spot
 from asvc.traffic.timing import TimedCourse
 from jop_adapter.messages import AcceptTrain, Caution, Command, Indication, Reason, Refused, Role, TrainAccepted, Why
@@ -30,20 +40,25 @@ class RadioCentre(BaseCentre):
     railway: RadioRailway
 
     def __init__(
-        self, area: Area, courses: Sequence[TimedCourse], delays_s: Mapping[str, float], start_s: float
+        self,
+        area: Area,
+        courses: Sequence[TimedCourse],
+        delays_s: Mapping[str, float],
+        start_s: float,
+        drivers: Drivers = Drivers.CAREFUL,
     ) -> None:
         assert area.radioblock is not None
-        super().__init__(area, RadioRailway(area, start_s))
+        super().__init__(area, RadioRailway(area, start_s, drivers))
         self.rbc, self.link, self.aids = RadioblockCentre(area), Link(), set(area.radioblock.aids)
         self.drivers: dict[str, FallibleDriver] = {}
         self._tied = area.radioblock.tied
-        self._witness = Witness(self._witnessed)
-        self._lineside = Lineside(area, self.railway, self.rbc, self._witness, self.aids)
+        self._monitor = AuthorityMonitor(self._note_truth)
+        self._lineside = Lineside(area, self.railway, self.rbc, self._monitor, self.aids)
         self._waiting: list[events.CrewRequest] = []  # for drivers who have yet to come on duty
         self._crossing_faults: set[tuple[str, FaultKind]] = set()
         self.extend(courses, delays_s)
 
-    def _witnessed(self, truth: Truth) -> None:
+    def _note_truth(self, truth: Truth) -> None:
         self._truths.append(truth)
 
     def _expect(self, timed: TimedCourse | None) -> None:
@@ -125,7 +140,7 @@ class RadioCentre(BaseCentre):
             case events.CrewRequest(run) if car := self.railway.car_of(run):
                 if isinstance(request, events.Err):
                     train = next(journey.train for journey in car.course.working.journeys if journey.id == run)
-                    self._witness.expects(train, request.error)
+                    self._monitor.expects(train, request.error)
                 self._waiting.append(request)
                 self._instruct()
             case Fault(kind, crossing, present) if kind in _CROSSING_FAULTS:
@@ -168,7 +183,7 @@ class RadioCentre(BaseCentre):
 
     def _come_on_duty(self, car: Railcar) -> None:
         if car.id not in self.drivers and car.id not in self.wrecked:
-            self.drivers[car.id] = FallibleDriver(self.area, car, self.link, self._witness, self.aids)
+            self.drivers[car.id] = FallibleDriver(self.area, car, self.link, self._monitor, self.aids)
             self._instruct()
 
     def _settle(self, now_s: float, messages: Sequence[Indication | Request] = ()) -> None:
@@ -204,7 +219,7 @@ class RadioCentre(BaseCentre):
                 self.rbc.conflict(driver.train, section)
                 driver.car.brake(emergency=True)
                 self.wrecked.add(name)
-            self._witness.met(self._lineside.left_by.get(name, name))
+            self._monitor.met(self._lineside.left_by.get(name, name))
 
     def _deliver(self, now_s: float) -> None:
         for to_centre, message in self.link.arrivals(now_s):
@@ -231,7 +246,7 @@ class RadioCentre(BaseCentre):
             self.link.send(now_s, frame, to_centre=True)
         if driver.finished:
             del self.drivers[driver.car.id]
-            self._witness.forget(driver.car.id)
+            self._monitor.forget(driver.car.id)
             self._lineside.forget(driver.car.id)
 
     def _tell_what_blocks(self, now_s: float, driver: FallibleDriver) -> None:
@@ -244,7 +259,7 @@ class RadioCentre(BaseCentre):
             driver.stop("its driver")
             driver.wake_s = now_s
             for name in self.railway.trackside.vehicles[blocked]:
-                self._witness.stepped_in(self._lineside.left_by.get(name, name), "a driver running on sight")
+                self._monitor.stepped_in(self._lineside.left_by.get(name, name), "a driver running on sight")
         self.rbc.way_ahead(vehicle.id, blocked)
 
     def _from_rbc(self, now_s: float, output: Indication | Frame | Call) -> list[Request]:

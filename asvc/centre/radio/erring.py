@@ -7,44 +7,44 @@ from asvc.centre.radio.driver import TYPING_S, Driver
 from asvc.centre.radio.link import Link
 from asvc.radioblock.telegrams import Place
 from asvc.radioblock.unit import Mode
+from asvc.simulator.authority_monitor import AuthorityMonitor
 from asvc.simulator.radio_events import Err, Error
-from asvc.simulator.railcar import Railcar, Spot
-from asvc.simulator.witness import Witness
+from asvc.simulator.railcar import Railcar, Whereabouts
 
 
 class FallibleDriver(Driver):
-    def __init__(self, area: Area, car: Railcar, link: Link, witness: Witness, aids: Collection[Aid]) -> None:
-        super().__init__(area, car, link, witness, aids)
+    def __init__(self, area: Area, car: Railcar, link: Link, monitor: AuthorityMonitor, aids: Collection[Aid]) -> None:
+        super().__init__(area, car, link, monitor, aids)
         self.errors: list[Err] = []  # still to be made
         self._astray: tuple[Error, str] | None = None  # and the line section that it believes to be its own
 
-    def take_error(self, spot: Spot, *errors: Error) -> bool:
+    def take_error(self, where: Whereabouts, *errors: Error) -> bool:
         """Whether one of these is due here. If so, it has now been made."""
         stages = self.car.course.stages
-        stage = stages[min(spot.stage + 1, len(stages) - 1)]
-        station = self._area.sections[spot.head].station or (stage.visit and stage.visit.station.id)
+        stage = stages[min(where.stage + 1, len(stages) - 1)]
+        station = self._area.sections[where.head].station or (stage.visit and stage.visit.station.id)
         for wanted in self.errors:
             if wanted.error in errors and wanted.run == stage.serves.id and wanted.station in (None, station):
                 self.errors.remove(wanted)
-                self._witness.erred(self.car.id, stage.serves.train, wanted.error)
+                self._monitor.erred(self.car.id, stage.serves.train, wanted.error)
                 return True
         return False
 
-    def _attend(self, spot: Spot) -> None:
-        if self.errors and spot.speed_ms == 0 and not self._astray and not self.car.gone:
-            if self._is(spot.head, SectionKind.TRACK):
-                self._go_on_regardless(spot)
-            elif self._is(spot.head, SectionKind.BLOCK):
-                self._report_too_soon(spot)
+    def _attend(self, where: Whereabouts) -> None:
+        if self.errors and where.speed_ms == 0 and not self._astray and not self.car.gone:
+            if self._is(where.head, SectionKind.TRACK):
+                self._go_on_regardless(where)
+            elif self._is(where.head, SectionKind.BLOCK):
+                self._report_too_soon(where)
         if self._astray is None:
-            super()._attend(spot)
-        elif self._at_border(spot) or self.car.gone:  # with no further authority the driver stops, and finds out
+            super()._attend(where)
+        elif self._at_border(where) or self.car.gone:  # with no further authority the driver stops, and finds out
             self._stopping, self.wake_s = True, self._now_s
 
-    def _go_on_regardless(self, spot: Spot) -> None:
+    def _go_on_regardless(self, where: Whereabouts) -> None:
         """The driver takes the line ahead to be theirs, and so makes no report here."""
         unit, step = self.unit, self.car.next_step()
-        if step is None or step.route is None or not step.route.line_track or self._heading(spot):
+        if step is None or step.route is None or not step.route.line_track or self._heading(where):
             return
         if step.berth == unit.place:  # turning back into the line that it has yet to report free
             return
@@ -53,7 +53,7 @@ class FallibleDriver(Driver):
             error = Error.UNIT_OFF
             if not (unit.session and unit.session.idle):
                 return
-        if self.take_error(spot, error):
+        if self.take_error(where, error):
             if error is Error.UNIT_OFF:
                 unit.isolated = True
                 unit.hang_up()
@@ -61,23 +61,23 @@ class FallibleDriver(Driver):
             self.car.release()
             self.car.may_pass(step.route)
 
-    def _report_too_soon(self, spot: Spot) -> None:
+    def _report_too_soon(self, where: Whereabouts) -> None:
         """At a stop on the line, the driver types the code of the station ahead."""
         leg = next(iter(self.unit.legs), None)
-        due = leg and leg.origin == spot.head and not self.unit.keys_out and not self._at_border(spot)
-        if not (leg and due and self._takes("wrong code", TYPING_S) and self.take_error(spot, Error.WRONG_LOCATION)):
+        due = leg and leg.origin == where.head and not self.unit.keys_out and not self._at_border(where)
+        if not (leg and due and self._takes("wrong code", TYPING_S) and self.take_error(where, Error.WRONG_LOCATION)):
             return
-        if self._say_clear(Place(self._line.location_of[leg.target].codes[spot.way], leg.target), spot.stage + 1):
+        if self._say_clear(Place(self._line.location_of[leg.target].codes[where.way], leg.target), where.stage + 1):
             if not self.unit.held:
                 self.car.brake()  # until it gets the authority to leave the station that it is not in
         else:
-            self._witness.stepped_in(self.car.id, "the unit's warning")
+            self._monitor.stepped_in(self.car.id, "the unit's warning")
 
     def is_bound_for(self, section: str) -> bool:
         return super().is_bound_for(section) or (self._astray is not None and self._astray[1] == section)
 
-    def _start_afresh(self, spot: Spot) -> None:
+    def _start_afresh(self, where: Whereabouts) -> None:
         if self._astray and self._astray[0] is Error.UNIT_OFF:
             self.unit.isolated = False
         self._astray = None
-        super()._start_afresh(spot)
+        super()._start_afresh(where)

@@ -7,21 +7,21 @@ from asvc.area.model import Aid, Area, SectionKind
 from asvc.centre.radio.erring import FallibleDriver
 from asvc.centre.radio.senses import strike_ins_m
 from asvc.radioblock.centre import RadioblockCentre
+from asvc.simulator.authority_monitor import AuthorityMonitor
 from asvc.simulator.radio_events import Error, LeaveVehicles
-from asvc.simulator.railcar import RadioRailway, Spot
-from asvc.simulator.witness import Witness
+from asvc.simulator.railcar import RadioRailway, Whereabouts
 
 
 class Lineside:
     def __init__(
-        self, area: Area, railway: RadioRailway, rbc: RadioblockCentre, witness: Witness, aids: Collection[Aid]
+        self, area: Area, railway: RadioRailway, rbc: RadioblockCentre, monitor: AuthorityMonitor, aids: Collection[Aid]
     ) -> None:
-        self._area, self._railway, self._rbc, self._witness, self._aids = area, railway, rbc, witness, aids
+        self._area, self._railway, self._rbc, self._monitor, self._aids = area, railway, rbc, monitor, aids
         self.left_by: dict[str, str] = {}  # vehicles that stand uncoupled, and the working that left them
         self._standing: dict[str, tuple[str, str]] = {}  # their name and track, by the run
         self._to_leave: list[LeaveVehicles] = []
         self._short: dict[str, str] = {}  # workings that have yet to pass the border, and the track with their tail
-        self._last: dict[str, Spot] = {}
+        self._last: dict[str, Whereabouts] = {}
 
     def forget(self, vehicle: str) -> None:
         self._last.pop(vehicle, None)
@@ -36,33 +36,33 @@ class Lineside:
         car = driver.car
         if not car.placed:
             return inf
-        spot = car.spot()
-        before, self._last[car.id] = self._last.get(car.id, spot), spot
-        kind, was = self._area.sections[spot.head].kind, self._area.sections[before.head].kind
-        if was is SectionKind.TRACK and spot.head != before.head:
+        where = car.whereabouts()
+        before, self._last[car.id] = self._last.get(car.id, where), where
+        kind, was = self._area.sections[where.head].kind, self._area.sections[before.head].kind
+        if was is SectionKind.TRACK and where.head != before.head:
             self._uncouple(driver, before)
-        if kind is SectionKind.BLOCK and len(spot.under) == 1 and car.id in self._short:
+        if kind is SectionKind.BLOCK and len(where.under) == 1 and car.id in self._short:
             track = self._short.pop(car.id)
             if Aid.TAIL_SENSORS in self._aids and track not in driver.left_on:
                 self._rbc.tail_missing(now_s, track)
-                self._witness.stepped_in(car.id, "a tail sensor")
+                self._monitor.stepped_in(car.id, "a tail sensor")
         if kind is SectionKind.OUTSIDE and car.gone and len(before.under) > 1:
             self._rbc.station_has(car.id, before.under[-2])
-        places_m = list(strike_ins_m(self._area, spot)) if Aid.CROSSING_WARNINGS in self._aids else []
-        if any(before.at_m + 0.01 < place_m <= spot.at_m + 0.01 for place_m in places_m):
-            self._rbc.crossing_triggered(now_s, spot.head, spot.way)
-        return min((car.reaches_s(place_m) for place_m in places_m if place_m > spot.at_m + 0.01), default=inf)
+        places_m = list(strike_ins_m(self._area, where)) if Aid.CROSSING_WARNINGS in self._aids else []
+        if any(before.at_m + 0.01 < place_m <= where.at_m + 0.01 for place_m in places_m):
+            self._rbc.crossing_triggered(now_s, where.head, where.way)
+        return min((car.reaches_s(place_m) for place_m in places_m if place_m > where.at_m + 0.01), default=inf)
 
-    def _uncouple(self, driver: FallibleDriver, spot: Spot) -> None:
+    def _uncouple(self, driver: FallibleDriver, where: Whereabouts) -> None:
         """As the train leaves its track."""
-        car, station = driver.car, self._area.sections[spot.head].station
-        journey = car.course.stages[spot.stage + 1].serves
+        car, station = driver.car, self._area.sections[where.head].station
+        journey = car.course.stages[where.stage + 1].serves
         declared = next((each for each in self._to_leave if (each.run, each.station) == (journey.id, station)), None)
         if declared:
             self._to_leave.remove(declared)
-            driver.left_on += (spot.head,)
-        elif not driver.take_error(spot, Error.FALSELY_FREE):
+            driver.left_on += (where.head,)
+        elif not driver.take_error(where, Error.FALSELY_FREE):
             return
         name = f"vehicles left by {journey.train}"
-        self.left_by[name], self._standing[journey.id], self._short[car.id] = car.id, (name, spot.head), spot.head
-        self._railway.leave_vehicles(name, spot.head, present=True)
+        self.left_by[name], self._standing[journey.id], self._short[car.id] = car.id, (name, where.head), where.head
+        self._railway.leave_vehicles(name, where.head, present=True)

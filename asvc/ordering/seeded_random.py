@@ -8,7 +8,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 
 
-class Dice:
+class SeededRandom:
     """Knuth's 64-bit linear congruential generator."""
 
     def __init__(self, seed: int) -> None:
@@ -23,6 +23,7 @@ class Dice:
         return items[int(self.fraction() * len(items))]
 
     def weighted(self, items: Sequence[Item], weights: Sequence[float]) -> Item:
+        """One of the items, each with a chance in proportion to its weight."""
         totals = list(accumulate(weights))
         return items[bisect(totals, self.fraction() * totals[-1], hi=len(items) - 1)]
 
