@@ -208,7 +208,7 @@ def _speed_at_the_crossing_kmh(scenario):
     for now_s in range(at("6:07"), at("6:30")):
         result.day.run_until(now_s)
         result.day.centre.handle(now_s)
-        spot = driver.car.spot()
+        spot = driver.car.whereabouts()
         if spot.head == "A-B:1" and spot.at_m - spot.entered_m >= AREA.crossings["P1"].offsets_m[0] - 3:
             result.finish()
             return spot.speed_ms * 3.6
