@@ -16,7 +16,8 @@ from jop_adapter.prompts import PassOnChange
 
 class BaseCentre(ABC):
     def __init__(self, area: Area, railway: Railway) -> None:
-        self.area, self.railway = area, railway
+        self.area = area
+        self.railway = railway
         self.wrecked: set[str] = set()  # workings that a conflict has stopped for good, which ends a simulated day
         self._entry = EntryComputer()
         self._telephone = Telephone()

@@ -13,7 +13,7 @@ from asvc.cli.console import Host, Port, Users, announce
 from asvc.files import InputError
 from asvc.scenario.file import load_scenario
 from asvc.service.day import Day
-from asvc.service.record import Line
+from asvc.service.record import TraceEvent
 from gtn_adapter.clock import format_clock, parse_clock
 
 _LINE = "liberec-tanvald"
@@ -54,7 +54,7 @@ def demo(
     def say(text: str, style: str) -> None:
         terminal.print(text, style=style)
 
-    def narrate(line: Line) -> None:
+    def narrate(line: TraceEvent) -> None:
         # Whoever has the console open needs no commentary, and may want the address again.
         if line["t"] >= _START_S and not live.is_watched() and (text := tell(area, line)):
             say(f"{format_clock(line['t'])} {text}", "dim" if line["event"] == "allocated" else "")

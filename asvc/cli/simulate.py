@@ -23,7 +23,7 @@ from asvc.scenario.chance import random_scenario
 from asvc.scenario.delays import draw_delays
 from asvc.scenario.file import parse_scenario
 from asvc.service.day import Day
-from asvc.service.record import Line
+from asvc.service.record import TraceEvent
 from asvc.service.summary import ON_TIME_S, summarise
 from asvc.setting.settings import Policy
 from asvc.simulator.events import Drivers
@@ -104,7 +104,7 @@ def _journalled(
 
 
 @contextmanager
-def trace_writer(path: Path | None, inputs: list[Path]) -> Iterator[Callable[[Line], None] | None]:
+def trace_writer(path: Path | None, inputs: list[Path]) -> Iterator[Callable[[TraceEvent], None] | None]:
     if path is None:
         yield None
         return

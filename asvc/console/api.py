@@ -14,8 +14,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from asvc.console import bodies
 from asvc.console.access import Access, User
-from asvc.console.desk import Desk, Refusal, RefusedError, refused
 from asvc.console.feed import Feed, frame
+from asvc.console.gateway import OperatorGateway, Refusal, RefusedError, refused
 from asvc.console.playback import Playback
 from asvc.console.source import Source, Trainer
 from jop_adapter.codec import Decoder, MalformedError, encode
@@ -93,7 +93,9 @@ async def _read(request: Request, kind: type[T]) -> T:
     return value
 
 
-def make_app(source: Source, feed: Feed, desk: Desk, access: Access, show_status: Callable[[], None]) -> ASGIApp:
+def make_app(
+    source: Source, feed: Feed, gateway: OperatorGateway, access: Access, show_status: Callable[[], None]
+) -> ASGIApp:
     app = FastAPI(openapi_url=None)
 
     @app.exception_handler(RefusedError)
@@ -105,8 +107,8 @@ def make_app(source: Source, feed: Feed, desk: Desk, access: Access, show_status
         cause = f"{error.errors()[0]['loc'][-1]}: {error.errors()[0]['msg']}"
         return _json(Refusal(Words(f"Malformed request: {cause}", f"Chybný požadavek: {cause}")), 400)
 
-    _add_looking(app, source, feed, desk)
-    _add_acts(app, desk)
+    _add_looking(app, source, feed, gateway)
+    _add_acts(app, gateway)
     _add_training(app, source, show_status)
     files = {path.name: (path.read_bytes(), _MEDIA[path.suffix]) for path in _STATIC.iterdir() if path.suffix in _MEDIA}
 
@@ -120,7 +122,7 @@ def make_app(source: Source, feed: Feed, desk: Desk, access: Access, show_status
     return _Guard(app, access)
 
 
-def _add_looking(app: FastAPI, source: Source, feed: Feed, desk: Desk) -> None:
+def _add_looking(app: FastAPI, source: Source, feed: Feed, gateway: OperatorGateway) -> None:
     @app.get(f"{API}/me")
     async def me(request: Request) -> Response:
         return _json({"name": request.user.name, "role": request.user.role})
@@ -151,41 +153,41 @@ def _add_looking(app: FastAPI, source: Source, feed: Feed, desk: Desk) -> None:
         )
         if not any(element in kind for kind in kinds):
             raise refused(404, "The area has no such element", "Oblast takový prvek nemá")
-        shown = await desk.menu(element)
+        shown = await gateway.menu(element)
         faults = bodies.faults_of(area, element) if source.trainer else []
         return _json({"element": element, "state": shown.state, "commands": shown.commands, "faults": faults})
 
     @app.get(f"{API}/forecast")
     async def forecast() -> Response:
-        return _json(await desk.forecast())
+        return _json(await gateway.forecast())
 
 
-def _add_acts(app: FastAPI, desk: Desk) -> None:
+def _add_acts(app: FastAPI, gateway: OperatorGateway) -> None:
     @app.post(f"{API}/commands")
     async def command(request: Request) -> Response:
         body = await _read(request, bodies.Commanded)
         body.check()
-        await desk.command(request.user.name, body.command, body.cautions, body.sequence)
+        await gateway.command(request.user.name, body.command, body.cautions, body.sequence)
         return _json({})
 
     @app.post(f"{API}/answers")
     async def answer(request: Request) -> Response:
         body = await _read(request, bodies.Answered)
-        await desk.answer(request.user.name, Answer(body.prompt, body.accept, body.route), body.sequence)
+        await gateway.answer(request.user.name, Answer(body.prompt, body.accept, body.route), body.sequence)
         return _json({})
 
     @app.post(f"{API}/instructions")
     async def instruct(request: Request) -> Response:
         body = await _read(request, bodies.Instructed)
         body.check()
-        await desk.instruct(request.user.name, body.instruction)
+        await gateway.instruct(request.user.name, body.instruction)
         return _json({})
 
     @app.post(f"{API}/previews")
     async def preview(request: Request) -> Response:
         body = await _read(request, bodies.Instructed)
         body.check()
-        return _json(await desk.forecast(body.instruction))
+        return _json(await gateway.forecast(body.instruction))
 
 
 def _add_training(app: FastAPI, source: Source, show_status: Callable[[], None]) -> None:

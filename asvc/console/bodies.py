@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from asvc.area.model import MOVABLE, Area, SectionKind
-from asvc.console.desk import refused
+from asvc.console.gateway import refused
 from asvc.simulator.events import DelayTrain, Fault, FaultKind
 from jop_adapter.messages import Allocate, Caution, Command, Confirm, SetMark
 from jop_adapter.prompts import Answer, AskForecast, PassOnChange, Reply

@@ -13,8 +13,8 @@ import uvicorn
 
 from asvc.console.access import Access, is_loopback
 from asvc.console.api import make_app
-from asvc.console.desk import Desk, RefusedError
 from asvc.console.feed import Feed
+from asvc.console.gateway import OperatorGateway, RefusedError
 from asvc.console.source import Source
 from asvc.daemon.daemon import first_of
 from asvc.files import InputError
@@ -76,7 +76,7 @@ class _Server(uvicorn.Server):
 class Console:
     def __init__(self, source: Source, door: Door) -> None:
         self.source, self._door = source, door
-        self.feed, self._desk = Feed(source.board), Desk(source)
+        self.feed, self._gateway = Feed(source.board), OperatorGateway(source)
         self._beats = 0
 
     def _show_status(self) -> None:
@@ -103,7 +103,7 @@ class Console:
             if self.feed.readers and outdated and not status.span_s and time.monotonic() > asked_s + _FORECAST_EVERY_S:
                 asked_s, asked_news = time.monotonic(), board.news
                 with suppress(RefusedError):
-                    await self._desk.forecast()
+                    await self._gateway.forecast()
                     news, made_s = asked_news, status.time_s
             await asyncio.sleep(0.1)
 
@@ -112,7 +112,7 @@ class Console:
         access = self._door.access
         self._show_status()
         config = uvicorn.Config(
-            make_app(self.source, self.feed, self._desk, access, self._show_status),
+            make_app(self.source, self.feed, self._gateway, access, self._show_status),
             lifespan="off",
             ws="none",
             log_config=None,

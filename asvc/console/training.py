@@ -6,8 +6,8 @@ from asvc.daemon.centre_service import CentreService
 from asvc.daemon.client import Update
 from asvc.daemon.config import Config
 from asvc.daemon.daemon import Daemon
-from asvc.daemon.railway import Railway
 from asvc.daemon.setter_service import SetterService
+from asvc.daemon.wired_centre import WiredCentre
 from asvc.journal.entries import Remark
 from asvc.journal.words import spelt_out
 from asvc.service.live import Pace
@@ -26,14 +26,14 @@ class _PacedCentre(CentreService):
             self.wake()
 
     def wake(self) -> None:
-        self._line.port.wake()
+        self._channel.port.wake()
 
     def _show(self, batches: list[wire.Batch]) -> None:
         """The speed changes only here, where the railway has just been brought to the present."""
         super()._show(batches)
         if self._wanted:
             self._speed, self._wanted = self._wanted, None
-            self._line.send("centre/heartbeat", self._beat())
+            self._channel.send("centre/heartbeat", self._beat())
 
 
 class TrainingDaemon(Daemon, Trainer):
@@ -57,7 +57,7 @@ class TrainingDaemon(Daemon, Trainer):
         if self.railway and self._centre:
             if self._service:
                 self._service.note(Remark(self._service.now_s, f"{by} injected: {spelt_out(self.area, request)}"))
-            self.railway.inject(request)
+            self.railway.simulated.inject(self.railway.now_s, request)
             self._centre.wake()
 
     async def _take_charge(self, service: SetterService) -> None:
@@ -67,6 +67,6 @@ class TrainingDaemon(Daemon, Trainer):
         finally:
             self._service = None
 
-    def _make_centre(self, railway: Railway) -> CentreService:
+    def _make_centre(self, railway: WiredCentre) -> CentreService:
         self._centre = _PacedCentre(self._hub.port(), self._post.name, railway, self.config.speed, self.monitor)
         return self._centre

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from math import inf
 from secrets import token_hex
 
-from asvc.daemon.protocol import Line, Recall, SetterState, topic_of
+from asvc.daemon.protocol import Channel, Recall, SetterState, topic_of
 from gtn_adapter.model import Run
 from jop_adapter import wire
 from jop_adapter.bus import Port
@@ -61,7 +61,7 @@ class OperatorClient:
             raise ValueError(f"{name!r} cannot be an operator's name: use up to 64 letters, digits, . @ _ and -")
         self.name, self._with_plan = name, with_plan
         listens = ("centre/heartbeat", "centre/indications", "setter/heartbeat", "setter/notices")
-        self._line = Line(port, area, *listens, f"centre/state/{name}", f"setter/state/{name}")
+        self._channel = Channel(port, area, *listens, f"centre/state/{name}", f"setter/state/{name}")
         self.centre = Follower(time.monotonic)  # `.now_s`, `.current`, and `.beat` with the date and the speed
         self.setter: wire.SetterBeat | None = None
         self.area_text = ""
@@ -76,8 +76,8 @@ class OperatorClient:
     @property
     def trouble(self) -> str:
         """Why routes are not being set, in words for the operator; empty while they are."""
-        if self._line.port.trouble:
-            return self._line.port.trouble
+        if self._channel.port.trouble:
+            return self._channel.port.trouble
         if not self.centre.current:
             return "no data from the centre"
         if self.setter is None or time.monotonic() - self._setter_heard_s > wire.SILENT_AFTER_S:
@@ -114,9 +114,9 @@ class OperatorClient:
     async def run(self) -> None:
         """Until cancelled."""
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._line.port.run())
+            tasks.create_task(self._channel.port.run())
             while True:
-                for _, message in await self._line.receive(wire.HEARTBEAT_S / 2):
+                for _, message in await self._channel.receive(wire.HEARTBEAT_S / 2):
                     self._take(message)
                 self._keep_up()
 
@@ -173,13 +173,13 @@ class OperatorClient:
 
     def _keep_up(self) -> None:
         now_s = time.monotonic()
-        if self._line.port.trouble and self._line.port.shares_centres_fate:
+        if self._channel.port.trouble and self._channel.port.shares_centres_fate:
             self.centre = Follower(time.monotonic)
         if request := self.centre.request():
-            self._line.send(f"operator/{self.name}/resync", request)
+            self._channel.send(f"operator/{self.name}/resync", request)
         if self._told is None and self.setter and self.setter.fence and now_s - self._recalled_s > 1:
             self._token, self._recalled_s = self._token or token_hex(8), now_s
-            self._line.send(f"operator/{self.name}/recall", Recall(self._token, self._with_plan))
+            self._channel.send(f"operator/{self.name}/recall", Recall(self._token, self._with_plan))
         for key, sent in list(self._sent.items()):
             if now_s > sent.give_up_s or sent.session != self.centre.session:
                 self._settle(key, None)
@@ -192,7 +192,7 @@ class OperatorClient:
         self._sent_s = time.monotonic()
         waiting = [sent.message for sent in self._sent.values() if sent.session == self.centre.session]
         if orders := tuple(message for message in waiting if isinstance(message, wire.Order)):
-            self._line.send(f"operator/{self.name}/commands", wire.Orders(self.centre.session, orders))
+            self._channel.send(f"operator/{self.name}/commands", wire.Orders(self.centre.session, orders))
         for said in waiting:
             if isinstance(said, wire.Said):
-                self._line.send(f"operator/{self.name}/{topic_of(said.reply)}", said)
+                self._channel.send(f"operator/{self.name}/{topic_of(said.reply)}", said)

@@ -13,14 +13,14 @@ from asvc.area.load import parse_area
 from asvc.daemon.centre_service import CentreService
 from asvc.daemon.config import Config
 from asvc.daemon.jobs import Jobs
-from asvc.daemon.keeper import Keeper
+from asvc.daemon.journal_sync import JournalSync
 from asvc.daemon.monitoring import Monitor
 from asvc.daemon.planning import Timetables
-from asvc.daemon.protocol import Line
-from asvc.daemon.railway import Railway
+from asvc.daemon.protocol import Channel
 from asvc.daemon.setter_service import STOPPED, Post, SetterFaultError, SetterService
 from asvc.daemon.simulation import Simulation
 from asvc.daemon.snapshots import Snapshots, private_folder
+from asvc.daemon.wired_centre import WiredCentre
 from asvc.files import read_text
 from asvc.journal.store import JournalError, Store, is_url
 from asvc.setting.settings import Settings
@@ -65,14 +65,14 @@ class Daemon:
         self.area = parse_area(area_text, config.area)
         self._broker, self._hub = config.connection(), Hub()
         timetables = Timetables(self.area, Path(config.timetable))
-        line = Line(self.port(), config.area_name, *_LISTENS, *_FROM_OPERATORS, on_drop=self.monitor.dropped.inc)
+        channel = Channel(self.port(), config.area_name, *_LISTENS, *_FROM_OPERATORS, on_drop=self.monitor.dropped.inc)
         settings = Settings(config.policy)
-        self._post = Post(config.area_name, area_text, settings, timetables, config.days, line, self.monitor)
+        self._post = Post(config.area_name, area_text, settings, timetables, config.days, channel, self.monitor)
         self._simulation = None if self._broker else Simulation(config, self.area, area_text, timetables)
         self._journal = config.journal_place
         place = self._journal if is_url(self._journal) else str(Path(self._journal).resolve())
         self._snapshots = Snapshots(config.state_folder, place, config.area_name)
-        self.railway: Railway | None = None  # the embedded one
+        self.railway: WiredCentre | None = None  # the embedded one
         self._railway_ready = asyncio.Event()
         self._opened = self._forget = False
 
@@ -82,7 +82,7 @@ class Daemon:
 
     async def run(self) -> None:
         """Until cancelled, or until the last of `config.days` is over."""
-        port = self._post.line.port
+        port = self._post.channel.port
 
         async def serve() -> None:
             try:
@@ -100,7 +100,7 @@ class Daemon:
             finally:
                 await _stop(background)
 
-    def _make_centre(self, railway: Railway) -> CentreService:
+    def _make_centre(self, railway: WiredCentre) -> CentreService:
         return CentreService(self._hub.port(), self._post.name, railway, self.config.speed, self.monitor)
 
     async def _embed(self) -> None:
@@ -116,7 +116,7 @@ class Daemon:
                 log.warning("`asvc operator` cannot attach", socket=str(self.config.socket), cause=str(error))
             await asyncio.Future()
 
-        async def centre(railway: Railway) -> None:
+        async def centre(railway: WiredCentre) -> None:
             await self._make_centre(railway).run()
             await asyncio.Future()
 
@@ -147,9 +147,9 @@ class Daemon:
         until_s = time.monotonic() + _AGAIN_AFTER_S
         while time.monotonic() < until_s:
             self.monitor.setter_is("alarm", alarm, 0, 0)
-            self._post.line.send("setter/heartbeat", wire.SetterBeat("", 0, 0, False, alarm))
+            self._post.channel.send("setter/heartbeat", wire.SetterBeat("", 0, 0, False, alarm))
             await asyncio.sleep(wire.HEARTBEAT_S)
-            await self._post.line.port.receive(0)
+            await self._post.channel.port.receive(0)
 
     def _open(self) -> Store:
         store = Store(self._journal, write=True)
@@ -163,38 +163,38 @@ class Daemon:
     async def _spell(self, remark: str) -> None:
         simulation = self._simulation if self.railway is None else None
         store = await asyncio.to_thread(self._open)
-        keeper = Keeper(store, self._post.name, self._snapshots, simulation.rebuild if simulation else None)
+        sync = JournalSync(store, self._post.name, self._snapshots, simulation.rebuild if simulation else None)
         try:
             if not self._opened and not store.shifts(self._post.name):
                 self._post.timetables.timetable = self._post.timetables.read()  # with no plan to go on with, it must do
-            if await self._stand_by(keeper):
+            if await self._stand_by(sync):
                 remark = "A standby took over"
             self._opened = True
             if self._forget:
-                keeper.memory, keeper.lost, self._forget = None, "the setter failed", False
+                sync.memory, sync.lost, self._forget = None, "the setter failed", False
             if simulation:
-                resumed = keeper.railway if keeper.memory and keeper.memory.batch else None
+                resumed = sync.railway if sync.memory and sync.memory.batch else None
                 self.railway = simulation.go_on_with(resumed)
                 self._railway_ready.set()
-            keeper.railway = self.railway
-            await self._take_charge(SetterService(self._post, keeper, remark))
+            sync.railway = self.railway
+            await self._take_charge(SetterService(self._post, sync, remark))
         finally:
-            keeper.lock.release()
+            sync.lock.release()
 
-    async def _stand_by(self, keeper: Keeper) -> bool:
+    async def _stand_by(self, sync: JournalSync) -> bool:
         """Follows the journal until the lock is ours. True if another daemon had it."""
         waited = False
-        await keeper.follow()
-        while not keeper.lock.take():
+        await sync.follow()
+        while not sync.lock.take():
             if not waited:
                 log.info("standing by: another daemon has the area")
             waited = self._opened = True
-            self.monitor.setter_is("standby", "", keeper.memory.time_s if keeper.memory else 0, 0)
+            self.monitor.setter_is("standby", "", sync.memory.time_s if sync.memory else 0, 0)
             await asyncio.sleep(_STANDBY_LOOKS_S)
-            await self._post.line.port.receive(0)
-            await keeper.follow()
-            keeper.snapshot()
-        await keeper.follow()
+            await self._post.channel.port.receive(0)
+            await sync.follow()
+            sync.snapshot()
+        await sync.follow()
         return waited
 
     async def _take_charge(self, service: SetterService) -> None:
@@ -208,5 +208,5 @@ class Daemon:
                 log.error("the stop was not journalled", cause=str(error))
             raise
         service.leave()
-        await self._post.line.port.drain()
+        await self._post.channel.port.drain()
         await jobs.archive()

@@ -16,11 +16,11 @@ from asvc.daemon.config import Config
 from asvc.daemon.daemon import Daemon
 from asvc.daemon.monitoring import Monitor, start_logging
 from asvc.daemon.planning import Timetables
-from asvc.daemon.railway import Railway
 from asvc.daemon.setter_service import SupersededError
 from asvc.daemon.simulation import Simulation
+from asvc.daemon.wired_centre import WiredCentre
 from asvc.files import InputError, read_text
-from asvc.service.record import Line
+from asvc.service.record import TraceWriter
 from jop_adapter.mqtt import MqttPort
 
 CENTRE_BACKLOG = 20_000  # batches kept for a setter that has been away
@@ -42,8 +42,8 @@ def until_signalled(work: Callable[[], Coroutine[Any, Any, None]]) -> bool:
     return asyncio.run(main())
 
 
-def went_well(railway: Railway, ended: bool) -> bool:
-    return not railway.record.violations and (not ended or railway.centre.railway.empty)
+def went_well(railway: WiredCentre, ended: bool) -> bool:
+    return not railway.record.violations and (not ended or railway.simulated.centre.railway.empty)
 
 
 def run_daemon(
@@ -65,7 +65,7 @@ def run_daemon(
     return daemon.railway is None or went_well(daemon.railway, ended)
 
 
-def run_centre(config: Config, write: Callable[[Line], None] | None) -> tuple[dict[str, int], bool]:
+def run_centre(config: Config, write: TraceWriter | None) -> tuple[dict[str, int], bool]:
     """The summary, and False after a failure."""
     broker = config.connection()
     if broker is None:

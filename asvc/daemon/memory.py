@@ -61,9 +61,9 @@ class Memory:
 
     def taken_up(self) -> dict[str, tuple[str, ...]]:
         """The workings that have joined the working plan, which a reload must leave alone, with their journeys."""
-        coming, planned = self.setter._instructions.coming, self.setter._c.trains
+        coming = self.setter.coming_workings()
         known = {key: journeys for key, (_, journeys) in self._workings.items() if key not in coming}
-        return known | {key: tuple(j.id for j in train.course.working.journeys) for key, train in planned.items()}
+        return known | self.setter.planned_runs()
 
     def overdue(self, now_s: float) -> set[str]:
         """The commands that have waited so long for their acknowledgement that the setter might take them for lost."""

@@ -86,7 +86,7 @@ def _decoder(kind: type, from_operator: bool) -> Decoder[Any]:
     return Decoder(kind, finite=from_operator)
 
 
-class Line:
+class Channel:
     """A port that speaks in messages. What is retained, oversized or malformed is logged and dropped."""
 
     def __init__(self, port: Port, area: str, *listens: str, on_drop: Callable[[], None] = lambda: None) -> None:

@@ -10,11 +10,11 @@ from math import inf
 
 import structlog
 
-from asvc.daemon.keeper import Keeper
+from asvc.daemon.journal_sync import JournalSync
 from asvc.daemon.memory import Memory
 from asvc.daemon.monitoring import Monitor
 from asvc.daemon.planning import Timetables, digest, plan_from
-from asvc.daemon.protocol import Gtn, Line, Recall, SetterState
+from asvc.daemon.protocol import Channel, Gtn, Recall, SetterState
 from asvc.journal.entries import Entry, Plan, Remark, Setup
 from asvc.setting.settings import Settings
 from gtn_adapter.clock import DAY_S
@@ -58,22 +58,22 @@ class Post:
     settings: Settings
     timetables: Timetables
     days: int | None
-    line: Line
+    channel: Channel
     monitor: Monitor
     alarms: dict[str, str] = field(default_factory=dict)  # by subject
     poisoned: set[tuple[str, str]] = field(default_factory=set)  # replies that made the setter fail
 
 
 class SetterService:
-    def __init__(self, post: Post, keeper: Keeper, remark: str) -> None:
+    def __init__(self, post: Post, sync: JournalSync, remark: str) -> None:
         """`remark` says, for the operator log, why this spell begins."""
-        self._post, self._keeper, self._line, self._remark = post, keeper, post.line, remark
-        memory = keeper.memory
+        self._post, self._sync, self._channel, self._remark = post, sync, post.channel, remark
+        memory = sync.memory
         if memory and tomllib.loads(memory.setup.area_text) != tomllib.loads(post.area_text):
-            keeper.memory, keeper.lost = None, "the area has changed"
+            sync.memory, sync.lost = None, "the area has changed"
         elif memory and not memory.days:
-            keeper.memory = None  # it was stopped before its first plan
-        memory = keeper.memory
+            sync.memory = None  # it was stopped before its first plan
+        memory = sync.memory
         self.centre = Follower(time.monotonic, *((memory.setup.session, memory.batch) if memory else ("", 0)))
         self._fence = self._told = 0
         self._greeted = False
@@ -87,31 +87,31 @@ class SetterService:
     @property
     def memory(self) -> Memory | None:
         """While routes are being set."""
-        return self._keeper.memory if self.centre.current else None
+        return self._sync.memory if self.centre.current else None
 
     @property
     def now_s(self) -> float:
-        return max(self.centre.now_s, self._keeper.memory.time_s if self._keeper.memory else -inf)
+        return max(self.centre.now_s, self._sync.memory.time_s if self._sync.memory else -inf)
 
     async def run(self) -> None:
         """Until the centre says that the last day is over."""
         while not (self.memory and self.centre.beat and self.centre.beat.finished and not self._inputs):
-            for name, message in await self._line.receive(self._wait_s()):
+            for name, message in await self._channel.receive(self._wait_s()):
                 self._take(name, message)
-            if not self._fence and not self._greeted and not self._line.port.trouble:
+            if not self._fence and not self._greeted and not self._channel.port.trouble:
                 self._greeted, self._beat_s = True, -inf  # the centre answers at once
             if self._fence and (request := self.centre.request()):
-                self._line.send("setter/resync", request)
+                self._channel.send("setter/resync", request)
             if memory := self.memory:
                 self._work(memory)
             if time.monotonic() - self._beat_s >= wire.HEARTBEAT_S:
                 self._tick()
 
     def leave(self) -> None:
-        if self._keeper.memory:
-            self.note(Remark(self._keeper.memory.time_s, "ASVC was stopped"))
-            self._keeper.snapshot(now=True)
-        self._line.send("setter/heartbeat", replace(self._beat(), setting=False, leaving=True))
+        if self._sync.memory:
+            self.note(Remark(self._sync.memory.time_s, "ASVC was stopped"))
+            self._sync.snapshot(now=True)
+        self._channel.send("setter/heartbeat", replace(self._beat(), setting=False, leaving=True))
 
     def _wait_s(self) -> float:
         wait_s = self._beat_s + wire.HEARTBEAT_S - time.monotonic()
@@ -122,28 +122,28 @@ class SetterService:
         return wait_s
 
     def _beat(self) -> wire.SetterBeat:
-        memory, alarm = self._keeper.memory, "; ".join(self._post.alarms.values())
+        memory, alarm = self._sync.memory, "; ".join(self._post.alarms.values())
         shift, plans = (memory.shift.key, memory.plans) if memory else ("", 0)
         return wire.SetterBeat(shift, self._fence, self._told, self.memory is not None, alarm, plans)
 
     def _tick(self) -> None:
         self._beat_s = time.monotonic()
-        self._keeper.flush()
-        self._keeper.lock.renew()
+        self._sync.flush()
+        self._sync.lock.renew()
         if not (self.memory and self._awaits_verdict(self.memory)):
             self._answered_s = self._beat_s
             self._post.alarms.pop("commands", None)
         elif self._beat_s - self._answered_s > wire.SILENT_AFTER_S:
             self.raise_alarm("commands", "the centre acknowledges no command; see the broker's access list")
         beat = self._beat()
-        self._line.send("setter/heartbeat", beat)
-        trouble = "" if beat.setting else beat.alarm or self._line.port.trouble or "no data from the centre"
+        self._channel.send("setter/heartbeat", beat)
+        trouble = "" if beat.setting else beat.alarm or self._channel.port.trouble or "no data from the centre"
         state = "setting" if beat.setting else "waiting"
         if state != self._state:
             self._state = state
             log.info("setting routes" if beat.setting else "waiting for the centre", fence=self._fence)
         self._post.monitor.setter_is(state, trouble or beat.alarm, self.centre.now_s, self._fence)
-        self._keeper.snapshot()
+        self._sync.snapshot()
 
     def _take(self, name: str, message: object) -> None:
         match message:
@@ -158,25 +158,25 @@ class SetterService:
                     self._begin_shift(message)
                 elif self._remark:
                     self.note(Remark(self.now_s, self._remark))
-                self._keeper.flush()
+                self._sync.flush()
                 self._post.alarms.pop(STOPPED, None)
                 self._inputs += batches
                 self._remark, self._beat_s = "", -inf
             case wire.Said() if self.memory:
                 self._hear(self.memory, name, message)
-            case Recall() if memory := self._keeper.memory:
+            case Recall() if memory := self._sync.memory:
                 state = SetterState(message.token, self._beat(), memory.open_notices())
                 if message.with_plan:
                     runs = tuple(run for day in memory.runs.values() for run in day.values())
                     state = replace(state, area_text=memory.setup.area_text, runs=runs)
-                self._line.send(f"setter/state/{name}", state)
+                self._channel.send(f"setter/state/{name}", state)
 
     def _mind_fence(self, highest: int) -> None:
         if not self._fence:
-            self._fence = self._keeper.store.raise_fence(self._post.name, above=highest)
-            self._line.send("setter/heartbeat", self._beat())
+            self._fence = self._sync.store.raise_fence(self._post.name, above=highest)
+            self._channel.send("setter/heartbeat", self._beat())
         elif highest > self._fence:
-            self._keeper.lock.renew()  # if a standby has the lock, this fails, and we become the standby
+            self._sync.lock.renew()  # if a standby has the lock, this fails, and we become the standby
             raise SupersededError
 
     def _hear(self, memory: Memory, name: str, said: wire.Said) -> None:
@@ -194,15 +194,15 @@ class SetterService:
 
     def _begin_shift(self, state: wire.CentreState) -> None:
         """With no memory of this railway, the setter takes on only the trains that have yet to come in."""
-        post, beat, before = self._post, state.beat, self._keeper.memory
-        why = self._keeper.lost
+        post, beat, before = self._post, state.beat, self._sync.memory
+        why = self._sync.lost
         if before:
             same = before.setup.session == beat.session
             why = "the centre no longer has what the setter missed" if same else "the centre has started afresh"
         setup = Setup(
             beat.time_s, beat.date, post.area_text, post.settings, beat.session, beat.simulated, state.scenario
         )
-        memory = self._keeper.begin(setup)
+        memory = self._sync.begin(setup)
         self._inputs, self._told = [Batch(beat.number, beat.time_s, state.present or ())], self._told + 1
         if why:
             log.warning("new shift; trains already in the area are the operator's", cause=why)
@@ -227,15 +227,15 @@ class SetterService:
 
     def adopt(self, *plans: Plan) -> None:
         """All are journalled, or none."""
-        assert self._keeper.memory is not None
-        first, days = self._keeper.memory.setup.date, self._post.days
+        assert self._sync.memory is not None
+        first, days = self._sync.memory.setup.date, self._post.days
         for plan in plans:
             self.note(replace(plan, last=days is not None and (plan.day - first).days + 1 >= days))
             log.info("plan adopted", day=str(plan.day), runs=len(plan.runs))
-        self._keeper.flush()
+        self._sync.flush()
         _settle_heap()
         self._gtn_s = -inf
-        self._line.port.wake()
+        self._channel.port.wake()
 
     def raise_alarm(self, subject: str, text: str) -> None:
         if self._post.alarms.get(subject) != text:
@@ -244,11 +244,11 @@ class SetterService:
             self.note(Remark(self.now_s, f"Alarm: {text}"))
 
     def note(self, entry: Entry) -> None:
-        if self._keeper.memory:
+        if self._sync.memory:
             started_s = time.thread_time()
-            self._keeper.memory.note(entry)
-            self._keeper.add(entry)
-            self._keeper.spent(time.thread_time() - started_s, 1)
+            self._sync.memory.note(entry)
+            self._sync.add(entry)
+            self._sync.spent(time.thread_time() - started_s, 1)
 
     def _awaits_verdict(self, memory: Memory) -> bool:
         """Nothing more is decided until the centre has said what became of overdue commands, so none is sent twice."""
@@ -268,16 +268,16 @@ class SetterService:
         # Whatever is in `memory.gtn` and `memory.orders` is by now in the journal.
         if memory.gtn and started_s - self._gtn_s > 4 * wire.RESEND_AFTER_S:
             self._gtn_s = started_s
-            self._line.send("setter/gtn", Gtn(self.centre.session, self._fence, tuple(memory.gtn.values())))
+            self._channel.send("setter/gtn", Gtn(self.centre.session, self._fence, tuple(memory.gtn.values())))
         if memory.orders and started_s - self._orders_s > wire.RESEND_AFTER_S:
             self._orders_s = started_s
             orders = wire.Orders(self.centre.session, tuple(memory.orders.values()), self._fence)
-            self._line.send("setter/commands", orders)
+            self._channel.send("setter/commands", orders)
         acks = (*self._acks, *(Ack(signed.id, Outcome.TAKEN, Role.OPERATOR, signed.by) for signed in replies))
         if notices or acks:
             self._told, self._acks = self._told + 1, []
             told = wire.Told(memory.shift.key, self._fence, self._told, now_s, notices, acks, replies)
-            self._line.send("setter/notices", told)
+            self._channel.send("setter/notices", told)
         if stepped:
             self._post.monitor.step.observe(time.monotonic() - started_s)
 
@@ -289,8 +289,8 @@ class SetterService:
             step = memory.step(now_s, inputs, COMMAND_LIFE_S * max(1, self.centre.beat.speed))
         except Exception as error:
             raise SetterFaultError(replies) from error
-        self._keeper.add(step.for_journal())
-        self._keeper.spent(time.thread_time() - started_s, 1)
+        self._sync.add(step.for_journal())
+        self._sync.spent(time.thread_time() - started_s, 1)
         if memory.orders.keys() - orders:
             self._orders_s = -inf
         if memory.gtn.keys() - gtn:
@@ -298,7 +298,7 @@ class SetterService:
         acts = any(ack.command for batch in inputs if isinstance(batch, Batch) for ack in batch.acks)
         # A step that says nothing can wait for the next write: after a crash, the centre sends its inputs again.
         if step.outputs or replies or acts or -inf in (self._orders_s, self._gtn_s):
-            self._keeper.flush()
+            self._sync.flush()
         monitor = self._post.monitor
         for output in step.outputs:
             if isinstance(output, Command):

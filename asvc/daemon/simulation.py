@@ -1,7 +1,6 @@
 """Sets up the simulated railway that a configuration describes."""
 
 import datetime
-from collections.abc import Callable
 from hashlib import sha256
 from pathlib import Path
 from secrets import token_hex
@@ -12,11 +11,12 @@ import structlog
 from asvc.area.model import Area
 from asvc.daemon.config import Config
 from asvc.daemon.planning import Timetables
-from asvc.daemon.railway import Disturbances, Railway
+from asvc.daemon.roster import Disturbances
+from asvc.daemon.wired_centre import WiredCentre
 from asvc.files import InputError, read_text
 from asvc.journal.entries import Setup
 from asvc.scenario.file import Scenario, parse_scenario
-from asvc.service.record import Line
+from asvc.service.record import TraceWriter
 from asvc.setting.settings import Settings
 from asvc.traffic.day import Traffic, lay_out
 from gtn_adapter.clock import TimeAxis, format_clock
@@ -48,7 +48,7 @@ class Simulation:
         now = datetime.datetime.now(ZoneInfo(self._area.time_zone))
         return now.date(), now.hour * 3600 + now.minute * 60 + now.second
 
-    def new(self, backlog: int, write: Callable[[Line], None] | None = None) -> Railway:
+    def new(self, backlog: int, write: TraceWriter | None = None) -> WiredCentre:
         """With no date, today from now; with one, from an hour before its first train."""
         config, (today, start_s) = self._config, self._real_time()
         date = config.date or today
@@ -63,9 +63,9 @@ class Simulation:
             start_s = int((traffic.courses[0].entered[0].planned_s - Settings().horizon_s) // 60 * 60)
         log.info("a new railway", date=str(date), start=format_clock(start_s), speed=config.speed)
         session = f"{self._mark}-{token_hex(6)}"
-        return Railway(self._area, session, date, start_s, self._disturbances(date), backlog, write)
+        return WiredCentre(self._area, session, date, start_s, self._disturbances(date), backlog, write)
 
-    def rebuild(self, setup: Setup) -> Railway | None:
+    def rebuild(self, setup: Setup) -> WiredCentre | None:
         """The embedded railway of a journalled shift as it began, if it was made of the same things."""
         if not setup.session.startswith(self._mark):
             return None
@@ -73,9 +73,9 @@ class Simulation:
             disturbances = self._disturbances(setup.date)
         except (InputError, TimetableError):
             return None
-        return Railway(self._area, setup.session, setup.date, setup.time_s, disturbances, _EMBEDDED_BACKLOG)
+        return WiredCentre(self._area, setup.session, setup.date, setup.time_s, disturbances, _EMBEDDED_BACKLOG)
 
-    def go_on_with(self, railway: Railway | None) -> Railway:
+    def go_on_with(self, railway: WiredCentre | None) -> WiredCentre:
         if railway and self._config.date is None and self._config.start is None:
             today, now_s = self._real_time()
             behind_s = TimeAxis(railway.date, self._area.time_zone).start_of(today) + now_s - railway.now_s

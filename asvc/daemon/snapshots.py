@@ -19,7 +19,7 @@ import asvc
 import gtn_adapter
 import jop_adapter
 from asvc.daemon.memory import Memory
-from asvc.daemon.railway import Railway
+from asvc.daemon.wired_centre import WiredCentre
 from asvc.journal.store import Shift
 
 _NOT_WRITTEN = "no snapshot was written, so a restart will take longer"
@@ -54,7 +54,7 @@ class Snapshots:
     def _heading(self, shift: Shift) -> bytes:
         return f"{self._code} {shift.key!a}\n".encode()
 
-    def save(self, memory: Memory, railway: Railway | None, *, wait: bool) -> None:
+    def save(self, memory: Memory, railway: WiredCentre | None, *, wait: bool) -> None:
         """A forked copy of the process writes it, as that takes longer than a route may be kept waiting."""
         if not self._reaped(wait):
             return
@@ -88,14 +88,14 @@ class Snapshots:
             self._writer = 0 if ended else self._writer
         return not self._writer
 
-    def load(self, shift: Shift) -> tuple[Memory, Railway | None] | None:
+    def load(self, shift: Shift) -> tuple[Memory, WiredCentre | None] | None:
         try:
             private_folder(self._path.parent)
             with self._path.open("rb") as file:
                 if file.readline() != self._heading(shift):
                     return None
                 check, body = file.read(32), file.read()
-            loaded: tuple[Memory, Railway | None] | None = None
+            loaded: tuple[Memory, WiredCentre | None] | None = None
             if hashlib.sha256(body).digest() == check:
                 loaded = pickle.loads(body)
         except FileNotFoundError:

@@ -1,1 +1,1 @@
-"""The wiring: the centre, the setter and an operator joined by a link, run flat out or on a clock."""
+"""One day wired together: the simulated centre, a clock in railway time, the day's record and its summary."""

@@ -1,33 +1,34 @@
-"""One day: the centre, the setter and an operator, joined by the in-process link and stepped in railway time."""
+"""One day: the simulated centre, the setter and an operator, joined in one process and stepped in railway time."""
 
-from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from math import inf
+from typing import Protocol
 
 from asvc.area.model import Area
-from asvc.centre.kinds import centre_for
 from asvc.operators.scripted import Manner, Operator, ScriptedOperator
-from asvc.scenario.acts import Act, Locally, Outage
+from asvc.scenario.acts import Act
 from asvc.scenario.file import Scenario
-from asvc.service.record import Line, Record
+from asvc.service.record import TraceWriter
+from asvc.service.simulated_centre import SETTLES_WITHIN_S, STALLED_AFTER_S, SimulatedCentre
 from asvc.setting.setter import Setter
 from asvc.setting.settings import Policy, Settings
-from asvc.simulator.events import DelayTrain, Drivers, Request
+from asvc.simulator.events import Drivers
 from asvc.traffic.day import Traffic
-from jop_adapter.link import LocalLink
-from jop_adapter.messages import DOCUMENTED_SEQUENCE, Confirm, Indication, LiftMark, LinkShown, Role, SetMark
-from jop_adapter.prompts import AddTrain, Notice, Reply
+from jop_adapter.messages import Command, Indication, Role
+from jop_adapter.prompts import Notice, Reply
 
-STALLED_AFTER_S = 3 * 3600  # with nothing more to come, a day in which no train calls anywhere for this long is over
 _MAX_EXCHANGES = 1000  # at one instant
 
 
-def record_for(area: Area, trains: dict[str, str], write: Callable[[Line], None] | None) -> Record:
-    if area.radioblock is None:
-        return Record(area, trains, write)
-    from asvc.service.radio_record import RadioRecord
+class Observer(Protocol):
+    """Is told all that passes between the parts of a day, as a journal must be. It changes nothing."""
 
-    return RadioRecord(area, trains, write)
+    def centre_is_given(self, commands: Sequence[tuple[Role, Command]]) -> None: ...
+
+    def setter_is_given(self, now_s: float, inputs: Sequence[Indication | Reply], due_s: float) -> None:
+        """`due_s` is when the setter had asked to be called."""
+
+    def setter_has_said(self, outputs: Sequence[Command | Notice]) -> None: ...
 
 
 class Day:
@@ -39,119 +40,128 @@ class Day:
         operator: Manner | Operator = Manner.ACCEPT,
         scenario: Scenario | None = None,
         delays_s: Mapping[str, float] | None = None,
-        write: Callable[[Line], None] | None = None,
+        write: TraceWriter | None = None,
         policy: Policy = Policy.OPTIMISE,
         drivers: Drivers = Drivers.CAREFUL,
     ) -> None:
-        scenario, settings = scenario or Scenario(), Settings(policy)
-        self.area, self.traffic = area, traffic
-        self.delays_s = {
-            run.id: (delays_s or {}).get(run.id, 0) + scenario.delays_s.get(run.id, 0) for run in traffic.journeys
-        }
-        self._acts = deque(scenario.acts)
-        first_s = [timed.entered[0].planned_s - settings.horizon_s for timed in traffic.courses[:1]]
-        self.now_s = min([*first_s, *(at_s for at_s, _ in scenario.acts if at_s > -inf)], default=0) // 60 * 60
-        ends_s = [run.visits[-1].arrival_s + self.delays_s[run.id] for run in traffic.journeys]
-        self._last_news_s = max([*ends_s, *(at_s for at_s, _ in scenario.acts)], default=0)
-        self.centre = centre_for(area, traffic.courses, self.delays_s, self.now_s, drivers)
+        """`delays_s` are entry delays by run, on top of the scenario's. `write` is given each event of the trace."""
+        scenario = scenario or Scenario()
+        settings = Settings(policy)
+        entry_delays_s = _entry_delays_s(traffic, scenario, delays_s or {})
+        self.area = area
+        self.traffic = traffic
+        self.now_s = _start_s(traffic, scenario, settings)
+        self.simulated = SimulatedCentre(area, self.now_s, scenario.acts, write, traffic.courses, entry_delays_s)
+        self.centre = self.simulated.centre
+        self.centre.railway.trackside.drivers = drivers
+        self.record = self.simulated.record
+        self.record.expect(traffic.journeys)
+        self.delays_s = self.simulated.delays_s
         self.setter = Setter(area, traffic.courses, settings)
-        self.operator = operator if isinstance(operator, Operator) else self._scripted(operator)
-        self.record = record_for(area, {run.id: run.train for run in traffic.journeys}, write)
-        self._link = LocalLink()
-        self._held: list[Indication] | None = None
+        self.operator = self._seated(operator)
+        self.observer: Observer | None = None
+        self._planned_end_s = _planned_end_s(traffic, scenario, entry_delays_s)
 
-    def _scripted(self, manner: Manner) -> Operator:
-        return (
-            Operator()
-            if manner is Manner.ABSENT
-            else ScriptedOperator(manner is Manner.ACCEPT, self.is_really_free, self.centre.railway.sightings)
-        )
+    def _seated(self, operator: Manner | Operator) -> Operator:
+        if isinstance(operator, Operator):
+            return operator
+        if operator is Manner.ABSENT:
+            return Operator()
+        return ScriptedOperator(operator is Manner.ACCEPT, self.simulated.is_really_free, self.simulated.sightings)
 
     def is_really_free(self, section: str) -> bool:
-        return not self.centre.railway.trackside.vehicles[section]
+        """What somebody who is sent to look at the section would report, whatever its detector shows."""
+        return self.simulated.is_really_free(section)
 
     def inject(self, act: Act) -> None:
-        """Have it happen at the next step, as if the scenario had it."""
-        self._acts.appendleft((self.now_s, act))
+        """Have an act happen at the next step, as if the scenario had it."""
+        self.simulated.inject(self.now_s, act)
 
     def next_deadline_s(self) -> float:
-        """Infinite once the day is over."""
-        if self.centre.wrecked:
+        """When something is next due. It is infinite once the day is over: finished, wrecked or stalled."""
+        simulated = self.simulated
+        if self.centre.wrecked or simulated.is_deserted:
             return inf
-        if self.centre.railway.empty and not any(isinstance(act, AddTrain) for _, act in self._acts):
+        deadline_s = min(self.centre.next_deadline_s(), self.setter.next_deadline_s(), self.operator.next_deadline_s())
+        if simulated.acts:
+            deadline_s = min(deadline_s, max(self.now_s, simulated.next_act_s))
+        if deadline_s >= max(self._planned_end_s, self.record.last_news_s) + STALLED_AFTER_S:
             return inf
-        deadline_s = min(
-            self.centre.next_deadline_s(),
-            self.setter.next_deadline_s(),
-            self.operator.next_deadline_s(),
-            max(self.now_s, self._acts[0][0]) if self._acts else inf,
-        )
-        stalled = self._last_news_s + STALLED_AFTER_S <= deadline_s >= self.record.last_news_s + STALLED_AFTER_S
-        return inf if stalled else deadline_s
+        return deadline_s
 
     def run_until(self, until_s: float = inf) -> None:
-        repeats = 0
+        """Step through all that is due by `until_s`; by default, to the end of the day."""
+        steps_at_this_instant = 0
         while (deadline_s := self.next_deadline_s()) <= until_s and deadline_s < inf:
-            repeats = repeats + 1 if deadline_s <= self.now_s else 0
-            if repeats > _MAX_EXCHANGES:
+            if deadline_s > self.now_s:
+                steps_at_this_instant = 0
+            else:
+                steps_at_this_instant += 1
+            if steps_at_this_instant > _MAX_EXCHANGES:
                 raise RuntimeError(f"time stands still at {self.now_s} s")
             self.step(deadline_s)
 
     def step(self, now_s: float) -> None:
         """Do all that is due by `now_s`, and pass messages round until nobody has more to say."""
-        self.now_s = now_s = self.now_s if self.now_s > now_s else now_s
-        link, record = self._link, self.record
-        faults = self._play_scenario(now_s) if self._acts else []
+        if now_s < self.now_s:
+            now_s = self.now_s
+        self.now_s = now_s
+        simulated = self.simulated
+        link = simulated.link
+        faults = simulated.play_scenario(now_s)
         if typed := self.operator.seat.take():
             link.from_operator(typed)
         for _ in range(_MAX_EXCHANGES):
             if link.to_centre or faults or self.centre.next_deadline_s() <= now_s:
-                commands = link.to_centre.take() if link.to_centre else []
-                indications, truths = self.centre.handle(now_s, commands, faults)
+                commands = link.to_centre.take()
+                if self.observer:
+                    self.observer.centre_is_given(commands)
+                simulated.exchange(now_s, commands, faults)
                 faults = []
-                if commands or indications or truths:
-                    record.exchange(now_s, commands, indications, truths)
-                    self._indicate(indications)
-            due = bool(link.to_setter) or self.setter.next_deadline_s() <= now_s
-            if due and (outputs := self.setter.handle(now_s, link.to_setter.take())):
-                for output in outputs:
-                    if isinstance(output, Notice):
-                        record.notice(now_s, output)
-                link.from_setter(outputs)
-            due = bool(link.to_operator) or self.operator.next_deadline_s() <= now_s
-            if due and (typed := self.operator.handle(now_s, link.to_operator.take())):
-                link.from_operator(typed)
+            if link.to_setter or self.setter.next_deadline_s() <= now_s:
+                outputs = self._call_setter(now_s, link.to_setter.take())
+                if outputs:
+                    self.record.setter_said(now_s, outputs)
+                    link.from_setter(outputs)
+            if link.to_operator or self.operator.next_deadline_s() <= now_s:
+                typed = self.operator.handle(now_s, link.to_operator.take())
+                if typed:
+                    link.from_operator(typed)
             if not (link.to_centre or link.to_setter):
                 return
         raise RuntimeError(f"the centre, the setter and the operator did not come to rest at {now_s} s")
 
-    def _indicate(self, indications: list[Indication]) -> None:
-        """During an outage the setter gets them late."""
-        if self._held is None:
-            self._link.from_centre(indications)
-        else:
-            self._held += indications
-            self._link.to_operator.put(indications)
+    def show_last_movement(self) -> None:
+        """The day ends as the last train leaves, a moment before JOP shows that. Let the setter see it, untraced."""
+        while self.centre.railway.empty:
+            due_s = self.centre.next_deadline_s()
+            if due_s > self.now_s + SETTLES_WITHIN_S:
+                return
+            indications, _ = self.centre.handle(due_s)
+            self._call_setter(due_s, indications)
 
-    def _play_scenario(self, now_s: float) -> list[Request]:
-        """What it does at JOP is done as by a second operator, so it happens with the first one absent."""
-        faults, link = [], self._link
-        while self._acts and self._acts[0][0] <= now_s:
-            act = self._acts.popleft()[1]
-            if isinstance(act, Outage):
-                link.to_setter.put([*(self._held or ()), LinkShown(act.present)])
-                self._held = [] if act.present else None
-            elif isinstance(act, Request):
-                faults.append(act)
-                if isinstance(act, DelayTrain):
-                    self.delays_s[act.run] = self.delays_s.get(act.run, 0) + act.by_s
-            elif isinstance(act, Reply):
-                link.from_operator([act])
-            else:
-                sender, command = (Role.LOCAL, act.command) if isinstance(act, Locally) else (Role.OPERATOR, act)
-                if isinstance(command, SetMark | LiftMark):
-                    sender = self.centre.workstation_for(command.section)
-                cautions = self.centre.cautions_on(now_s, sender, command)
-                link.to_centre.put([(sender, Confirm(command, cautions, DOCUMENTED_SEQUENCE))] if cautions else [])
-                link.to_centre.put([(sender, command)])
-        return faults
+    def _call_setter(self, now_s: float, inputs: Sequence[Indication | Reply]) -> list[Command | Notice]:
+        if self.observer is None:
+            return self.setter.handle(now_s, inputs)
+        self.observer.setter_is_given(now_s, inputs, self.setter.next_deadline_s())
+        outputs = self.setter.handle(now_s, inputs)
+        self.observer.setter_has_said(outputs)
+        return outputs
+
+
+def _entry_delays_s(traffic: Traffic, scenario: Scenario, given_s: Mapping[str, float]) -> dict[str, float]:
+    return {run.id: given_s.get(run.id, 0) + scenario.delays_s.get(run.id, 0) for run in traffic.journeys}
+
+
+def _start_s(traffic: Traffic, scenario: Scenario, settings: Settings) -> float:
+    """The whole minute in which the setter first sees a train coming, or the scenario first acts."""
+    moments_s = [timed.entered[0].planned_s - settings.horizon_s for timed in traffic.courses[:1]]
+    moments_s += [at_s for at_s, _ in scenario.acts if at_s > -inf]
+    return min(moments_s, default=0) // 60 * 60
+
+
+def _planned_end_s(traffic: Traffic, scenario: Scenario, delays_s: Mapping[str, float]) -> float:
+    """When the last train should have arrived, and the scenario have played its last act."""
+    moments_s = [run.visits[-1].arrival_s + delays_s[run.id] for run in traffic.journeys]
+    moments_s += [at_s for at_s, _ in scenario.acts]
+    return max(moments_s, default=0)

@@ -1,12 +1,12 @@
 """The record of a Radioblok day: a reservation counts at each station that it touches, and authorities are traced."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 
 from asvc.area.model import Area
 from asvc.area.radioblock import legs_for
 from asvc.journal.roads import RoadLedger
-from asvc.service.record import Line, Record
+from asvc.service.record import Record, TraceEvent, TraceWriter
 from asvc.simulator.events import Truth
 from asvc.simulator.radio_events import Mishap
 from jop_adapter.messages import Command, Indication, Role, SetRoute
@@ -15,12 +15,12 @@ from jop_adapter.radioblock import AuthorityShown, CallToStop, RadioCentreShown,
 
 
 class RadioRecord(Record):
-    def __init__(self, area: Area, trains: dict[str, str], write: Callable[[Line], None] | None) -> None:
+    def __init__(self, area: Area, trains: dict[str, str], write: TraceWriter | None) -> None:
         super().__init__(area, trains, write)
         self.roads = RoadLedger(replace(area, crossings={}))  # they are not simulated, so they have no figures
         self.mishaps: dict[tuple[str, str], Mishap] = {}
 
-    def hazards(self) -> list[Line]:
+    def hazards(self) -> list[TraceEvent]:
         return [asdict(mishap) for mishap in self.mishaps.values()]
 
     def _touched(self, command: SetRoute) -> list[tuple[str, str]]:
@@ -29,12 +29,10 @@ class RadioRecord(Record):
 
     def _command(self, now_s: float, sender: Role, command: Command) -> None:
         if isinstance(command, SetRoute):
-            kind = {"calling_on": True} if command.calling_on else {}
             for station, route in self._touched(command):
-                self.routes += 1
-                self._line(now_s, "requested", train=command.train, station=station, route=route, by=sender, **kind)
+                self._requested(now_s, sender, command, station, route)
         elif isinstance(command, CallToStop):
-            self._line(now_s, "called_to_stop", section=command.section)
+            self._trace(now_s, "called_to_stop", section=command.section)
         else:
             super()._command(now_s, sender, command)
 
@@ -42,9 +40,10 @@ class RadioRecord(Record):
         if not (isinstance(notice, Decided) and notice.command):
             super().notice(now_s, notice)
             return
-        for index, (station, route) in enumerate(self._touched(notice.command)):
-            variants = () if index else notice.variants
+        variants = notice.variants
+        for station, route in self._touched(notice.command):
             super().notice(now_s, replace(notice, station=station, command=SetRoute(route), variants=variants))
+            variants = ()  # they are traced at the first station only
 
     def _indications(self, now_s: float, indications: Iterable[Indication]) -> None:
         for shown in indications:
@@ -52,19 +51,20 @@ class RadioRecord(Record):
                 keys = {
                     key: getattr(shown, key) for key in ("authority", "kind", "state", "origin", "target", "by_voice")
                 }
-                self._line(now_s, "authority", number=shown.train, **keys)
+                self._trace(now_s, "authority", number=shown.train, **keys)
             elif isinstance(shown, VehicleShown):
                 keys = {key: getattr(shown, key) for key in ("place", "code", "login", "by_voice")}
-                self._line(now_s, "vehicle", number=shown.train, **keys)
+                self._trace(now_s, "vehicle", number=shown.train, **keys)
             elif isinstance(shown, RadioCentreShown):
-                self._line(now_s, "centre", state=shown.state)
+                self._trace(now_s, "centre", state=shown.state)
             else:
                 super()._indications(now_s, [shown])
 
     def _truth(self, now_s: float, truth: Truth) -> None:
         if isinstance(truth, Mishap):
-            before, self.mishaps[truth.error, truth.train] = self.mishaps.get((truth.error, truth.train)), truth
+            before = self.mishaps.get((truth.error, truth.train))
+            self.mishaps[truth.error, truth.train] = truth
             if before and before.outcome is not truth.outcome:
-                self._line(now_s, "hazard", error=truth.error, train=truth.train, outcome=truth.outcome, by=truth.by)
+                self._trace(now_s, "hazard", error=truth.error, train=truth.train, outcome=truth.outcome, by=truth.by)
         else:
             super()._truth(now_s, truth)

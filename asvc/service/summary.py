@@ -1,30 +1,33 @@
 """How the day went."""
 
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 from asvc.service.day import Day
 from asvc.setting.explain import Standing
 from jop_adapter.prompts import Level
 
-if TYPE_CHECKING:
-    from asvc.service.radio_record import RadioRecord
-
 ON_TIME_S = 60
 
 
 def summarise(day: Day) -> dict[str, Any]:
-    record, standing = day.record, day.setter.standing(everyone=True)
+    """The summary that `asvc simulate --json` prints."""
+    record = day.record
+    standing = day.setter.standing(everyone=True)
     unfinished = {run: train for run, train in record.trains.items() if run not in record.late_s}
-    places, waits = {train.run: train.place for train in standing}, {train.run: train.waits_for for train in standing}
+    places = {train.run: train.place for train in standing}
+    waits = {train.run: train.waits_for for train in standing}
     if day.centre.wrecked:
         waits = dict.fromkeys(unfinished, "the line to be cleared after the conflict")
+    deadlocks = 0
+    if unfinished and not day.centre.wrecked:
+        deadlocks = _deadlocks(standing)
     return {
         "trains": len(record.trains),
         "completed": len(record.late_s),
         "routes": record.routes,
         "levels": {level.name: record.levels[level] for level in Level},
         "safety_violations": len(record.violations),
-        "deadlocks": _deadlocks(standing) if unfinished and not day.centre.wrecked else 0,
+        "deadlocks": deadlocks,
         "entry_delay_s": round(sum(day.delays_s.values())),
         "exit_delay_s": round(sum(max(0, late_s) for late_s in record.late_s.values())),
         "on_time": sum(late_s <= ON_TIME_S for late_s in record.late_s.values()),
@@ -35,7 +38,7 @@ def summarise(day: Day) -> dict[str, Any]:
         ],
         "crossings": record.roads.figures(day.now_s),
         "obstacles": record.obstacles,
-        "hazards": _hazards(day),
+        "hazards": record.hazards(),
         "prompts": len(record.prompts),
         "locked_in": [train.train for train in standing if train.locked_in],
         "unfinished": [
@@ -47,11 +50,6 @@ def summarise(day: Day) -> dict[str, Any]:
             for run, train in unfinished.items()
         ],
     }
-
-
-def _hazards(day: Day) -> list[dict[str, Any]]:
-    """What came of each human error. Only a Radioblok line has them."""
-    return cast("RadioRecord", day.record).hazards() if day.area.radioblock else []
 
 
 def _deadlocks(standing: list[Standing]) -> int:
@@ -66,4 +64,8 @@ def _deadlocks(standing: list[Standing]) -> int:
             run = behind[run]
         if run in chain:
             circles.add(frozenset(chain[chain.index(run) :]))
-    return len(circles) or int(not any(train.with_operator for train in standing))
+    if circles:
+        return len(circles)
+    if any(train.with_operator for train in standing):
+        return 0
+    return 1

@@ -83,6 +83,14 @@ class Setter:
         """Who waits for what; with `everyone`, those too that the setter is not holding."""
         return [explain.standing(self._c, train) for train in self._c.trains.values() if train.wait or everyone]
 
+    def coming_workings(self) -> set[str]:
+        """The workings that it has been given, and that have yet to join the working plan."""
+        return set(self._instructions.coming)
+
+    def planned_runs(self) -> dict[str, tuple[str, ...]]:
+        """The runs of each working that has joined the working plan."""
+        return {key: tuple(run.id for run in train.course.working.journeys) for key, train in self._c.trains.items()}
+
     def latitude(self) -> Latitude:
         """The working plan, and all that the optimiser could make of it now."""
         return self._reorderer.latitude()

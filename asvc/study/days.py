@@ -13,7 +13,7 @@ from asvc.area.model import Area
 from asvc.scenario.delays import draw_delays
 from asvc.scenario.file import Scenario
 from asvc.service.day import Day
-from asvc.service.record import Line
+from asvc.service.record import TraceEvent
 from asvc.service.summary import summarise
 from asvc.setting.settings import Policy
 from asvc.study.ledger import Ledger, Place
@@ -47,7 +47,7 @@ def run_day(case: Case, mean_delay_min: float, seed: int) -> Outcome:
     """The very day that `asvc simulate` runs with this seed."""
     rules: dict[str, str] = {}
 
-    def note_prompt(line: Line) -> None:
+    def note_prompt(line: TraceEvent) -> None:
         if line["event"] == "decided" and line["prompt"]:
             rules.setdefault(line["prompt"], line["rule"])
 

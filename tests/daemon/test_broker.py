@@ -20,7 +20,8 @@ from asvc.daemon.centre_service import CentreService
 from asvc.daemon.client import OperatorClient
 from asvc.daemon.config import Config
 from asvc.daemon.monitoring import Monitor
-from asvc.daemon.railway import Disturbances, Railway
+from asvc.daemon.roster import Disturbances
+from asvc.daemon.wired_centre import WiredCentre
 from asvc.journal.lock import AreaLock
 from asvc.journal.store import JournalError, Store
 from asvc.scenario.file import Scenario
@@ -61,7 +62,7 @@ class Bench:
     """A centre whose clock stands at 06:00, and a way to send it anything as anyone."""
 
     def __init__(self, broker, name):
-        self.railway = Railway(parse_area(AREA), "session", WEDNESDAY, 21600, Disturbances(Scenario()), 100)
+        self.railway = WiredCentre(parse_area(AREA), "session", WEDNESDAY, 21600, Disturbances(Scenario()), 100)
         self._broker, self._root, self.port = broker, root(name), port_of(broker, "centre")
         self.monitor = Monitor()
         self.service = CentreService(self.port, name, self.railway, 1, self.monitor)

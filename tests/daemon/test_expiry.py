@@ -5,7 +5,8 @@ from collections import Counter
 import pytest
 
 from asvc.daemon.memory import Memory
-from asvc.daemon.railway import Disturbances, Railway
+from asvc.daemon.roster import Disturbances
+from asvc.daemon.wired_centre import WiredCentre
 from asvc.journal.entries import Plan, Setup
 from asvc.journal.store import Shift
 from asvc.scenario.file import Scenario
@@ -19,7 +20,7 @@ from tests.support import WEDNESDAY, at, timetable_of
 @pytest.mark.parametrize("kind", [SetRoute, OfferTrain, EnterNumber])
 def test_a_command_held_up_past_its_time_never_acts_and_its_train_still_finishes(kind):
     memory = Memory(Shift(1, "key", "small"), Setup(at("5:00"), WEDNESDAY, AREA, Settings(), "s"))
-    railway = Railway(memory.area, "s", WEDNESDAY, at("5:00"), Disturbances(Scenario()), 10_000)
+    railway = WiredCentre(memory.area, "s", WEDNESDAY, at("5:00"), Disturbances(Scenario()), 10_000)
     memory.note(Plan(railway.now_s, WEDNESDAY, tuple(timetable_of(MEET).runs_on(WEDNESDAY)), keep=(), last=True))
     inputs = [
         Batch(railway.number, railway.now_s, railway.present()),

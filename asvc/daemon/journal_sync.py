@@ -7,8 +7,8 @@ from collections.abc import Callable
 import structlog
 
 from asvc.daemon.memory import Memory
-from asvc.daemon.railway import Railway
 from asvc.daemon.snapshots import Snapshots
+from asvc.daemon.wired_centre import WiredCentre
 from asvc.journal.entries import Entry, Setup, Step
 from asvc.journal.lock import AreaLock
 from asvc.journal.reader import setup_of
@@ -21,17 +21,17 @@ _READ_S = 0.0001  # to read an entry back
 log = structlog.get_logger()
 
 
-class Keeper:
+class JournalSync:
     """Lasts as long as one connection to the journal. After a JournalError, close it and open another."""
 
     def __init__(
-        self, store: Store, area: str, snapshots: Snapshots, rebuild: Callable[[Setup], Railway | None] | None
+        self, store: Store, area: str, snapshots: Snapshots, rebuild: Callable[[Setup], WiredCentre | None] | None
     ) -> None:
         """`rebuild` gives an embedded centre as it was at a shift's start, if that is to be brought back too."""
         self.store, self.lock = store, AreaLock(store, area)
         self._area, self._snapshots, self._rebuild = area, snapshots, rebuild
         self.memory: Memory | None = None
-        self.railway: Railway | None = None
+        self.railway: WiredCentre | None = None
         self.lost = ""  # why the last shift cannot be gone on with
         self._shift: Shift | None = None
         self._unwritten: list[Entry] = []

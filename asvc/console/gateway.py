@@ -34,7 +34,7 @@ def refused(status: int, en: str, cs: str) -> RefusedError:
     return RefusedError(status, Refusal(Words(en, cs)))
 
 
-class Desk:
+class OperatorGateway:
     def __init__(self, source: Source) -> None:
         self._source, self._board = source, source.board
         self._answering = asyncio.Lock()
