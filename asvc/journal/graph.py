@@ -1,86 +1,179 @@
-"""The graph as run, in SVG: time across, stations down, the timetable faintly behind."""
+"""Lays out the graph as run: time across, stations down, the timetable faintly behind.
+
+Positions are in pixels from the top left. `templates/graph.svg` draws them.
+"""
 
 from collections.abc import Iterator
-from html import escape
+from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 from asvc.area.model import Area, Line
 from asvc.journal.records import Records, TrainRecord
 
-_LEFT, _TOP, _HOUR, _HEIGHT, _LEAST_GAP = 190, 30, 240, 520, 26  # pixels
+_LEFT_PX = 190
+_TOP_PX = 30
+_HOUR_PX = 240
+_HEIGHT_PX = 520  # shared among the lines by their length
+_LEAST_GAP_PX = 26  # between two stations
+_GRID_MIN = 10
 _LATE_S = 300
-
 
 _Strip = dict[str, float]  # stations that follow each other, and how far down each is
 
 
-def _strips(area: Area) -> list[_Strip]:
-    """A branch has a strip of its own, with its junction repeated, so that its trains cross none on the main line."""
+class _Call(NamedTuple):
+    """An arrival or a departure, timed from the start of the report's day."""
+
+    time_s: float
+    station: str
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+
+
+@dataclass(frozen=True, slots=True)
+class TimeLine:
+    """An upright line of the grid."""
+
+    x: int
+    hour: int | None  # None between the whole hours
+
+
+@dataclass(frozen=True, slots=True)
+class Thread:
+    """A train's line on the graph, for as long as it stays within one strip."""
+
+    train: str
+    points: list[Point]
+    late_min: float | None = None  # at the train's last point, if that is enough to be marked
+
+    @property
+    def label_at(self) -> Point:
+        """The train's number stands halfway along its first stretch."""
+        first, second = self.points[:2]
+        return Point((first.x + second.x) / 2, (first.y + second.y) / 2)
+
+
+@dataclass(frozen=True, slots=True)
+class Graph:
+    left: int
+    right: int
+    top: int
+    bottom: float
+    time_lines: list[TimeLine]
+    stations: list[tuple[str, float]]  # the name, and how far down it is
+    planned: list[Thread]
+    actual: list[Thread]
+
+
+def lay_out_graph(records: Records) -> Graph:
+    """Place the grid, and every train both as planned and as it ran."""
+    area = records.day.area
+    strips = _strips(area)
+    stations = [(area.stations[station].name, y) for strip in strips for station, y in strip.items()]
+    planned_calls = [_planned_calls(train, records.day.start_s) for train in records.trains]
+    actual_calls = [_actual_calls(train, records.day.start_s) for train in records.trains]
+    hours = _hours_spanned(planned_calls + actual_calls)
+
+    planned = []
+    actual = []
+    for train, as_planned, as_run in zip(records.trains, planned_calls, actual_calls, strict=True):
+        for points in _stretches(as_planned, strips, hours.start):
+            planned.append(Thread(train.train, points))
+        for points in _stretches(as_run, strips, hours.start):
+            actual.append(Thread(train.train, points, _late_min(train)))
+
+    return Graph(
+        left=_LEFT_PX,
+        right=_LEFT_PX + len(hours) * _HOUR_PX,
+        top=_TOP_PX,
+        bottom=max((y for _, y in stations), default=_TOP_PX),
+        time_lines=_time_lines(hours),
+        stations=stations,
+        planned=planned,
+        actual=actual,
+    )
+
+
+def _chains(area: Area) -> list[list[Line]]:
+    """Join the lines end to start, never closing a ring."""
     chains: list[list[Line]] = []
     for line in area.lines.values():
-        chain = next((c for c in chains if c[-1].end == line.start and all(o.start != line.end for o in c)), None)
-        if chain:
-            chain.append(line)
+        for chain in chains:
+            closes_ring = any(earlier.start == line.end for earlier in chain)
+            if chain[-1].end == line.start and not closes_ring:
+                chain.append(line)
+                break
         else:
             chains.append([line])
-    scale = _HEIGHT / max(1, sum(line.length_m for line in area.lines.values()))
-    strips, y = [], float(_TOP)
-    for chain in chains:
-        strips.append({chain[0].start: y})
+    return chains
+
+
+def _strips(area: Area) -> list[_Strip]:
+    """A branch has a strip of its own, with its junction repeated, so that its trains cross none on the main line."""
+    px_per_m = _HEIGHT_PX / max(1, sum(line.length_m for line in area.lines.values()))
+    strips = []
+    y = float(_TOP_PX)
+    for chain in _chains(area):
+        strip = {chain[0].start: y}
         for line in chain:
-            strips[-1][line.end] = y = y + max(_LEAST_GAP, line.length_m * scale)
-        y += _LEAST_GAP
+            y += max(_LEAST_GAP_PX, line.length_m * px_per_m)
+            strip[line.end] = y
+        strips.append(strip)
+        y += _LEAST_GAP_PX
     return strips
 
 
-def _points(train: TrainRecord, planned: bool) -> list[tuple[float, str]]:
+def _planned_calls(train: TrainRecord, day_start_s: float) -> list[_Call]:
     return [
-        (time_s, at.station)
-        for at in train.passages
-        for time_s in ((at.planned_arrival_s, at.planned_departure_s) if planned else (at.arrival_s, at.departure_s))
+        _Call(time_s - day_start_s, passage.station)
+        for passage in train.passages
+        for time_s in (passage.planned_arrival_s, passage.planned_departure_s)
         if time_s is not None
     ]
 
 
-def _threads(train: TrainRecord, planned: bool, strips: list[_Strip]) -> Iterator[list[tuple[float, float]]]:
-    """Times and heights: one list for each stretch that the train runs within one strip."""
+def _actual_calls(train: TrainRecord, day_start_s: float) -> list[_Call]:
+    return [
+        _Call(time_s - day_start_s, passage.station)
+        for passage in train.passages
+        for time_s in (passage.arrival_s, passage.departure_s)
+        if time_s is not None
+    ]
+
+
+def _hours_spanned(calls_by_train: list[list[_Call]]) -> range:
+    hours = [int(call.time_s // 3600) for calls in calls_by_train for call in calls]
+    return range(min(hours, default=0), max(hours, default=0) + 1)
+
+
+def _time_lines(hours: range) -> list[TimeLine]:
+    lines = []
+    for minutes in range(0, len(hours) * 60 + 1, _GRID_MIN):
+        hour = None
+        if minutes % 60 == 0:
+            hour = (hours.start + minutes // 60) % 24
+        lines.append(TimeLine(_LEFT_PX + minutes * _HOUR_PX // 60, hour))
+    return lines
+
+
+def _stretches(calls: list[_Call], strips: list[_Strip], first_hour: int) -> Iterator[list[Point]]:
+    """Give the points of each stretch that a train runs from station to station within one strip."""
     for strip in strips:
-        for inside, group in groupby(_points(train, planned), lambda point: point[1] in strip):  # noqa: B023
-            points = [(time_s, strip[station]) for time_s, station in group] if inside else []
-            if len({y for _, y in points}) > 1:
-                yield points
+        for inside, group in groupby(calls, lambda call: call.station in strip):  # noqa: B023
+            stretch = list(group)
+            if inside and len({call.station for call in stretch}) > 1:
+                yield [_point(call, strip, first_hour) for call in stretch]
 
 
-def draw(records: Records) -> str:
-    area, start_s = records.day.area, records.day.start_s
-    strips = _strips(area)
-    rows = [row for strip in strips for row in strip.items()]
-    times_s = [t - start_s for train in records.trains for planned in (True, False) for t, _ in _points(train, planned)]
-    first, last = int(min(times_s, default=0) // 3600), int(max(times_s, default=0) // 3600) + 1
-    right, bottom = _LEFT + (last - first) * _HOUR, max((y for _, y in rows), default=_TOP)
+def _point(call: _Call, strip: _Strip, first_hour: int) -> Point:
+    x = _LEFT_PX + (call.time_s / 3600 - first_hour) * _HOUR_PX
+    return Point(round(x, 1), round(strip[call.station], 1))
 
-    def place(time_s: float, y: float) -> tuple[float, float]:
-        return round(_LEFT + ((time_s - start_s) / 3600 - first) * _HOUR, 1), round(y, 1)
 
-    parts = [f'<svg width="{right + 30}" height="{bottom + 20:.0f}" role="img" aria-label="The graph as run">']
-    for sixth in range(first * 6, last * 6 + 1):
-        x = _LEFT + (sixth - first * 6) * _HOUR // 6
-        parts.append(f'<path class="{"minor" if sixth % 6 else "grid"}" d="M{x} {_TOP}V{bottom:.1f}"/>')
-        if sixth % 6 == 0:
-            parts.append(f'<text x="{x}" y="{_TOP - 14}" text-anchor="middle">{sixth // 6 % 24}:00</text>')
-    for station, y in rows:
-        parts.append(f'<path class="grid" d="M{_LEFT} {y:.1f}H{right}"/>')
-        name = escape(area.stations[station].name)
-        parts.append(f'<text x="{_LEFT - 8}" y="{y + 4:.1f}" text-anchor="end">{name}</text>')
-    for planned in (True, False):
-        for train, thread in ((t, thread) for t in records.trains for thread in _threads(t, planned, strips)):
-            points = [place(*point) for point in thread]
-            delay_s, number = train.exit_delay_s or 0, escape(train.train)
-            style = "planned" if planned else "late" if delay_s > _LATE_S else "run"
-            path = " ".join(f"{x},{y}" for x, y in points)
-            parts.append(f'<polyline class="{style}" points="{path}"><title>{number}</title></polyline>')
-            if not planned:
-                x, y = ((a + b) / 2 for a, b in zip(*points[:2], strict=True))
-                label = number + (f" +{delay_s / 60:.0f}" if delay_s > _LATE_S else "")
-                parts.append(f'<text class="number" x="{x + 3:.1f}" y="{y:.1f}">{label}</text>')
-    return "\n".join([*parts, "</svg>"])
+def _late_min(train: TrainRecord) -> float | None:
+    delay_s = train.exit_delay_s or 0
+    return delay_s / 60 if delay_s > _LATE_S else None

@@ -1,20 +1,29 @@
-"""Three kinds of plot as inline SVG. A series has the class `s0`, `s1`…, which the page's style gives a colour."""
+"""Lays out the study's three kinds of plot, in pixels from the top left. `templates/plots.svg` draws them.
 
-from collections.abc import Iterable, Iterator, Sequence
+A series is one of the study's cases. It is known by its index, which the page's style gives a colour.
+"""
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from html import escape
 from math import ceil, floor, log10
 
 from asvc.study.intervals import Estimate
 
-_WIDTH, _RIGHT, _AXIS = 900, 880, 44
-_CHARACTER = 7  # wide, on average
-_LONGEST_LABEL = 48
+_RIGHT_PX = 880
+_LETTER_PX = 7  # wide, on average
+_LONGEST_LABEL = 48  # letters
+_MOST_STEPS = 8  # between the ticks of an axis, roughly
+_INTERVAL_ROW_PX = 44
+_BAR_PX = 7
+_LEAST_BAR_ROW_PX = 22
+_CURVES_LEFT_PX = 60
+_CURVES_TOP_PX = 10
+_CURVES_BOTTOM_PX = 260
 
 
 @dataclass(frozen=True, slots=True)
 class Bar:
-    """From `low` to `high`, on either side of zero."""
+    """A bar from `low` to `high`, on either side of zero. `tip` shows under the pointer."""
 
     series: int
     low: float
@@ -22,87 +31,155 @@ class Bar:
     tip: str
 
 
-class _Scale:
-    """Covers the values and zero with round numbers."""
+@dataclass(frozen=True, slots=True)
+class BarRow:
+    label: str
+    bars: Sequence[Bar]
+    style: str = ""  # the label's class
 
-    def __init__(self, values: Iterable[float], start: float, end: float) -> None:
-        spread = [0, *values]
-        rough = (max(spread) - min(spread) or 1) / 8
-        power = 10.0 ** floor(log10(rough))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
-        first = floor(min(spread) / step)
-        self.ticks = [step * index for index in range(first, max(first + 1, ceil(max(spread) / step)) + 1)]
-        self._start, self._end = start, end
 
-    def __call__(self, value: float) -> float:
+@dataclass(frozen=True, slots=True)
+class Axis:
+    """A scale of round numbers, which runs from the pixel `start` to the pixel `end`."""
+
+    ticks: list[float]
+    start: float
+    end: float
+
+    def place(self, value: float) -> float:
+        """The pixel at which a value lies."""
         share = (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
-        return round(self._start + share * (self._end - self._start), 1)
+        return round(self.start + share * (self.end - self.start), 1)
 
 
-def _svg(title: str, height: float, parts: Iterable[str]) -> str:
-    return f'<svg viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="{escape(title)}">{"".join(parts)}</svg>'
+@dataclass(frozen=True, slots=True)
+class PlacedInterval:
+    label: str
+    tip: str
+    y: int
+    days_x: list[float]
+    mean_x: float
+    ends_x: tuple[float, float] | None  # a single day gives no interval
 
 
-def _text(x: float, y: float, text: str, anchor: str = "end", style: str = "") -> str:
-    shown = text if len(text) <= _LONGEST_LABEL or anchor != "end" else text[: _LONGEST_LABEL - 1] + "…"
-    return f'<text x="{x}" y="{y}" text-anchor="{anchor}" class="{style}">{escape(shown)}</text>'
+@dataclass(frozen=True, slots=True)
+class IntervalPlot:
+    x_axis: Axis
+    bottom: int
+    intervals: list[PlacedInterval]
 
 
-def _margin(labels: Iterable[str]) -> float:
-    return 20 + _CHARACTER * min(_LONGEST_LABEL, max(map(len, labels), default=0))
+@dataclass(frozen=True, slots=True)
+class PlacedBar:
+    series: int
+    tip: str
+    y: float
+    low_x: float
+    high_x: float
 
 
-def _x_axis(x: _Scale, bottom: float, title: str) -> Iterator[str]:
-    for tick in x.ticks:
-        yield f'<path class="{"grid" if tick else "zero"}" d="M{x(tick)} 0V{bottom}"/>'
-        yield _text(x(tick), bottom + 12, f"{tick:g}", "middle", "faint")
-    yield _text((x(x.ticks[0]) + _RIGHT) / 2, bottom + 32, title, "middle", "faint")
+@dataclass(frozen=True, slots=True)
+class PlacedBarRow:
+    label: str
+    style: str
+    y: float
+    bars: list[PlacedBar]
 
 
-def intervals(rows: Sequence[tuple[str, Estimate]], unit: float, title: str) -> str:
-    """A dot for each day, and the mean with its interval beneath."""
-    values = (value / unit for _, found in rows for value in (*found.per_seed, found.low or 0, found.high or 0))
-    left, pitch = _margin(label for label, _ in rows), 44
-    x = _Scale(values, left, _RIGHT)
-    parts = list(_x_axis(x, pitch * len(rows), title))
-    for series, (label, found) in enumerate(rows):
-        y = pitch * series + 30
-        parts += (_text(left - 12, y - 8, label), f'<g class="s{series}"><title>{found.text(unit)}</title>')
-        for index, value in enumerate(found.per_seed):
-            parts.append(f'<circle class="day" cx="{x(value / unit)}" cy="{y - 20 + index % 5 * 2.5}" r="2.5"/>')
-        if found.low is not None and found.high is not None:
-            parts.append(f'<path class="line" d="M{x(found.low / unit)} {y - 4}v8v-4H{x(found.high / unit)}v-4v8"/>')
-        parts.append(f'<circle cx="{x(found.mean / unit)}" cy="{y}" r="4.5"/></g>')
-    return _svg(title, pitch * len(rows) + _AXIS, parts)
+@dataclass(frozen=True, slots=True)
+class BarPlot:
+    x_axis: Axis
+    bottom: int
+    zero_x: float
+    bar_height: int
+    rows: list[PlacedBarRow]
 
 
-def bars(rows: Sequence[tuple[str, str, Sequence[Bar]]], title: str) -> str:
-    """Each row is a label, the label's class, and its bars."""
-    left, thickness = _margin(label for label, _, _ in rows), 7
-    x = _Scale((end for _, _, group in rows for bar in group for end in (bar.low, bar.high)), left, _RIGHT)
-    series = 1 + max((bar.series for _, _, group in rows for bar in group), default=0)
-    pitch = max(22, thickness * series + 10)
-    parts = list(_x_axis(x, pitch * len(rows), title))
-    for index, (label, style, group) in enumerate(rows):
-        middle = pitch * (index + 0.5)
-        parts.append(_text(left - 12, middle, label, style=style))
-        for bar in group:
-            y = middle + thickness * (bar.series - series / 2)
-            parts.append(f'<g class="s{bar.series}"><title>{escape(bar.tip)}</title>')
-            parts.append(f'<path class="pale" d="M{x(0)} {y}H{x(bar.low)}v{thickness - 1}H{x(0)}z"/>')
-            parts.append(f'<path d="M{x(0)} {y}H{x(bar.high)}v{thickness - 1}H{x(0)}z"/></g>')
-    return _svg(title, pitch * len(rows) + _AXIS, parts)
+@dataclass(frozen=True, slots=True)
+class CurvePlot:
+    x_axis: Axis
+    y_axis: Axis
+    bottom: int
+    curves: list[list[tuple[float, float]]]
 
 
-def curves(series: Sequence[Sequence[float]], title: str) -> str:
-    """Percentages at 0, 1, 2…"""
-    left, bottom = 60, 260
-    x, y = _Scale([len(series[0]) - 1], left, _RIGHT), _Scale([100], bottom, 10)
-    parts = list(_x_axis(x, bottom, title))
-    for tick in y.ticks:
-        parts.append(f'<path class="grid" d="M{left} {y(tick)}H{_RIGHT}"/>')
-        parts.append(_text(left - 8, y(tick), f"{tick:g}%", style="faint"))
-    for index, values in enumerate(series):
-        points = " ".join(f"{x(at)},{y(value)}" for at, value in enumerate(values))
-        parts.append(f'<g class="s{index}"><polyline class="line" points="{points}"/></g>')
-    return _svg(title, bottom + _AXIS, parts)
+def intervals(rows: Sequence[tuple[str, Estimate]], unit: float) -> IntervalPlot:
+    """Give each labelled estimate a row: a dot for each day, and beneath them the mean with its interval.
+
+    Values are divided by `unit`, so 60 shows seconds as minutes.
+    """
+    values: list[float] = []
+    for _, estimate in rows:
+        values += (*estimate.per_seed, estimate.low or 0, estimate.high or 0)
+    left = _room_for(label for label, _ in rows)
+    x_axis = _axis_covering((value / unit for value in values), left, _RIGHT_PX)
+
+    placed = []
+    for series, (label, estimate) in enumerate(rows):
+        ends_x = None
+        if estimate.low is not None and estimate.high is not None:
+            ends_x = (x_axis.place(estimate.low / unit), x_axis.place(estimate.high / unit))
+        interval = PlacedInterval(
+            label=_shortened(label),
+            tip=estimate.text(unit),
+            y=_INTERVAL_ROW_PX * series + 30,
+            days_x=[x_axis.place(value / unit) for value in estimate.per_seed],
+            mean_x=x_axis.place(estimate.mean / unit),
+            ends_x=ends_x,
+        )
+        placed.append(interval)
+    return IntervalPlot(x_axis, _INTERVAL_ROW_PX * len(rows), placed)
+
+
+def bars(rows: Sequence[BarRow]) -> BarPlot:
+    """Stack each row's bars beside its label, with every series at the same height in every row."""
+    all_bars = [bar for row in rows for bar in row.bars]
+    left = _room_for(row.label for row in rows)
+    x_axis = _axis_covering((end for bar in all_bars for end in (bar.low, bar.high)), left, _RIGHT_PX)
+    series_count = 1 + max((bar.series for bar in all_bars), default=0)
+    row_px = max(_LEAST_BAR_ROW_PX, _BAR_PX * series_count + 10)
+
+    placed_rows = []
+    for index, row in enumerate(rows):
+        middle = row_px * (index + 0.5)
+        placed_bars = []
+        for bar in row.bars:
+            y = middle + _BAR_PX * (bar.series - series_count / 2)
+            placed_bars.append(PlacedBar(bar.series, bar.tip, y, x_axis.place(bar.low), x_axis.place(bar.high)))
+        placed_rows.append(PlacedBarRow(_shortened(row.label), row.style, middle, placed_bars))
+    return BarPlot(x_axis, row_px * len(rows), zero_x=x_axis.place(0), bar_height=_BAR_PX - 1, rows=placed_rows)
+
+
+def curves(percents_by_series: Sequence[Sequence[float]]) -> CurvePlot:
+    """Give each series a curve through its percentages, which are those at 0, 1, 2 and so on."""
+    x_axis = _axis_covering([len(percents_by_series[0]) - 1], _CURVES_LEFT_PX, _RIGHT_PX)
+    y_axis = _axis_covering([100], _CURVES_BOTTOM_PX, _CURVES_TOP_PX)
+    placed = []
+    for percents in percents_by_series:
+        placed.append([(x_axis.place(index), y_axis.place(percent)) for index, percent in enumerate(percents)])
+    return CurvePlot(x_axis, y_axis, _CURVES_BOTTOM_PX, placed)
+
+
+def _axis_covering(values: Iterable[float], start: float, end: float) -> Axis:
+    """Make an axis whose ticks are round numbers, and take in both the values and zero."""
+    covered = [0, *values]
+    lowest = min(covered)
+    highest = max(covered)
+    rough_step = (highest - lowest or 1) / _MOST_STEPS
+    power = 10.0 ** floor(log10(rough_step))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough_step)
+    first = floor(lowest / step)
+    last = max(first + 1, ceil(highest / step))
+    return Axis([step * index for index in range(first, last + 1)], start, end)
+
+
+def _room_for(labels: Iterable[str]) -> int:
+    """The width that the labels need, to the left of a plot."""
+    letters = max(map(len, labels), default=0)
+    return 20 + _LETTER_PX * min(_LONGEST_LABEL, letters)
+
+
+def _shortened(label: str) -> str:
+    if len(label) <= _LONGEST_LABEL:
+        return label
+    return label[: _LONGEST_LABEL - 1] + "…"
