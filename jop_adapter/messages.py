@@ -3,7 +3,7 @@
 Elements are named by their ids in the area. A direction is "odd" or "even", and a position "+" or "-".
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 DOCUMENTED_SEQUENCE = "ASDF"
@@ -373,6 +373,7 @@ class AlarmShown(Indication):
     time_s: float
     workstation: Role  # the one in control, which acknowledges it
     open: bool = True
+    code: str = field(default="", compare=False)  # names the fault that `text` tells; a sender may leave it out
 
 
 @dataclass(frozen=True, slots=True)

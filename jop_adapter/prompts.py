@@ -3,10 +3,11 @@
 A run goes by its id, as the setter's notices give it, or by a number that only one run has. A station goes by its id.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 from jop_adapter.messages import Caution, Command, SetRoute
+from jop_adapter.words import Words as Words
 
 
 class Level(IntEnum):
@@ -17,17 +18,12 @@ class Level(IntEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Words:
-    en: str
-    cs: str
-
-
-@dataclass(frozen=True, slots=True)
 class Cause:
     rule: str
     level: Level
     element: str
     words: Words
+    code: str = field(default="", compare=False)  # names the situation that `words` tell; an old cause has none
 
     @property
     def text(self) -> str:

@@ -7,8 +7,8 @@ from math import inf
 from asvc import field
 from asvc.area.model import Area, Direction, LineTrack
 from asvc.interlocking import commands, crossings, detection, display, following, line_block, routes
-from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.state import LineState, State, Timing
+from asvc.wording.alarms import Alarm
 from jop_adapter.messages import (
     AskMenu,
     Caution,

@@ -14,9 +14,9 @@ from asvc.field import (
     RoadDetected,
     WorkRoad,
 )
-from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.approaching import Coming, coming, next_warning_s
 from asvc.interlocking.state import RoadState, State
+from asvc.wording.alarms import Alarm
 from jop_adapter.messages import CrossingMode, RoadShown
 
 _UNUSED = RoadState()  # stands in for a crossing that nothing has approached yet

@@ -4,8 +4,8 @@ from math import inf
 
 from asvc.area.model import MOVABLE, Overlay, Section
 from asvc.interlocking import conditions, describer, following, line_block, overrun, routes
-from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.state import State
+from asvc.wording.alarms import Alarm
 from jop_adapter.messages import OverlayShown
 
 

@@ -10,8 +10,8 @@ from math import inf
 
 from asvc.area.model import Section, SectionKind
 from asvc.interlocking import conditions, routes
-from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.state import State, Tail
+from asvc.wording.alarms import Alarm
 
 
 def entered(state: State, section: Section, was_suspect: bool) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from asvc.area.model import Direction, LineTrack, Section, Signal, SignalKind
 from asvc.field import AskNeighbourConsent, Aspect, LineChanged
 from asvc.interlocking import approaching, conditions
-from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.state import State
+from asvc.wording.alarms import Alarm
 from jop_adapter.messages import LineShown, Reason, Why
 
 

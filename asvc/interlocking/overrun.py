@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from asvc.area.model import BERTHS, Direction, Section, Signal, SignalKind
 from asvc.interlocking import conditions
-from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.state import RouteLock, State
+from asvc.wording.alarms import Alarm
 from jop_adapter.messages import RouteState
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from asvc.area.model import Area, Direction, Position, Reach, Route
 from asvc.field import Aspect, Control, CrossingState, Road, ShowAspect
-from asvc.interlocking.alarms import Alarm
+from asvc.wording.alarms import Alarm
 from jop_adapter.messages import (
     AlarmShown,
     ControlState,
@@ -229,8 +229,9 @@ class State:
     def alarm(self, fault: Alarm, element: str) -> None:
         name, station = self._name_and_station(element)
         self.alarm_count += 1
+        text = fault.text_at(name)
         alarm = AlarmShown(
-            self.alarm_count, f"{name} - {fault}.", element, station, self.now_s, self.workstation(station)
+            self.alarm_count, text, element, station, self.now_s, self.workstation(station), code=fault.code
         )
         self.alarms[alarm.alarm] = alarm
         self.outbox.append(alarm)

@@ -101,8 +101,11 @@ def substance(value: object) -> object:
     """A message without its wording, which a release may change without deciding anything otherwise."""
     if isinstance(value, tuple):
         return tuple(map(substance, value))
+    if isinstance(value, Words):
+        return (Words,)
     if is_dataclass(value):
-        held = () if isinstance(value, Words) else (getattr(value, part.name) for part in fields(value))
+        # The fields that are not compared are the codes of the wording, which an old journal does not have.
+        held = (getattr(value, part.name) for part in fields(value) if part.compare)
         return type(value), *map(substance, held)
     return value
 

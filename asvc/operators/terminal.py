@@ -1,11 +1,12 @@
 """A person at a terminal as the operator: the day told in lines of text, and typed commands."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from asvc.area.model import Area
 from asvc.operators.scripted import Operator
+from asvc.wording.terminal import Terminal
 from gtn_adapter.clock import format_clock
 from jop_adapter.messages import (
     DOCUMENTED_SEQUENCE,
@@ -21,48 +22,85 @@ from jop_adapter.prompts import Decided, Level, Notice, PromptClosed, Reply, Rep
 
 Say = Callable[[str, str], None]  # text, style
 
-HELP = """\
-  Enter          accept the oldest prompt (P3 accepts that one); a documented act then wants ASDF
-  P3 2           accept variant 2 of that prompt
-  no             reject the oldest prompt (no P3 rejects that one)
-  set TRAIN      level IV: take the train's planned step by hand; call TRAIN uses a calling-on signal
-  order TRAIN    level IV: order its driver to slow down at the failed crossing ahead
-  back TRAIN     hand the train back to automation
-  trains         who is waiting, and for what
-  speed N        run N times as fast as real time
-  help, quit"""
+HELP = Terminal.HELP.en
+
+_AT_A_STATION = {"allocated": Terminal.ALLOCATED, "arrived": Terminal.ARRIVED, "departed": Terminal.DEPARTED}
+_OUTCOMES = {"accept": Terminal.ACCEPTED, "reject": Terminal.REJECTED, "withdrawn": Terminal.WITHDRAWN}
 
 
 def tell(area: Area, line: dict[str, Any]) -> str | None:
-    """A trace line in words, if it is one worth showing."""
-    station = area.stations[line["station"]].name if line.get("station") else ""
-    track = f", track {line['track']}" if line.get("track") else ""
+    """A trace line in words, after a column for its train. None if it is not worth showing."""
+    train = ""
     match line["event"]:
-        case "allocated":
-            return f"{line['train']:>6}  allocated {station}{track}"
+        case event if event in _AT_A_STATION:
+            train = line["train"]
+            text = _AT_A_STATION[event].english(_place(area, line))
         case "requested":
-            return f"{line['train']:>6}  route {line['route']}" + (" by hand" if line["by"] == "operator" else "")
-        case "arrived" | "departed":
-            return f"{line['train']:>6}  {line['event']} {station}{track}"
-        case "marked" | "unmarked":
-            return f"        {line['mark']} {'on' if line['event'] == 'marked' else 'lifted from'} {line['section']}"
+            train = line["train"]
+            sentence = Terminal.BY_HAND if line["by"] == "operator" else Terminal.REQUESTED
+            text = sentence.english(line["route"])
+        case "marked":
+            text = Terminal.MARKED.english(line["mark"], line["section"])
+        case "unmarked":
+            text = Terminal.UNMARKED.english(line["mark"], line["section"])
         case "violation":
-            return f"        SAFETY VIOLATION at {line['element']}: {line['kind']}"
-    return None
+            text = Terminal.VIOLATION.english(line["element"], line["kind"])
+        case _:
+            return None
+    return f"{train:>6}  {text}"
+
+
+def _place(area: Area, line: dict[str, Any]) -> str:
+    """The station of a trace line, with its track if it has one."""
+    station = area.stations[line["station"]].name if line.get("station") else ""
+    if line.get("track"):
+        return Terminal.WITH_TRACK.english(station, line["track"])
+    return station
+
+
+def _advice(task: TaskShown) -> str:
+    """What bars a train that is in the operator's hands, and what they can type for it."""
+    barred_by = "; ".join(cause.text for cause in task.obstacles)
+    command = task.command
+    if isinstance(command, OrderCaution):
+        return Terminal.GIVE_THE_ORDER.english(barred_by, task.train)
+    if barred_by:
+        if command is None:
+            return Terminal.WAIT.english(barred_by)
+        if isinstance(command, SetRoute) and command.calling_on:
+            return Terminal.WAIT_OR_CALL.english(barred_by, task.train)
+        return Terminal.WAIT_OR_SET.english(barred_by, task.train)
+    if command is None:
+        return Terminal.HAND_BACK.english(Terminal.NOT_BARRED.en, task.train)
+    proviso = task.proviso or Terminal.NOT_BARRED.words()
+    return Terminal.SET_OR_HAND_BACK.english(proviso.en, task.train)
+
+
+@dataclass(frozen=True, slots=True)
+class _Acceptance:
+    """A level III prompt that the person has chosen to accept, with the route of a variant if they picked one."""
+
+    prompt: str
+    route: str | None
 
 
 class TerminalOperator(Operator):
     def __init__(self, area: Area, say: Say) -> None:
         super().__init__()
-        self._area, self._say = area, say
-        self._confirming: tuple[str, str | None] | Refused | None = None  # a prompt and variant, or a command
+        self._area = area
+        self._say = say
+        # What the next typed line confirms: a prompt, or a command of their own that JOP had cautions on.
+        self._confirming: _Acceptance | Refused | None = None
 
     @property
     def wanted(self) -> bool:
         """Whether there is something that a person could do now."""
         return bool(self.seat.prompts) or any(task.command or not task.obstacles for task in self.seat.tasks.values())
 
+    # What the person is told
+
     def handle(self, now_s: float, messages: Iterable[Indication | Notice]) -> list[Command | Reply]:
+        """Print the setter's notices and JOP's refusals, and return what has been typed since the last call."""
         seen = list(messages)
         refusals = self.seat.see(seen)
         for message in seen:
@@ -70,7 +108,7 @@ class TerminalOperator(Operator):
                 self._show(message)
         for refused in refusals:
             if refused.reasons:
-                self._say("JOP refuses: " + "; ".join(map(str, refused.reasons)), "red")
+                self._say(Terminal.JOP_REFUSES.english("; ".join(map(str, refused.reasons))), "red")
             elif not isinstance(refused.command, Confirm):
                 self._start_confirming(refused, refused.cautions)
         return self.seat.take()
@@ -78,106 +116,116 @@ class TerminalOperator(Operator):
     def _show(self, notice: Notice) -> None:
         match notice:
             case Decided() if notice.level > Level.I:
-                station = self._area.stations[notice.station].name
-                route = f", route {notice.command.route}" if notice.command else ""
-                head = f"{notice.prompt or '!'}  LEVEL {notice.level.name}  train {notice.train} at {station}{route}"
-                self._say(
-                    "\n".join([head, *(f"    {cause.rule}: {cause.text}" for cause in notice.causes)]), "bold yellow"
-                )
-                self._show_variants(notice.variants if notice.prompt else ())
-                if notice.prompt:
-                    from_s = notice.costs_from_s
-                    costs = (
-                        "It holds no train." if from_s is None else f"Waiting costs time from {format_clock(from_s)}."
-                    )
-                    self._say(f"    Enter accepts, 'no' rejects. {costs}", "yellow")
+                self._show_decision(notice)
             case TaskShown():
-                self._show_task(notice)
+                self._say("    " + Terminal.YOURS.english(notice.train, _advice(notice)), "yellow")
+                self._show_variants(notice.variants)
             case PromptClosed(prompt, outcome):
-                self._say(f"{prompt}  {outcome if outcome == 'withdrawn' else outcome + 'ed'}", "")
-            case Warned(cause, is_open):
-                self._say(f"{'Warning' if is_open else 'Over'}: {cause.rule}: {cause.text}", "red" if is_open else "")
+                self._say_plainly(_OUTCOMES[outcome], prompt)
+            case Warned(cause, open=True):
+                self._say(Terminal.WARNING.english(cause.rule, cause.text), "red")
+            case Warned(cause):
+                self._say_plainly(Terminal.WARNING_OVER, cause.rule, cause.text)
             case ReplyRefused():
-                self._say(f"Refused: {notice.reason}", "red")
+                self._say(Terminal.SETTER_REFUSES.english(notice.reason), "red")
+
+    def _show_decision(self, decided: Decided) -> None:
+        station = self._area.stations[decided.station].name
+        heading = Terminal.DECIDED.english(decided.prompt or "!", decided.level.name, decided.train, station)
+        if decided.command:
+            heading = Terminal.WITH_ROUTE.english(heading, decided.command.route)
+        causes = [f"    {cause.rule}: {cause.text}" for cause in decided.causes]
+        self._say("\n".join([heading, *causes]), "bold yellow")
+        if not decided.prompt:
+            return
+        self._show_variants(decided.variants)
+        how_to_answer = Terminal.ANSWER_AT_EASE.english()
+        if decided.costs_from_s is not None:
+            how_to_answer = Terminal.ANSWER_BY.english(format_clock(decided.costs_from_s))
+        self._say(f"    {how_to_answer}", "yellow")
 
     def _show_variants(self, variants: tuple[Variant, ...]) -> None:
         for number, variant in enumerate(variants, 1):
-            why_not = f": {variant.dropped.en}" if variant.dropped else ""
-            self._say(f"    {number}  {variant.command.route}{why_not}", "dim")
+            text = f"    {number}  {variant.command.route}"
+            if variant.dropped:
+                text += f": {variant.dropped.en}"
+            self._say(text, "dim")
 
-    def _show_task(self, task: TaskShown) -> None:
-        train, command = task.train, task.command
-        barred = "; ".join(cause.text for cause in task.obstacles)
-        if isinstance(command, OrderCaution):
-            advice = f"{barred}. 'order {train}' tells its driver to slow down there"
-        elif barred:
-            advice = f"{barred}. Wait for that to pass"
-            if command:
-                verb = "call" if isinstance(command, SetRoute) and command.calling_on else "set"
-                advice += f", or '{verb} {train}'"
-        elif command:
-            first = task.proviso.en if task.proviso else "nothing bars it"
-            advice = f"{first}. 'set {train}' by hand, or 'back {train}'"
-        else:
-            advice = f"nothing bars it. 'back {train}'"
-        self._say(f"    Train {train} is yours: {advice}.", "yellow")
-        self._show_variants(task.variants)
-
-    def _start_confirming(self, subject: tuple[str, str | None] | Refused, cautions: tuple[Caution, ...]) -> None:
+    def _start_confirming(self, subject: _Acceptance | Refused, cautions: tuple[Caution, ...]) -> None:
         self._confirming = subject
-        documented = any(caution.documented for caution in cautions)
-        how = f"Documented act. Type {DOCUMENTED_SEQUENCE} and Enter" if documented else "Press Enter"
-        self._say(
-            "\n".join([*(f"    {caution}" for caution in cautions), f"    {how}; 'no' steps back."]), "bold yellow"
-        )
+        how_to_confirm = Terminal.PRESS_ENTER.english()
+        if any(caution.documented for caution in cautions):
+            how_to_confirm = Terminal.TYPE_SEQUENCE.english(DOCUMENTED_SEQUENCE)
+        self._say("\n".join(f"    {line}" for line in (*cautions, how_to_confirm)), "bold yellow")
+
+    def _say_plainly(self, sentence: Terminal, *values: str) -> None:
+        self._say(sentence.english(*values), "")
+
+    # What the person types
 
     def typed(self, text: str) -> None:
-        word, _, rest = text.strip().partition(" ")
-        subject, self._confirming = self._confirming, None
-        if subject is not None:
-            if word.lower() == "no":
-                self._say("Not confirmed.", "")
-            elif isinstance(subject, Refused):
-                self.seat.confirm(subject, text.strip())
-            else:
-                self.seat.accept(subject[0], text.strip(), subject[1])
-        elif word.lower() in ("set", "call", "order", "back"):
-            self._by_hand(word.lower(), rest.strip())
-        elif word.lower() == "no":
-            self._answer(rest.strip().upper(), accept=False)
-        elif not word or (word[0] in "pP" and word[1:].isdigit()):
-            self._answer(word.upper(), accept=True, variant=rest.strip())
+        """Act on one typed line. HELP lists the commands."""
+        text = text.strip()
+        word, _, rest = text.partition(" ")
+        verb = word.lower()
+        rest = rest.strip()
+        if self._confirming is not None:
+            self._finish_confirming(self._confirming, text, stepped_back=verb == "no")
+        elif verb in ("set", "call", "order", "back"):
+            self._work_by_hand(verb, rest)
+        elif verb == "no":
+            self._answer(rest.upper(), accept=False)
+        elif not verb or (verb.startswith("p") and verb[1:].isdigit()):
+            self._answer(word.upper(), accept=True, variant_number=rest)
+        elif verb == "help":
+            self._say(HELP, "")
         else:
-            self._say(HELP if word.lower() == "help" else f"{word!r} is not a command.\n{HELP}", "")
+            self._say(f"{Terminal.NOT_A_COMMAND.english(repr(word))}\n{HELP}", "")
 
-    def _answer(self, prompt: str, accept: bool, variant: str = "") -> None:
-        asked = self.seat.prompts.get(prompt or next(iter(self.seat.prompts), ""))
-        chosen = {str(number): other for number, other in enumerate(asked.variants if asked else (), 1)}.get(variant)
+    def _finish_confirming(self, subject: _Acceptance | Refused, sequence: str, stepped_back: bool) -> None:
+        self._confirming = None
+        if stepped_back:
+            self._say_plainly(Terminal.NOT_CONFIRMED)
+        elif isinstance(subject, Refused):
+            self.seat.confirm(subject, sequence)
+        else:
+            self.seat.accept(subject.prompt, sequence, subject.route)
+
+    def _answer(self, prompt: str, accept: bool, variant_number: str = "") -> None:
+        """With no prompt named, answer the oldest."""
+        oldest = next(iter(self.seat.prompts), "")
+        asked = self.seat.prompts.get(prompt or oldest)
         if asked is None or asked.prompt is None:
-            self._say(f"Prompt {prompt} is not open." if prompt else "No prompt is open.", "")
-        elif variant and chosen is None:
-            self._say(f"Prompt {prompt} has no variant {variant}.", "")
+            self._say_plainly(Terminal.NOT_OPEN if prompt else Terminal.NONE_OPEN, prompt)
+            return
+        variants = {str(number): variant for number, variant in enumerate(asked.variants, 1)}
+        variant = variants.get(variant_number)
+        chosen = variant or asked
+        route = variant.command.route if variant else None
+        if variant_number and variant is None:
+            self._say_plainly(Terminal.NO_VARIANT, prompt, variant_number)
         elif not accept:
             self.seat.reject(asked.prompt)
-        elif (chosen or asked).level is Level.III:
-            self._start_confirming((asked.prompt, chosen.command.route if chosen else None), (chosen or asked).cautions)
+        elif chosen.level is Level.III:
+            self._start_confirming(_Acceptance(asked.prompt, route), chosen.cautions)
         else:
-            self.seat.accept(asked.prompt, route=chosen.command.route if chosen else None)
+            self.seat.accept(asked.prompt, route=route)
 
-    def _by_hand(self, verb: str, train: str) -> None:
+    def _work_by_hand(self, verb: str, train: str) -> None:
+        """With no train named, work the first that is in the operator's hands."""
         task = next((task for task in self.seat.tasks.values() if train in (task.train, "")), None)
         if task is None:
-            self._say(f"Train {train} is not in your hands." if train else "No train is in your hands.", "")
+            self._say_plainly(Terminal.NOT_YOURS if train else Terminal.NONE_YOURS, train)
         elif verb == "back":
             self.seat.hand_back(task.run)
         elif verb == "order" and not isinstance(task.command, OrderCaution):
-            self._say(f"The driver of train {task.train} needs no order.", "")
+            self._say_plainly(Terminal.NEEDS_NO_ORDER, task.train)
         elif verb != "order" and isinstance(task.command, OrderCaution):
-            self._say(f"Its driver needs the order first: 'order {task.train}'.", "")
+            self._say_plainly(Terminal.ORDER_FIRST, task.train)
         elif task.command is None and task.obstacles:
-            self._say(f"No step is safe for train {task.train} now: {task.obstacles[0].text}.", "")
+            self._say_plainly(Terminal.NO_SAFE_STEP, task.train, task.obstacles[0].text)
         elif task.command is None:
-            self._say(f"It is not the turn of train {task.train}; a route for it now could lock trains in.", "")
+            self._say_plainly(Terminal.NOT_ITS_TURN, task.train)
         elif verb == "call" and isinstance(task.command, SetRoute):
             self.seat.send(replace(task.command, calling_on=True))
         else:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from asvc.area.model import Area, Direction, Route, SectionKind
 from asvc.radioblock.authority import Authority, cleared, legs_of
 from asvc.radioblock.telegrams import Place
+from asvc.wording.alarms import Alarm
 from jop_adapter import messages as jop
 from jop_adapter.messages import Indication, Mark, Role, RouteState
 from jop_adapter.radioblock import AuthorityKind, AuthorityShown, AuthorityState, CentreState, Login
@@ -127,14 +128,16 @@ class Book:
         self._authorities += 1
         return self._authorities
 
-    def alarm(self, now_s: float, text: str, element: str) -> None:
-        """One that is open is not raised again."""
+    def alarm(self, now_s: float, fault: Alarm, element: str, train: str = "") -> None:
+        """Raise an alarm, unless the same one is still open."""
+        text = fault.text_for(train)
         if all((alarm.text, alarm.element) != (text, element) for alarm in self.alarms.values()):
             self._alarms += 1
             section = self.area.sections.get(element)
             station = section.station if section else None
-            self.alarms[self._alarms] = jop.AlarmShown(self._alarms, text, element, station, now_s, Role.OPERATOR)
-            self.outbox.append(self.alarms[self._alarms])
+            shown = jop.AlarmShown(self._alarms, text, element, station, now_s, Role.OPERATOR, code=fault.code)
+            self.alarms[shown.alarm] = shown
+            self.outbox.append(shown)
 
     def become(self, vehicle: Vehicle, authority: Authority, state: AuthorityState) -> None:
         self.states[authority.number] = state

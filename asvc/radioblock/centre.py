@@ -15,7 +15,8 @@ from asvc.radioblock.commands import judge, log_out
 from asvc.radioblock.display import Display
 from asvc.radioblock.session import STALE_AFTER_S, Session
 from asvc.radioblock.telegrams import Call, Frame, Hangup
-from asvc.radioblock.troubles import alarm_text, troubles
+from asvc.radioblock.troubles import ALARMS, troubles
+from asvc.wording.alarms import Alarm
 from jop_adapter import messages as jop
 from jop_adapter.messages import Caution, Command, Indication, Role, Why
 from jop_adapter.radioblock import AuthorityKind, AuthorityState, CentreState, Login, Trouble
@@ -66,7 +67,7 @@ class RadioblockCentre:
         self._troubles = list(troubles(self.book))
         for trouble in self._troubles:
             if trouble not in before:
-                self.book.alarm(now_s, alarm_text(trouble), trouble.element)
+                self.book.alarm(now_s, ALARMS[trouble.kind], trouble.element, trouble.train)
 
     # From the dispatcher
 
@@ -129,13 +130,13 @@ class RadioblockCentre:
             if reported or any(leg.target == section and leg.direction is way for leg in vehicle.legs):
                 return
         book.suspected.add(section)
-        book.alarm(now_s, "Přejezd ovlivněn bez povolení", section)
+        book.alarm(now_s, Alarm.CROSSING_SET_OFF, section)
         self._changed = True
 
     def tail_missing(self, now_s: float, track: str) -> None:
         """A measure. A train has left this track, and its last vehicle has not passed the sensor."""
         self.book.left.add(track)
-        self.book.alarm(now_s, "Vlak odjel bez konce", track)
+        self.book.alarm(now_s, Alarm.TAIL_MISSING, track)
         self._changed = True
 
     # From the drivers, by word of mouth
@@ -207,7 +208,7 @@ class RadioblockCentre:
             if not book.is_outside(section):
                 book.suspected.discard(section)
                 if any(section in leg.path for other in book.vehicles.values() for leg in other.legs):
-                    book.alarm(now_s, "Vozidlo mimo povolení", section)
+                    book.alarm(now_s, Alarm.OUTSIDE_AUTHORITY, section)
             book.outbox += [] if book.is_outside(section) else [jop.NumberMoved(train, None, section)]
         vehicle.login, vehicle.session_s, vehicle.by_voice = Login.ASKED, frame.session_s, frame.by_voice
         vehicle.unit_failed = login.unit_failed
@@ -222,7 +223,7 @@ class RadioblockCentre:
         """It holds none of the authorities up to number `through`."""
         book = self.book
         if section not in (vehicle.place, *(leg.target for leg in vehicle.legs)):
-            book.alarm(now_s, "Vozidlo mimo povolení", section)
+            book.alarm(now_s, Alarm.OUTSIDE_AUTHORITY, section)
         book.move(now_s, vehicle, place, section)
         ended = [authority for authority in vehicle.authorities if authority.number <= through]
         vehicle.authorities = vehicle.authorities[len(ended) :]
@@ -266,7 +267,7 @@ class RadioblockCentre:
             or reached is None
             or (reached is legs[-1] and not reached.line_track and not report.standing)
         ):
-            book.alarm(now_s, "Odhláška odmítnuta", vehicle.place)
+            book.alarm(now_s, Alarm.CLEARANCE_REFUSED, vehicle.place)
             self._lose(now_s, vehicle)
             return
         book.left.update(track for track in report.left_on if track in book.area.sections)
@@ -275,7 +276,7 @@ class RadioblockCentre:
             return
         # It names another track. A shunting move may end on any; a train has gone the wrong way.
         if not any(each.kind is AuthorityKind.SHUNTING for each in accepted):
-            book.alarm(now_s, "Vozidlo mimo povolení", section)
+            book.alarm(now_s, Alarm.OUTSIDE_AUTHORITY, section)
             self._lose(now_s, vehicle)
             book.left.add(section)
             return

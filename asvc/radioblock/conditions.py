@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from asvc.area.model import Route, SectionKind
-from asvc.area.orders import order_text
 from asvc.radioblock.authority import kind_of
 from asvc.radioblock.book import Book, Vehicle
+from asvc.wording.orders import order_text
 from jop_adapter.messages import Caution, CautionKind, Mark, Reason, Why
 from jop_adapter.radioblock import MOST_SECTIONS, AuthorityKind, CentreState, Login, Unchecked
 

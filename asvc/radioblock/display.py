@@ -7,6 +7,7 @@ from asvc.area.model import Direction
 from asvc.radioblock.book import Book
 from asvc.radioblock.commands import judge
 from asvc.radioblock.troubles import troubles
+from asvc.wording.stav import Stav
 from jop_adapter import messages as jop
 from jop_adapter import radioblock as radio
 from jop_adapter.messages import Indication, Mark, RouteState
@@ -62,10 +63,12 @@ class Display:
         state = []
         if element in book.area.sections:
             route = book.reserved().get(element)
-            words = "occupied" if element in book.occupied() else "free"
-            state.append((element, words + (f", reserved by {route}" if route else "")))
+            words = Stav.OCCUPIED.en if element in book.occupied() else Stav.FREE.en
+            if route:
+                words = Stav.RESERVED.english(words, route)
+            state.append((element, words))
         if location := book.line.location_of.get(element) or book.line.locations.get(element):
-            state.append((location.id, "location codes " + " and ".join(map(str, location.codes.values()))))
+            state.append((location.id, Stav.CODES.english(*location.codes.values())))
         return jop.MenuShown(element, tuple(state), possible)
 
 

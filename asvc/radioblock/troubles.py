@@ -5,26 +5,21 @@ from collections.abc import Iterator
 from asvc.area.model import Crossing
 from asvc.radioblock.authority import legs_of
 from asvc.radioblock.book import Book, Vehicle
+from asvc.wording.alarms import Alarm
 from jop_adapter.radioblock import CentreState, Login, Trouble, TroubleKind
 
 _CROSSING_TROUBLES = {"failed": TroubleKind.CROSSING_FAILED, "emergency": TroubleKind.CROSSING_EMERGENCY}
-_ALARMS = {
-    TroubleKind.CENTRE_FAILED: "Porucha RBC",
-    TroubleKind.RADIO_FAILED: "Porucha rádiového spojení",
-    TroubleKind.OUT_OF_TOUCH: "Vozidlo se musí znovu přihlásit",
-    TroubleKind.UNIT_FAILED: "Porucha RBV",
-    TroubleKind.CROSSING_FAILED: "Porucha PZZ",
-    TroubleKind.CROSSING_EMERGENCY: "Nouzový stav PZZ",
-    TroubleKind.CROSSING_AHEAD: "Povolení přes přejezd v poruše",
-    TroubleKind.OBSTRUCTION: "Vozidla v jízdní cestě",
-    TroubleKind.CONFLICT: "Ohrožení vlaku",
+ALARMS = {
+    TroubleKind.CENTRE_FAILED: Alarm.CENTRE_FAILED,
+    TroubleKind.RADIO_FAILED: Alarm.RADIO_FAILED,
+    TroubleKind.OUT_OF_TOUCH: Alarm.OUT_OF_TOUCH,
+    TroubleKind.UNIT_FAILED: Alarm.UNIT_FAILED,
+    TroubleKind.CROSSING_FAILED: Alarm.CROSSING_FAILED,
+    TroubleKind.CROSSING_EMERGENCY: Alarm.CROSSING_EMERGENCY,
+    TroubleKind.CROSSING_AHEAD: Alarm.CROSSING_AHEAD,
+    TroubleKind.OBSTRUCTION: Alarm.OBSTRUCTION,
+    TroubleKind.CONFLICT: Alarm.CONFLICT,
 }
-
-
-def alarm_text(trouble: Trouble) -> str:
-    if trouble.train:
-        return f"Vlak {trouble.train} - {_ALARMS[trouble.kind]}"
-    return _ALARMS[trouble.kind]
 
 
 def troubles(book: Book) -> Iterator[Trouble]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from math import inf
 
 from asvc.area.model import Route
-from asvc.area.orders import extent, order_text
 from asvc.area.radioblock import legs_for
 from asvc.ordering.model import Event
 from asvc.setting.classify import Classifier, Finding
@@ -18,6 +17,7 @@ from asvc.setting.moves import Move
 from asvc.setting.tracking import renumber
 from asvc.setting.train import Train, Wait
 from asvc.traffic.course import Step
+from asvc.wording.orders import extent, order_text
 from asvc.wording.radio_rules import CENTRE_DOWN, NOT_LOGGED_IN, NUMBER_TAKEN, Reserving
 from asvc.wording.rules import Situation, Waiting
 from jop_adapter.messages import Caution, CautionKind, Command, EmergencyRelease, SetRoute, Why

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from enum import Enum
 
-from asvc.wording.rules import II, III, IV, Row
-from jop_adapter.prompts import Cause, Words
+from asvc.wording.rules import II, III, IV, RuleTable
+from asvc.wording.text import Text
+from jop_adapter.prompts import Cause
 from jop_adapter.radioblock import Trouble, TroubleKind
 
 RADIO_RULES = {
@@ -18,16 +19,9 @@ RADIO_RULES = {
     "B13": "What a driver gives up by voice is freed by a documented act.",
 }
 
-CENTRE_DOWN = Words(
-    "the centre has failed, or not every vehicle has logged in again",
-    "centrála má poruchu, nebo se znovu nepřihlásila všechna vozidla",
-)
-NOT_LOGGED_IN = Words("its driver has yet to log in", "strojvedoucí se dosud nepřihlásil")
-NUMBER_TAKEN = Words("another vehicle is logged in with its number", "pod jeho číslem je přihlášeno jiné vozidlo")
-
 
 # fmt: off
-class Reserving(Row, Enum):
+class Reserving(RuleTable):
     LOGIN        = "B2",  II,  "train {0} logs in at {1}; check that with the driver", "vlak {0} se přihlašuje v {1}; ověřte to se strojvedoucím"
     NOT_TAKEN    = "B5",  IV,  "the authority for {0} was refused or given back", "povolení pro {0} bylo odmítnuto nebo vráceno"
     CROSSING     = "B5",  IV,  "train {1} may run over crossing {0}, which has failed; order its driver to crawl", "vlak {1} smí jet přes přejezd {0}, který je v poruše; nařiďte mu opatrnou jízdu"
@@ -42,8 +36,20 @@ class Reserving(Row, Enum):
     OUT_OF_TOUCH = "B10", IV,  "train {1}, last reported on {0}, has yet to log in again", "vlak {1}, naposledy hlášený na {0}, se dosud znovu nepřihlásil"
     RESERVATION  = "B11", II,  "{0}", "{0}"
     GIVEN_UP     = "B13", IV,  "train {0} has given its authority up by voice; cancel it", "vlak {0} se hlasem vzdal povolení; zrušte je"
+
+
+class Unreservable(Text, Enum):
+    """Why no reservation can be proposed for a train yet."""
+
+    CENTRE_DOWN   = "the centre has failed, or not every vehicle has logged in again", "centrála má poruchu, nebo se znovu nepřihlásila všechna vozidla"
+    NOT_LOGGED_IN = "its driver has yet to log in", "strojvedoucí se dosud nepřihlásil"
+    NUMBER_TAKEN  = "another vehicle is logged in with its number", "pod jeho číslem je přihlášeno jiné vozidlo"
 # fmt: on
 
+
+CENTRE_DOWN = Unreservable.CENTRE_DOWN.words()
+NOT_LOGGED_IN = Unreservable.NOT_LOGGED_IN.words()
+NUMBER_TAKEN = Unreservable.NUMBER_TAKEN.words()
 
 # A failed unit stops no train, and a failed crossing as such is the business of R21 and R22.
 _WARNINGS = {

@@ -3,10 +3,12 @@
 docs/rules.md is generated from this file. A situation at level IV drops to II when there is a variant.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cached_property
 
 from asvc.area.model import Section
+from asvc.wording.text import Text, joined
 from jop_adapter.prompts import Cause, Level, Words
 
 I, II, III, IV = Level  # noqa: E741
@@ -49,31 +51,35 @@ RULES = {
 
 
 @dataclass(frozen=True)
-class _Text:
-    en: str
-    cs: str
-
-    def words(self, element: str | Words = "", detail: str | Words = "") -> Words:
-        one, two = (part if isinstance(part, Words) else Words(part, part) for part in (element, detail))
-        return Words(self.en.format(one.en, two.en), self.cs.format(one.cs, two.cs))
-
-
-@dataclass(frozen=True)
 class Row:
+    """A situation that a decision rule knows: its rule, its level, and its sentence in both languages."""
+
     rule: str
     level: Level
     en: str
     cs: str
 
+
+class RuleTable(Row, Enum):
+    """A table of such rows. In a sentence, {0} is the element concerned and {1} is a detail."""
+
+    @cached_property
+    def code(self) -> str:
+        """What stands under a cause's `code` on the wire."""
+        return self.name.lower()
+
+    @cached_property
+    def text(self) -> Text:
+        return Text(self.en, self.cs)
+
     def at(self, element: str | Words = "", detail: str | Words = "") -> Cause:
-        name = element.en if isinstance(element, Words) else element
-        return Cause(self.rule, self.level, name, _Text(self.en, self.cs).words(element, detail))
+        """This situation at one element, as the cause of a decision or a warning."""
+        element_name = element.en if isinstance(element, Words) else element
+        return Cause(self.rule, self.level, element_name, self.text.words(element, detail), self.code)
 
 
 # fmt: off
-class Situation(Row, Enum):
-    """{0} is the element concerned, and {1} a detail."""
-
+class Situation(RuleTable):
     AUTOMATION_OFF    = "R4",  IV,  "automation is off for {0}", "automatika je vypnuta pro {0}"
     CANCELLED         = "R4",  IV,  "route {0} has been cancelled", "cesta {0} byla zrušena"
     LOCKED_IN         = "R4",  IV,  "trains {0} are locked in: no order gets them all out", "vlaky {0} jsou zablokovány: žádné pořadí je nevyvede"
@@ -132,7 +138,7 @@ class Situation(Row, Enum):
     CROSSING_ORDER    = "P5",  IV,  "on {0}, the first of it and train {1} would be further from the building", "na {0} by dřívější z něj a vlaku {1} stál dále od budovy"
 
 
-class Waiting(_Text, Enum):
+class Waiting(Text, Enum):
     """What a train waits for."""
 
     TIME       = "its time", "svůj čas"
@@ -153,7 +159,9 @@ class Waiting(_Text, Enum):
     AHEAD      = "nothing: it has its route, or follows the train ahead", "nic: má postavenou cestu, nebo následuje předchozí vlak"
 
 
-class Phrase(_Text, Enum):
+class Phrase(Text, Enum):
+    """The parts that causes are made of, and why the setter refuses a reply."""
+
     TRACK         = "track {0}", "kolej {0}"
     LINE_TRACK    = "line track {0}", "traťová kolej {0}"
     INSTEAD       = "{0}; use {1}", "{0}; náhradou {1}"
@@ -193,12 +201,17 @@ def highest(causes: tuple[Cause, ...]) -> Cause:
 
 
 def name_of_berth(berth: Section) -> Words:
-    return Phrase.LINE_TRACK.words(berth.line_track) if berth.line_track else Phrase.TRACK.words(berth.name)
+    """A station's track by its own name, or a block by its line track."""
+    if berth.line_track:
+        return Phrase.LINE_TRACK.words(berth.line_track)
+    return Phrase.TRACK.words(berth.name)
 
 
 def with_variant(obstacle: Cause, instead: Words) -> Cause:
-    return Cause(obstacle.rule, II, obstacle.element, Phrase.INSTEAD.words(obstacle.words, instead))
+    """The obstacle with a way round it, which brings it down to level II."""
+    return replace(obstacle, level=II, words=Phrase.INSTEAD.words(obstacle.words, instead))
 
 
 def all_of(causes: tuple[Cause, ...]) -> Words:
-    return Words("; ".join(cause.words.en for cause in causes), "; ".join(cause.words.cs for cause in causes))
+    """The causes in one sentence."""
+    return joined("; ", (cause.words for cause in causes))

@@ -15,8 +15,8 @@ from asvc.field import (
     SendCode,
     ThrowPoints,
 )
-from asvc.interlocking.alarms import Alarm
 from asvc.interlocking.core import Interlocking, Order
+from asvc.wording.alarms import Alarm
 from jop_adapter.messages import AcknowledgeAlarm, AskMenu, CautionKind, Refused, Role, RouteShown, SetRoute
 
 
@@ -94,7 +94,7 @@ class Rig:
         """Put a train there from nowhere, and acknowledge the alarm that this raises."""
         self.occupy(*sections)
         for number, alarm in list(self.state.alarms.items()):
-            if alarm.element in sections and Alarm.NO_TRAIN in alarm.text:
+            if alarm.element in sections and alarm.code == Alarm.NO_TRAIN.code:
                 self.order(AcknowledgeAlarm(number))
 
     def run_over(self, *sections):

@@ -9,7 +9,7 @@ import pytest
 
 from asvc.area.model import Direction
 from asvc.field import CodeDetected, JointsChecked, OverlayDetected, SectionDetected, ZeroCounter
-from asvc.interlocking.alarms import Alarm
+from asvc.wording.alarms import Alarm
 from jop_adapter.messages import (
     AcknowledgeAlarm,
     ControlState,
@@ -143,12 +143,12 @@ def test_k9_a_lasting_disagreement_raises_one_alarm(offset_m, seconds, reading):
     rig = Rig(junction(offset_m))
     rig.report(reading)
     rig.wait(seconds - 1)
-    assert rig.alarms(Alarm.MISMATCH) == []
+    assert rig.alarms(Alarm.MISMATCH.cs) == []
     rig.wait(1)
     *_, alarm = rig.state.alarms.values()
     assert (alarm.text, alarm.time_s, alarm.station) == ("Z1 – Z3 - Nesoulad PCN a KO.", seconds, "J")
     rig.wait(1000)
-    assert len(rig.alarms(Alarm.MISMATCH)) == 1
+    assert len(rig.alarms(Alarm.MISMATCH.cs)) == 1
 
 
 def test_k9_one_occupied_counter_agrees_with_an_occupied_circuit(rig):
@@ -166,7 +166,7 @@ def test_k9_the_alarm_goes_to_the_workstation_in_control(rig):
     rig.wait(20)
     assert [alarm.workstation for alarm in rig.state.alarms.values()] == [Role.LOCAL, Role.LOCAL]
     assert rig.order(AcknowledgeAlarm(2)).reasons
-    assert (rig.order(AcknowledgeAlarm(2), sender=Role.LOCAL), rig.alarms(Alarm.MISMATCH)) == (None, [])
+    assert (rig.order(AcknowledgeAlarm(2), sender=Role.LOCAL), rig.alarms(Alarm.MISMATCH.cs)) == (None, [])
 
 
 def test_k11_counters_on_an_automatic_block_bar_no_departure_and_an_overlay_is_compared_as_a_whole():
