@@ -23,13 +23,15 @@ _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
 class User(Table):
+    """One `[[user]]` of the users file."""
+
     name: str
     role: Literal["operator", "viewer"]
     token: SecretStr
     broker_password: SecretStr | None = None
 
 
-class _File(Table):
+class _UsersFile(Table):
     hosts: list[str] = []
     cert_file: Path | None = None
     key_file: Path | None = None
@@ -38,8 +40,10 @@ class _File(Table):
 
 @dataclass(frozen=True, slots=True)
 class Access:
+    """The console's users, the host names that it answers to besides its address, and its TLS files."""
+
     users: tuple[User, ...]
-    named: bool = False  # by configuration; otherwise there is one operator, whose token is in the printed address
+    named: bool = False  # by a users file; otherwise there is one operator, whose token is in the printed address
     hosts: tuple[str, ...] = ()
     cert_file: Path | None = None
     key_file: Path | None = None
@@ -49,12 +53,16 @@ class Access:
         return [user for user in self.users if user.role == "operator"]
 
     def user_with(self, token: str) -> User | None:
+        """Find whose token this is. All are compared in full, so that the time taken gives nothing away."""
         given = token.encode(errors="replace")
         found = [user for user in self.users if secrets.compare_digest(user.token.get_secret_value().encode(), given)]
         return found[0] if found else None
 
     def answers_to(self, host_header: str, own_address: str) -> bool:
-        """A page from elsewhere can point a name of its own at this machine, so only known names will do."""
+        """Whether a request's `Host` is a name of this console.
+
+        A page from elsewhere can point a name of its own at this machine, so only known names will do.
+        """
         try:
             host = urlsplit(f"//{host_header}").hostname
         except ValueError:
@@ -63,6 +71,7 @@ class Access:
 
 
 def is_loopback(host: str) -> bool:
+    """Whether only this machine can reach the address."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -70,38 +79,67 @@ def is_loopback(host: str) -> bool:
 
 
 def load_users(path: Path) -> Access:
-    file = parse_toml(read_text(path), str(path), _File, FORMAT)
+    """Read and check a users file."""
+    file = parse_toml(read_text(path), str(path), _UsersFile, FORMAT)
     for index, user in enumerate(file.user):
-        place, earlier = f"{path}, user {index + 1} ({user.name})", file.user[:index]
-        if not NAME.fullmatch(user.name):
-            raise InputError(f"{place}, name", "use up to 64 letters, digits, . @ _ and -")
-        if user.name in (OWN_NAME, "script", *(other.name for other in earlier)):
-            raise InputError(f"{place}, name", "this name is already in use")
-        if not _TOKEN.fullmatch(user.token.get_secret_value()):
-            raise InputError(f"{place}, token", "use 16 to 200 letters, digits, . _ ~ and -")
-        if any(user.token == other.token for other in earlier):
-            raise InputError(f"{place}, token", "an earlier user has the same token")
+        _check_user(user, earlier=file.user[:index], place=f"{path}, user {index + 1} ({user.name})")
     if file.key_file and not file.cert_file:
         raise InputError(f"{path}, key_file", "it needs cert_file")
-    cert_file, key_file = (
-        path.parent / name.expanduser() if name else None for name in (file.cert_file, file.key_file)
+    return Access(
+        users=tuple(file.user),
+        named=True,
+        hosts=tuple(host.lower() for host in file.hosts),
+        cert_file=_beside(path, file.cert_file),
+        key_file=_beside(path, file.key_file),
     )
-    return Access(tuple(file.user), True, tuple(host.lower() for host in file.hosts), cert_file, key_file)
+
+
+def _check_user(user: User, earlier: list[User], place: str) -> None:
+    if not NAME.fullmatch(user.name):
+        raise InputError(f"{place}, name", "use up to 64 letters, digits, . @ _ and -")
+    if user.name in (OWN_NAME, "script", *(other.name for other in earlier)):
+        raise InputError(f"{place}, name", "this name is already in use")
+    if not _TOKEN.fullmatch(user.token.get_secret_value()):
+        raise InputError(f"{place}, token", "use 16 to 200 letters, digits, . _ ~ and -")
+    if any(user.token == other.token for other in earlier):
+        raise InputError(f"{place}, token", "an earlier user has the same token")
+
+
+def _beside(users_file: Path, named: Path | None) -> Path | None:
+    """Find a file that the users file names. A relative path starts from its folder."""
+    if named is None:
+        return None
+    return users_file.parent / named.expanduser()
 
 
 def sole_operator(state_folder: Path, name: str | None = None) -> Access:
-    """By default, whoever started the console. The token is kept, so that an open page outlives a restart."""
-    path, token = state_folder / "console.token", secrets.token_urlsafe(18)
-    with suppress(OSError):
-        state_folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
-            file.write(token)
-    with suppress(OSError, ValueError):
-        status = path.stat()
-        private = status.st_uid == os.getuid() and not status.st_mode & 0o077
-        if private and _TOKEN.fullmatch(kept := path.read_text().strip()):
-            token = kept
+    """Give access to one operator, who by default is whoever started the console."""
+    token = _lasting_token(state_folder / "console.token")
     with suppress(OSError, KeyError):
         name = name or getpass.getuser()
-    name = name if name and NAME.fullmatch(name) else "operator"
+    if not name or not NAME.fullmatch(name):
+        name = "operator"
     return Access((User(name=name, role="operator", token=SecretStr(token)),))
+
+
+def _lasting_token(path: Path) -> str:
+    """Keep a token in a file, so that an open page outlives a restart.
+
+    If the file cannot be used, or is open to anybody else, the token is a fresh one.
+    """
+    fresh = secrets.token_urlsafe(18)
+    with suppress(OSError):  # which includes finding the file there already
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
+            file.write(fresh)
+    with suppress(OSError, ValueError):
+        if _is_private(path):
+            kept = path.read_text().strip()
+            if _TOKEN.fullmatch(kept):
+                return kept
+    return fresh
+
+
+def _is_private(path: Path) -> bool:
+    status = path.stat()
+    return status.st_uid == os.getuid() and not status.st_mode & 0o077

@@ -1,193 +1,147 @@
-"""The HTTP API, and the guard that every request passes. docs/console-api.md is the reference."""
+"""The routes of the HTTP API, and the page's files. docs/console-api.md is the reference.
+
+A route's summary and docstring go into the API's OpenAPI description, so they are written for its users.
+"""
 
 from collections.abc import Callable
+from functools import cache
 from math import isfinite
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated
 
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI, Query, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import StreamingResponse
-from starlette.datastructures import Headers, MutableHeaders
-from starlette.requests import ClientDisconnect
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.types import ASGIApp
 
+from asvc.area.model import Area
 from asvc.console import bodies
-from asvc.console.access import Access, User
+from asvc.console.access import Access
+from asvc.console.bodies import json_response
 from asvc.console.feed import Feed, frame
 from asvc.console.gateway import OperatorGateway, Refusal, RefusedError, refused
+from asvc.console.guard import Guard
+from asvc.console.openapi import ANY_OBJECT, EVENT_STREAM, FRAME, describe_api, described
 from asvc.console.playback import Playback
 from asvc.console.source import Source, Trainer
-from jop_adapter.codec import Decoder, MalformedError, encode
-from jop_adapter.prompts import Answer, Words
+from jop_adapter.codec import encode
+from jop_adapter.prompts import Answer, ForecastShown, Words
 
 API = "/api/v1"
-_MAX_BODY_BYTES = 32 * 2**10
 _STATIC = Path(__file__).parent / "static"
-_MEDIA = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "same-origin",
-    "Cache-Control": "no-store",
-}
-_DECODERS: dict[type, Decoder[Any]] = {kind: Decoder(kind, finite=True) for kind in bodies.KINDS}
-
-T = TypeVar("T")
-
-
-def _json(value: object, status: int = 200) -> Response:
-    headers = {"WWW-Authenticate": "Bearer"} if status == 401 else None
-    return Response(value if isinstance(value, str) else encode(value), status, headers, "application/json")
-
-
-class _Guard:
-    """Host and origin for everything; a token for the API; and an operator's token for anything but looking."""
-
-    def __init__(self, app: ASGIApp, access: Access) -> None:
-        self._app, self._access = app, access
-
-    def _admit(self, scope: Scope) -> User | None:
-        headers = Headers(scope=scope)
-        host, origin = headers.get("host", ""), headers.get("origin")
-        if not self._access.answers_to(host, scope["server"][0]):
-            raise refused(
-                403, "The console does not answer under this host name", "Pod tímto jménem konzole neodpovídá"
-            )
-        if origin is not None and origin.lower() not in (f"http://{host}".lower(), f"https://{host}".lower()):
-            raise refused(403, "The request comes from another site", "Požadavek přichází z jiného webu")
-        looks = scope["method"] in ("GET", "HEAD")
-        if looks and not scope["path"].startswith("/api/"):
-            return None
-        scheme, _, token = headers.get("authorization", "").partition(" ")
-        user = self._access.user_with(token.strip()) if scheme.lower() == "bearer" else None
-        if user is None:
-            raise refused(401, "The token is missing or not known", "Token chybí nebo není znám")
-        if not looks and user.role != "operator":
-            raise refused(403, "A viewer can change nothing", "Pozorovatel nemůže nic měnit")
-        return user
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_guarded(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
-            await send(message)
-
-        try:
-            scope["user"] = self._admit(scope)
-        except RefusedError as error:
-            await _json(error.refusal, error.status)(scope, receive, send_guarded)
-        else:
-            await self._app(scope, receive, send_guarded)
-
-
-async def _read(request: Request, kind: type[T]) -> T:
-    body = b""
-    try:
-        async for chunk in request.stream():
-            if len(body := body + chunk) > _MAX_BODY_BYTES:
-                raise refused(413, "The request is too large", "Požadavek je příliš velký")
-        value: T = _DECODERS[kind](body)
-    except (MalformedError, ClientDisconnect) as error:
-        raise refused(400, f"Malformed request: {error}", f"Chybný požadavek: {error}") from None
-    return value
+_MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 def make_app(
     source: Source, feed: Feed, gateway: OperatorGateway, access: Access, show_status: Callable[[], None]
 ) -> ASGIApp:
-    app = FastAPI(openapi_url=None)
-
-    @app.exception_handler(RefusedError)
-    async def refusal(_: Request, error: RefusedError) -> Response:
-        return _json(error.refusal, error.status)
-
-    @app.exception_handler(RequestValidationError)
-    async def malformed(_: Request, error: RequestValidationError) -> Response:
-        cause = f"{error.errors()[0]['loc'][-1]}: {error.errors()[0]['msg']}"
-        return _json(Refusal(Words(f"Malformed request: {cause}", f"Chybný požadavek: {cause}")), 400)
-
+    """Put the API and the page together behind the guard. `show_status` publishes a change of pace at once."""
+    app = FastAPI(
+        openapi_url=None,  # this also turns off FastAPI's Swagger and ReDoc pages, which load scripts from a CDN
+        default_response_class=Response,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    _add_refusals(app)
     _add_looking(app, source, feed, gateway)
     _add_acts(app, gateway)
     _add_training(app, source, show_status)
-    files = {path.name: (path.read_bytes(), _MEDIA[path.suffix]) for path in _STATIC.iterdir() if path.suffix in _MEDIA}
+    _add_description(app)
+    _add_page(app)
+    return Guard(app, access)
 
-    @app.get("/")
-    @app.get("/{name}")
-    async def page(name: str = "index.html") -> Response:
-        if name not in files:
-            raise refused(404, "There is no such page", "Taková stránka není")
-        return Response(files[name][0], media_type=files[name][1])
 
-    return _Guard(app, access)
+def _add_refusals(app: FastAPI) -> None:
+    @app.exception_handler(RefusedError)
+    async def refusal(_: Request, error: RefusedError) -> Response:
+        return json_response(error.refusal, error.status)
+
+    @app.exception_handler(RequestValidationError)
+    async def bad_parameter(_: Request, error: RequestValidationError) -> Response:
+        first = error.errors()[0]
+        cause = f"{first['loc'][-1]}: {first['msg']}"
+        return json_response(Refusal(Words(f"Malformed request: {cause}", f"Chybný požadavek: {cause}")), 400)
 
 
 def _add_looking(app: FastAPI, source: Source, feed: Feed, gateway: OperatorGateway) -> None:
-    @app.get(f"{API}/me")
+    @app.get(f"{API}/me", **described("Say whose token this is", gives=bodies.Identity))
     async def me(request: Request) -> Response:
-        return _json({"name": request.user.name, "role": request.user.role})
+        return json_response(bodies.Identity(request.user.name, request.user.role))
 
-    @app.get(f"{API}/state")
-    async def state(at: float | None = None, since: float | None = None) -> Response:
+    @app.get(f"{API}/state", **described("Get the whole state", gives=FRAME, refusals=[400]))
+    async def state(
+        at: Annotated[float | None, Query(description="Of a logged day: give the state at this time.")] = None,
+        since: Annotated[float | None, Query(description="With `at`: give what has changed since this time.")] = None,
+    ) -> Response:
         if at is None:
-            return _json(frame(source.board.values))
+            return json_response(frame(source.board.values))
         if not isinstance(source, Playback) or not isfinite(at + (since or 0)):
             raise refused(400, "`at` is a time in a logged day", "`at` je čas v zaznamenaném dni")
-        return _json(source.frame_at(at, since))
+        return json_response(source.frame_at(at, since))
 
-    @app.get(f"{API}/events")
+    @app.get(f"{API}/events", **described("Follow the state", gives={"type": "string"}, media_type=EVENT_STREAM))
     async def events() -> Response:
-        return StreamingResponse(feed.events(), media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})
+        """Server-sent events, each a frame as `state` gives it: the whole state first, and then its changes."""
+        return StreamingResponse(feed.events(), media_type=EVENT_STREAM, headers={"X-Accel-Buffering": "no"})
 
-    @app.get(f"{API}/menu")
-    async def menu(element: str) -> Response:
+    @app.get(f"{API}/menu", **described("Get an element's menu", gives=bodies.Menu, refusals=[400, 404, 503]))
+    async def menu(element: Annotated[str, Query(description="The element's id in the area.")]) -> Response:
+        """The element's state in words, the commands that are possible now, and the faults that can be injected."""
         area = source.board.area
-        kinds = (
-            area.sections,
-            area.signals,
-            area.line_tracks,
-            area.overlays,
-            area.crossings,
-            area.zones,
-            area.stations,
-        )
-        if not any(element in kind for kind in kinds):
+        if not _has_element(area, element):
             raise refused(404, "The area has no such element", "Oblast takový prvek nemá")
         shown = await gateway.menu(element)
         faults = bodies.faults_of(area, element) if source.trainer else []
-        return _json({"element": element, "state": shown.state, "commands": shown.commands, "faults": faults})
+        return json_response(bodies.Menu(element, shown.state, shown.commands, faults))
 
-    @app.get(f"{API}/forecast")
+    @app.get(f"{API}/forecast", **described("Get a fresh forecast", gives=ForecastShown, refusals=[409, 503]))
     async def forecast() -> Response:
-        return _json(await gateway.forecast())
+        return json_response(await gateway.forecast())
+
+
+def _has_element(area: Area, element: str) -> bool:
+    kinds = (area.sections, area.signals, area.line_tracks, area.overlays, area.crossings, area.zones, area.stations)
+    return any(element in kind for kind in kinds)
 
 
 def _add_acts(app: FastAPI, gateway: OperatorGateway) -> None:
-    @app.post(f"{API}/commands")
+    @app.post(f"{API}/commands", **described("Send a command to JOP", takes=bodies.CommandBody, refusals=[409, 503]))
     async def command(request: Request) -> Response:
-        body = await _read(request, bodies.Commanded)
+        """If JOP refuses with `cautions` and no `reasons`, confirm: send it again with those and any `sequence`.
+
+        `Confirm`, `PassOnChange` and `Allocate` are not an operator's to send.
+        """
+        body = await bodies.read(request, bodies.CommandBody)
         body.check()
         await gateway.command(request.user.name, body.command, body.cautions, body.sequence)
-        return _json({})
+        return json_response(bodies.Done())
 
-    @app.post(f"{API}/answers")
+    @app.post(f"{API}/answers", **described("Answer a prompt", takes=bodies.AnswerBody, refusals=[409, 503]))
     async def answer(request: Request) -> Response:
-        body = await _read(request, bodies.Answered)
+        """The first answer counts. `route` chooses one of the prompt's variants, and level III needs the `sequence`."""
+        body = await bodies.read(request, bodies.AnswerBody)
         await gateway.answer(request.user.name, Answer(body.prompt, body.accept, body.route), body.sequence)
-        return _json({})
+        return json_response(bodies.Done())
 
-    @app.post(f"{API}/instructions")
+    @app.post(
+        f"{API}/instructions",
+        **described("Instruct the route setter", takes=bodies.InstructionBody, refusals=[409, 503]),
+    )
     async def instruct(request: Request) -> Response:
-        body = await _read(request, bodies.Instructed)
+        """A hand-back, hold, wait, release, switch of automation or plan change; not an `Answer` or `AskForecast`."""
+        body = await bodies.read(request, bodies.InstructionBody)
         body.check()
         await gateway.instruct(request.user.name, body.instruction)
-        return _json({})
+        return json_response(bodies.Done())
 
-    @app.post(f"{API}/previews")
+    @app.post(
+        f"{API}/previews",
+        **described("Preview an instruction", takes=bodies.InstructionBody, gives=ForecastShown, refusals=[409, 503]),
+    )
     async def preview(request: Request) -> Response:
-        body = await _read(request, bodies.Instructed)
+        """It changes nothing, and returns the forecast as it would be after the instruction."""
+        body = await bodies.read(request, bodies.InstructionBody)
         body.check()
-        return _json(await gateway.forecast(body.instruction))
+        return json_response(await gateway.forecast(body.instruction))
 
 
 def _add_training(app: FastAPI, source: Source, show_status: Callable[[], None]) -> None:
@@ -196,30 +150,60 @@ def _add_training(app: FastAPI, source: Source, show_status: Callable[[], None])
             raise refused(409, "This console does not run the simulated centre", "Tato konzole simulaci neřídí")
         return source.trainer
 
-    @app.post(f"{API}/training/pace")
-    async def pace(request: Request) -> Response:
-        body, held = await _read(request, bodies.Paced), trainer().pace
+    @app.post(f"{API}/training/pace", **described("Pace the simulated clock", takes=bodies.PaceBody, refusals=[409]))
+    async def set_pace(request: Request) -> Response:
+        """Set any of `speed` (0.1 to 600), `paused` and `slows`. What is left out stays as it is."""
+        body = await bodies.read(request, bodies.PaceBody)
+        pace = trainer().pace
         body.check()
-        held.speed = body.speed or held.speed
-        held.paused = held.paused if body.paused is None else body.paused
-        held.slows = held.slows if body.slows is None else body.slows
+        if body.speed is not None:
+            pace.speed = body.speed
+        if body.paused is not None:
+            pace.paused = body.paused
+        if body.slows is not None:
+            pace.slows = body.slows
         trainer().pace_changed()
         show_status()
-        return _json({})
+        return json_response(bodies.Done())
 
-    @app.post(f"{API}/training/faults")
-    async def inject(request: Request) -> Response:
-        board, by = source.board, request.user.name
-        fault = (await _read(request, bodies.Broken)).fault(board.area)
-        trainer().inject(by, fault)
+    @app.post(f"{API}/training/faults", **described("Inject or mend a fault", takes=bodies.FaultBody, refusals=[409]))
+    async def inject_fault(request: Request) -> Response:
+        """The element's `menu` lists the faults that it can have. `present` false mends one."""
+        board = source.board
+        body = await bodies.read(request, bodies.FaultBody)
+        fault = body.fault(board.area)
+        trainer().inject(request.user.name, fault)
         board.put(f"fault/{fault.element}/{fault.kind}", fault if fault.present else None)
-        board.log(source.status().time_s, fault, by)
-        return _json({})
+        board.log(source.status().time_s, fault, request.user.name)
+        return json_response(bodies.Done())
 
-    @app.post(f"{API}/training/delays")
-    async def delay(request: Request) -> Response:
-        board, by = source.board, request.user.name
-        delay = (await _read(request, bodies.Delayed)).delay(board.runs)
-        trainer().inject(by, delay)
-        board.log(source.status().time_s, delay, by)
-        return _json({})
+    @app.post(f"{API}/training/delays", **described("Delay a train", takes=bodies.DelayBody, refusals=[404, 409]))
+    async def delay_train(request: Request) -> Response:
+        """`run` is a run's id, or a train number that only one run has. `minutes` is above 0 and up to 1440."""
+        board = source.board
+        body = await bodies.read(request, bodies.DelayBody)
+        delay = body.delay(board.runs)
+        trainer().inject(request.user.name, delay)
+        board.log(source.status().time_s, delay, request.user.name)
+        return json_response(bodies.Done())
+
+
+def _add_description(app: FastAPI) -> None:
+    @cache
+    def description() -> str:
+        return encode(describe_api(app))
+
+    @app.get(f"{API}/openapi.json", **described("Get this OpenAPI description", gives=ANY_OBJECT))
+    async def openapi() -> Response:
+        return json_response(description())
+
+
+def _add_page(app: FastAPI) -> None:
+    files = {path.name: path.read_bytes() for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
+
+    @app.get("/", include_in_schema=False)
+    @app.get("/{name}", include_in_schema=False)
+    async def page(name: str = "index.html") -> Response:
+        if name not in files:
+            raise refused(404, "There is no such page", "Taková stránka není")
+        return Response(files[name], media_type=_MEDIA_TYPES[Path(name).suffix])

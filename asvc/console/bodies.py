@@ -1,21 +1,31 @@
-"""The bodies of the API's requests, and what is checked before any of them is passed on."""
+"""The bodies of the API's requests and responses, and what is checked before a request is passed on."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Literal, TypeVar
+
+from fastapi import Request, Response
+from starlette.requests import ClientDisconnect
 
 from asvc.area.model import MOVABLE, Area, SectionKind
-from asvc.console.gateway import refused
+from asvc.console.gateway import Refusal, refused
 from asvc.simulator.events import DelayTrain, Fault, FaultKind
+from jop_adapter.codec import Decoder, MalformedError, encode
 from jop_adapter.messages import Allocate, Caution, Command, Confirm, SetMark
-from jop_adapter.prompts import Answer, AskForecast, PassOnChange, Reply
+from jop_adapter.prompts import Answer, AskForecast, ForecastShown, PassOnChange, Reply
 
-MAX_SPEED = 600
+MAX_BODY_BYTES = 32 * 1024
+MAX_SPEED = 600  # railway seconds to one of the wall clock
 _LABEL = re.compile(r"[^\x00-\x1f\x7f]{0,200}")
+
+Body = TypeVar("Body")
 
 
 @dataclass(frozen=True, slots=True)
-class Commanded:
+class CommandBody:
+    """A command for JOP. To confirm it, `cautions` are those of its refusal, and `sequence` is what was typed."""
+
     command: Command
     cautions: tuple[Caution, ...] = ()
     sequence: str = ""
@@ -30,7 +40,9 @@ class Commanded:
 
 
 @dataclass(frozen=True, slots=True)
-class Answered:
+class AnswerBody:
+    """An answer to a prompt. `route` chooses one of its variants, and level III needs the `sequence`."""
+
     prompt: str
     accept: bool
     route: str | None = None
@@ -38,7 +50,9 @@ class Answered:
 
 
 @dataclass(frozen=True, slots=True)
-class Instructed:
+class InstructionBody:
+    """An instruction for the route setter."""
+
     instruction: Reply
 
     def check(self) -> None:
@@ -47,7 +61,9 @@ class Instructed:
 
 
 @dataclass(frozen=True, slots=True)
-class Paced:
+class PaceBody:
+    """A change to the simulated clock. What is None stays as it is."""
+
     speed: float | None = None
     paused: bool | None = None
     slows: bool | None = None
@@ -58,7 +74,9 @@ class Paced:
 
 
 @dataclass(frozen=True, slots=True)
-class Broken:
+class FaultBody:
+    """A fault to inject into the simulated railway, or to mend if it is not `present`."""
+
     kind: FaultKind
     element: str
     present: bool = True
@@ -70,13 +88,17 @@ class Broken:
 
 
 @dataclass(frozen=True, slots=True)
-class Delayed:
+class DelayBody:
+    """A delay to give to a simulated train."""
+
     run: str
     minutes: float
 
     def delay(self, runs: Mapping[str, str]) -> DelayTrain:
-        """`runs` gives each run's number, which names it too if no other has it."""
-        found = [self.run] if self.run in runs else [run for run, number in runs.items() if number == self.run]
+        """`runs` gives each run's train number. A number names a run too, if no other run has it."""
+        found = [self.run]
+        if self.run not in runs:
+            found = [run for run, number in runs.items() if number == self.run]
         if len(found) != 1:
             raise refused(404, "That names no single run", "To neoznačuje právě jeden vlak")
         if not 0 < self.minutes <= 1440:
@@ -84,23 +106,84 @@ class Delayed:
         return DelayTrain(found[0], self.minutes * 60)
 
 
-KINDS = (Commanded, Answered, Instructed, Paced, Broken, Delayed)
+@dataclass(frozen=True, slots=True)
+class Done:
+    """The response to an act that was carried out: an empty object."""
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    """The user whose token a request bears."""
+
+    name: str
+    role: Literal["operator", "viewer"]
+
+
+@dataclass(frozen=True, slots=True)
+class Menu:
+    """What can be done with an element now."""
+
+    element: str
+    state: tuple[tuple[str, str], ...]  # each part, and its state in words
+    commands: tuple[Command, ...]
+    faults: list[FaultKind]
+
+
+REQUESTS = (CommandBody, AnswerBody, InstructionBody, PaceBody, FaultBody, DelayBody)
+RESPONSES = (Done, Identity, Menu, ForecastShown, Refusal)
+
+_DECODERS: dict[type, Decoder[Any]] = {kind: Decoder(kind, finite=True) for kind in REQUESTS}
+
+
+async def read(request: Request, kind: type[Body]) -> Body:
+    """Read a request's body as one of `REQUESTS`, or refuse it."""
+    received = b""
+    try:
+        async for chunk in request.stream():
+            received += chunk
+            if len(received) > MAX_BODY_BYTES:
+                raise refused(413, "The request is too large", "Požadavek je příliš velký")
+        body: Body = _DECODERS[kind](received)
+    except (MalformedError, ClientDisconnect) as error:
+        raise refused(400, f"Malformed request: {error}", f"Chybný požadavek: {error}") from None
+    return body
+
+
+def json_response(body: object, status: int = 200) -> Response:
+    """Respond with a value in the form that it has on the wire. A string is taken to be JSON already."""
+    text = body if isinstance(body, str) else encode(body)
+    response = Response(text, status, media_type="application/json")
+    if status == 401:
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response
 
 
 def faults_of(area: Area, element: str) -> list[FaultKind]:
-    if area.radioblock:  # nothing else on such a line reports to the centre
-        return [FaultKind.CROSSING_EMERGENCY, FaultKind.CROSSING_FAILED] if element in area.crossings else []
-    detector = [FaultKind.OCCUPIED, FaultKind.FREE, FaultKind.NO_DATA]
-    if overlay := area.overlays.get(element):
-        circuit = [FaultKind.CODE_STUCK, FaultKind.JOINTS] if overlay.coded else []
-        return detector + ([FaultKind.MISCOUNT] if overlay.counter else circuit)
-    if (section := area.sections.get(element)) and section.kind is not SectionKind.OUTSIDE:
-        points = [FaultKind.POINTS_STUCK, FaultKind.POINTS_UNDETECTED] if section.kind in MOVABLE else []
-        return detector + ([FaultKind.MISCOUNT] if section.counted else []) + points
+    """The faults that can be injected at an element."""
+    crossing_faults = [FaultKind.CROSSING_EMERGENCY, FaultKind.CROSSING_FAILED]
+    if area.radioblock:  # only level crossings report to the centre on such a line
+        return crossing_faults if element in area.crossings else []
+
+    detection_faults = [FaultKind.OCCUPIED, FaultKind.FREE, FaultKind.NO_DATA]
+    overlay = area.overlays.get(element)
+    if overlay:
+        if overlay.counter:
+            return [*detection_faults, FaultKind.MISCOUNT]
+        if overlay.coded:
+            return [*detection_faults, FaultKind.CODE_STUCK, FaultKind.JOINTS]
+        return detection_faults
+
+    section = area.sections.get(element)
+    if section and section.kind is not SectionKind.OUTSIDE:
+        faults = list(detection_faults)
+        if section.counted:
+            faults.append(FaultKind.MISCOUNT)
+        if section.kind in MOVABLE:
+            faults += (FaultKind.POINTS_STUCK, FaultKind.POINTS_UNDETECTED)
+        return faults
+
     if element in area.line_tracks and area.line_tracks[element].has_block:
         return [FaultKind.LINE_BLOCK]
-    return (
-        [FaultKind.CROSSING_EMERGENCY, FaultKind.CROSSING_FAILED, FaultKind.OBSTACLE]
-        if element in area.crossings
-        else []
-    )
+    if element in area.crossings:
+        return [*crossing_faults, FaultKind.OBSTACLE]
+    return []

@@ -1,0 +1,73 @@
+"""The guard that every request to the console passes before it reaches a route."""
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from asvc.console.access import Access, User
+from asvc.console.bodies import json_response
+from asvc.console.gateway import RefusedError, refused
+
+_SECURITY_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+class Guard:
+    """Checks host and origin for everything, a token for the API, and an operator's token for anything but looking.
+
+    A route finds whose token it was in `request.user`.
+    """
+
+    def __init__(self, app: ASGIApp, access: Access) -> None:
+        self._app = app
+        self._access = access
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_security_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_SECURITY_HEADERS)
+            await send(message)
+
+        try:
+            scope["user"] = self._admit(scope)
+        except RefusedError as error:
+            response = json_response(error.refusal, error.status)
+            await response(scope, receive, send_with_security_headers)
+        else:
+            await self._app(scope, receive, send_with_security_headers)
+
+    def _admit(self, scope: Scope) -> User | None:
+        """Refuse the request, or say who makes it. The page's own files need no user."""
+        headers = Headers(scope=scope)
+        self._check_site(headers, own_address=scope["server"][0])
+        only_looks = scope["method"] in ("GET", "HEAD")
+        if only_looks and not scope["path"].startswith("/api/"):
+            return None
+        user = self._bearer(headers)
+        if user is None:
+            raise refused(401, "The token is missing or not known", "Token chybí nebo není znám")
+        if not only_looks and user.role != "operator":
+            raise refused(403, "A viewer can change nothing", "Pozorovatel nemůže nic měnit")
+        return user
+
+    def _check_site(self, headers: Headers, own_address: str) -> None:
+        """Refuse what a page of another site makes a browser send."""
+        host = headers.get("host", "")
+        if not self._access.answers_to(host, own_address):
+            raise refused(
+                403, "The console does not answer under this host name", "Pod tímto jménem konzole neodpovídá"
+            )
+        origin = headers.get("origin")
+        own_origins = (f"http://{host}".lower(), f"https://{host}".lower())
+        if origin is not None and origin.lower() not in own_origins:
+            raise refused(403, "The request comes from another site", "Požadavek přichází z jiného webu")
+
+    def _bearer(self, headers: Headers) -> User | None:
+        """The user whose token the request bears, if it bears a known one."""
+        scheme, _, token = headers.get("authorization", "").partition(" ")
+        if scheme.lower() != "bearer":
+            return None
+        return self._access.user_with(token.strip())
