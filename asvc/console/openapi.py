@@ -79,7 +79,7 @@ def described(
     if takes:
         operation["requestBody"] = {"required": True, "content": _content(takes, JSON)}
         statuses.update(_REFUSALS_OF_A_BODY)
-    responses = {200: {"description": "It is done.", "content": _content(gives, media_type)}}
+    responses = {200: {"description": "The request succeeded.", "content": _content(gives, media_type)}}
     for status in sorted(statuses):
         responses[status] = {"description": _REFUSALS[status], "content": _content(Refusal, JSON)}
     return {"summary": summary, "responses": responses, "openapi_extra": operation}
