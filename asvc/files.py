@@ -19,6 +19,12 @@ class InputError(Exception):
 
     def __init__(self, place: str, cause: str) -> None:
         super().__init__(f"{place}: {cause}")
+        self.place = place
+        self.cause = cause
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that it can come back from a worker process."""
+        return type(self), (self.place, self.cause)
 
 
 class Table(BaseModel):

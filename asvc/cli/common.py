@@ -4,27 +4,27 @@ import datetime
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import AbstractContextManager, contextmanager
 from typing import Annotated
 
 import typer
 
-from asvc.area.load import load_area
+from asvc.api.arguments import MOST_DELAY_MIN
+from asvc.api.listening import Listener, Warnings, listening
+from asvc.api.loading import as_timetable, load_area, traffic_on
+from asvc.api.loading import locate as locate
 from asvc.area.model import Area
-from asvc.bundled import bundled
-from asvc.files import InputError, hint
-from asvc.traffic.day import Traffic, lay_out
-from asvc.traffic.journeys import Cutter
+from asvc.study.designs import COMPARE_OPTION
+from asvc.traffic.day import Traffic
 from gtn_adapter.archive import Progress
-from gtn_adapter.load import load_timetable
 from gtn_adapter.model import Timetable
-from gtn_adapter.period import Period
 
 FAILURE = 1
 BAD_INPUT = 2
-_QUIET_S = 2
 
+_BAR_WIDTH = 30
+_BAR_EVERY_S = 0.2  # on a terminal
+_LINE_EVERY_S = 2  # in a file or a pipe
 
 area_commands = typer.Typer(help="Draft, check and print areas.", no_args_is_help=True)
 
@@ -45,43 +45,45 @@ Date = Annotated[
     datetime.date, typer.Option(parser=parse_date, metavar="YYYY-MM-DD", help="The day whose runs are taken.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
-
-
-def locate(kind: str, name: str) -> Path:
-    """A file of that name wins over a bundled one. A folder does not, as it may just be a project's."""
-    known, path = bundled(kind), Path(name)
-    try:
-        if name and (path.is_file() or (path.exists() and name not in known)):
-            return path
-    except (OSError, ValueError):
-        pass
-    if name not in known:
-        raise InputError(name or kind, f"no such file, and no bundled {kind} of that name{hint(name, known)}")
-    return known[name]
-
-
-def open_area(name: str) -> Area:
-    return load_area(locate("area", name))
+Delays = Annotated[float, typer.Option(metavar="MINUTES", min=0, max=MOST_DELAY_MIN, help="Mean random entry delay.")]
+ScenarioName = Annotated[str | None, typer.Option(metavar="FILE", help="Faults, delays and operator's acts.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")]
+CrossingDesigns = Annotated[
+    list[str] | None,
+    typer.Option(
+        COMPARE_OPTION,
+        metavar="DESIGN",
+        help="Run the day again with the level crossings changed, as in 'conventional' or 'kind=half,detection=cab'."
+        " Repeat it for more designs.",
+    ),
+]
 
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Progress]:
     """Shown on standard error once the work has taken a while: as a bar on a terminal, else as a line now and then."""
-    shown_s, terminal = time.monotonic(), sys.stderr.isatty()
-    drawn = False
+    on_terminal = sys.stderr.isatty()
+    every_s = _BAR_EVERY_S if on_terminal else _LINE_EVERY_S
+    shown_s = time.monotonic()
+    bar = ""
 
     def show(share: float) -> None:
-        nonlocal shown_s, drawn
-        if time.monotonic() - shown_s >= (0.2 if terminal else _QUIET_S):
-            shown_s, drawn = time.monotonic(), True
-            text = f"\r{label} [{'#' * round(30 * share):<30}] {share:.0%}" if terminal else f"{label}: {share:.0%}\n"
-            print(text, end="", file=sys.stderr, flush=True)
+        nonlocal shown_s, bar
+        if time.monotonic() - shown_s < every_s:
+            return
+        shown_s = time.monotonic()
+        if on_terminal:
+            filled = "#" * round(_BAR_WIDTH * share)
+            bar = f"{label} [{filled:<{_BAR_WIDTH}}] {share:.0%}"
+            print(f"\r{bar}", end="", file=sys.stderr, flush=True)
+        else:
+            print(f"{label}: {share:.0%}", file=sys.stderr, flush=True)
 
     try:
         yield show
     finally:
-        if drawn and terminal:
-            print("\r" + " " * (len(label) + 38), end="\r", file=sys.stderr, flush=True)
+        if bar:
+            print("\r" + " " * len(bar), end="\r", file=sys.stderr, flush=True)
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -89,29 +91,30 @@ def warn(warnings: Iterable[str]) -> None:
         print(f"asvc: warning: {warning}", file=sys.stderr)
 
 
+class _StandardError(Listener):
+    def warn(self, warning: str) -> None:
+        warn([warning])
+
+    def progress(self, label: str) -> AbstractContextManager[Progress]:
+        return progress_bar(label)
+
+
+def telling_the_user() -> AbstractContextManager[None]:
+    """Within this, the API's warnings and progress go to standard error as they arise."""
+    return listening(_StandardError())
+
+
+def open_area(name: str) -> Area:
+    return load_area(name).model
+
+
 def open_timetable(name: str, area: Area | None = None) -> Timetable:
     """With an area, paths that do not come near it may be left unread."""
-    with progress_bar("Reading the timetable") as progress:
-        timetable = load_timetable(locate("timetable", name), Cutter(area).find if area else None, progress)
-    warn(timetable.warnings)
-    return timetable
+    with telling_the_user():
+        return as_timetable(name, area, Warnings())
 
 
 def open_traffic(area: Area, timetable: str, date: datetime.date) -> Traffic:
-    opened = open_timetable(timetable, area)
-    runs = opened.runs_on(date)
-    traffic = lay_out(area, runs)
-    warn(traffic.warnings)
-    if not traffic.journeys:
-        cause = f"none of its {len(runs)} runs on {date} comes into {area.name}" if runs else f"nothing runs on {date}"
-        if opened.elsewhere:
-            cause = f"no run on {date} comes into {area.name}"
-        raise InputError(timetable, cause + period_hint(opened, date))
+    with telling_the_user():
+        traffic, _ = traffic_on(area, timetable, date, Warnings())
     return traffic
-
-
-def period_hint(timetable: Timetable, date: datetime.date) -> str:
-    period = Period(timetable.paths)
-    if period.weekly or not period.dates or period.dates[0] <= date <= period.dates[-1]:
-        return ""
-    return f"; its trains run from {period.dates[0]} to {period.dates[-1]}"

@@ -1,33 +1,22 @@
-"""asvc crossing, and the level crossings' part of what `simulate` prints."""
+"""asvc crossing"""
 
 import json
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import groupby
-from math import isfinite
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from asvc.area.crossing_design import Design, Kind, Logic, Rising
+from asvc.area.model import Area
+from asvc.cli.columns import in_columns
 from asvc.cli.common import AsJson, open_area, warn
 from asvc.design.crossing_variants import Row, braking, calculate, plain, told_by
 from asvc.files import InputError, hint, write_text
-from gtn_adapter.clock import format_clock
 
-COMPARE = "--compare-crossings"
-Compare = Annotated[
-    list[str] | None,
-    typer.Option(
-        COMPARE,
-        metavar="DESIGN",
-        help="Run the day again with the level crossings changed, as in 'conventional' or 'kind=half,detection=cab'."
-        " Repeat it for more designs.",
-    ),
-]
-
-_RATES_MS2 = (1.3, 0.45)  # the standard's emergency braking, and a goods train's
+_BRAKING_MS2 = (1.3, 0.45)  # the standard's emergency braking, and a goods train's
 _BLOCKERS_S = 6.0
 _KINDS = {Kind.LIGHTS: "Lights only", Kind.HALF: "Half barriers", Kind.FULL: "Full barriers"}
 _LOGICS = {Logic.SECTION: "Extra section", Logic.TIMER: "Timer", Logic.CONVENTIONAL: "Not guaranteed"}
@@ -42,69 +31,14 @@ _TIMES = {
 }
 
 
-def _table(rows: Sequence[Sequence[object]], words: int = 1) -> Iterator[str]:
-    """The first `words` columns are text, and the rest figures."""
-    widths = [max(len(str(row[column])) for row in rows) for column in range(len(rows[0]))]
-    for row in rows:
-        cells = (
-            f"{cell!s:{'<' if n < words else '>'}{width}}"
-            for n, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        yield ("  " + "  ".join(cells)).rstrip()
+@dataclass(frozen=True, slots=True)
+class _Start:
+    """What the options change: a crossing of an area, or else the default design."""
 
-
-def _cell(row: Row, key: str) -> str:
-    return "–" if row[key] is None else f"{row[key]:.{0 if key.endswith('_m') else 1}f}"
-
-
-def _describe(title: str, result: Row) -> Iterator[str]:
-    yield title
-    if built := result.get("as_built"):
-        lengths = " and ".join(f"{length_m:.0f} m {way}" for way, length_m in built["strike_in_m"].items())
-        yield f"  As built: logic {built['logic']}, detection {built['detection']}; it needs {lengths}"
-    yield ""
-    kinds = result["kinds"]
-    yield from _table(
-        [("", *(_KINDS[row["kind"]] for row in kinds))]
-        + [(name, *(_cell(row, key) for row in kinds)) for key, name in _TIMES.items()]
-    )
-    yield f"\nApproach length in m, {_KINDS[result['kind']].lower()}, by how an obstacle is reported and the braking"
-    groups = {name: list(group) for name, group in groupby(result["variants"], told_by)}
-    heads = list(map(braking, list(groups.values())[-1]))
-    lengths_m = {name: [_cell(row, "strike_in_m") for row in group] for name, group in groups.items()}
-    yield from _table(
-        [("", *heads), *((name, *cells, *[""] * (len(heads) - len(cells))) for name, cells in lengths_m.items())]
-    )
-    yield "\nThe road's open time, without detection"
-    speeds = (f"Warning at {result[key]:g} km/h, s" for key in ("speed_kmh", "slow_kmh"))
-    keys = ("first_sensor_m", "warning_s", "slow_warning_s")
-    yield from _table(
-        [("", "First sensor, m", *speeds)]
-        + [(_LOGICS[row["logic"]], *(_cell(row, key) for key in keys)) for row in result["logics"]]
-    )
-
-
-def _within(option: str, value: float, least: float, most: float, unit: str) -> float:
-    if not (isfinite(value) and least <= value <= most):
-        raise InputError(option, f"must be from {least:g} to {most:g} {unit}, not {value:g}")
-    return value
-
-
-def _of_area(area_name: str, name: str | None) -> tuple[str, Design, float, Row]:
-    area = open_area(area_name)
-    if name is None and len(area.crossings) == 1:
-        [name] = area.crossings
-    if name is None or name not in area.crossings:
-        cause = "name one of its crossings" if name is None else f"it has no crossing {name!r}"
-        raise InputError(
-            area_name, cause + hint(name or "", area.crossings) if area.crossings else "it has no crossing"
-        )
-    crossing, needed_m = area.crossings[name], dict[str, float]()
-    for approach in area.approaches.values():
-        if approach.crossing == name:
-            needed_m[approach.direction] = max(round(approach.needed_m, 1), needed_m.get(approach.direction, 0))
-    built = {"logic": crossing.design.logic, "detection": crossing.design.detection, "strike_in_m": needed_m}
-    return name, crossing.design, max(area.sections[key].speed_kmh for key in crossing.sections), {"as_built": built}
+    title: str
+    design: Design
+    line_speed_kmh: float | None = None
+    as_built: Row | None = None
 
 
 def _figure(help_text: str, metavar: str) -> Any:
@@ -136,85 +70,139 @@ def crossing(
     plot: Annotated[Path | None, typer.Option(metavar="FILE.svg", help="Draw the variants.")] = None,
 ) -> None:
     """Calculate a level crossing's times and approach lengths, with every variant side by side."""
-    name, design, line_kmh, built = _of_area(area_name, name) if area_name is not None else ("", Design(), None, {})
-    if (speed := line_kmh if speed is None else speed) is None:
+    start = _Start("Crossing", Design()) if area_name is None else _start_in_area(area_name, name)
+    speed_kmh = start.line_speed_kmh if speed is None else speed
+    if speed_kmh is None:
         raise InputError("--speed", "give the line speed in km/h, or an area and one of its crossings")
-    _within("--speed", speed, 5, 350, "km/h")
+    _within("--speed", speed_kmh, 5, 350, "km/h")
+
+    design = start.design
     design = replace(
-        design,
-        kind=kind or design.kind,
-        rising=rising or design.rising,
-        footpath=footpath or design.footpath,
-        length_m=design.length_m if length is None else _within("--length", length, 5, 200, "m"),
-        lowering_s=design.lowering_s if lowering is None else _within("--lowering", lowering, 1, 60, "s"),
-        stagger_s=design.stagger_s if stagger is None else _within("--stagger", stagger, 0, 60, "s"),
+        design, kind=kind or design.kind, rising=rising or design.rising, footpath=footpath or design.footpath
     )
-    rates = [_within("--braking", rate, 0.05, 3, "m/s²") for rate in rates or _RATES_MS2]
-    impact = _within("--impact", speed / 2 if impact is None else impact, 0, 350, "km/h")
-    if impact >= speed:
-        raise InputError("--impact", f"a train at {speed:g} km/h cannot brake to {impact:g} km/h")
-    slow = _within("--slow", speed / 2 if slow is None else slow, 1, speed, "km/h, the line speed")
+    if length is not None:
+        design = replace(design, length_m=_within("--length", length, 5, 200, "m"))
+    if lowering is not None:
+        design = replace(design, lowering_s=_within("--lowering", lowering, 1, 60, "s"))
+    if stagger is not None:
+        design = replace(design, stagger_s=_within("--stagger", stagger, 0, 60, "s"))
+
+    braking_ms2 = [_within("--braking", rate, 0.05, 3, "m/s²") for rate in rates or _BRAKING_MS2]
+    impact_kmh = speed_kmh / 2
+    if impact is not None:
+        impact_kmh = _within("--impact", impact, 0, 350, "km/h")
+    if impact_kmh >= speed_kmh:
+        raise InputError("--impact", f"a train at {speed_kmh:g} km/h cannot brake to {impact_kmh:g} km/h")
+    slow_kmh = speed_kmh / 2
+    if slow is not None:
+        slow_kmh = _within("--slow", slow, 1, speed_kmh, "km/h, the line speed")
     if plot and plot.suffix.lower() != ".svg":
         raise InputError(str(plot), "the plot is SVG, so its name must end in .svg")
-    blockers = (design.blockers_s or _BLOCKERS_S) if blockers is None else _within("--blockers", blockers, 1, 60, "s")
-    result = calculate(design, speed, rates, impact, slow, blockers) | built
+    blockers_s = design.blockers_s or _BLOCKERS_S
+    if blockers is not None:
+        blockers_s = _within("--blockers", blockers, 1, 60, "s")
+
+    result = calculate(design, speed_kmh, braking_ms2, impact_kmh, slow_kmh, blockers_s)
+    if start.as_built:
+        result["as_built"] = start.as_built
     way = "footpath" if design.footpath else "road"
-    title = (
-        f"Crossing {name}".strip() + f": {_KINDS[design.kind].lower()}, {way}, dp {design.length_m:g} m, {speed:g} km/h"
-    )
+    title = f"{start.title}: {_KINDS[design.kind].lower()}, {way}, dp {design.length_m:g} m, {speed_kmh:g} km/h"
     if plot:
-        from asvc.design.crossing_plot import plot as draw
+        _write_plot(plot, title, result, design)
+    if as_json:
+        print(json.dumps(result))
+    else:
+        print(title, *_describe(result), sep="\n")
 
-        logics = {logic: replace(plain(design), logic=logic) for logic in (Logic.SECTION, Logic.TIMER)}
-        if kept := write_text(plot, draw(title, result, logics)):
-            warn([f"what was in {plot} is now in {kept}"])
-    print(json.dumps(result) if as_json else "\n".join(_describe(title, result)))
+
+def _within(option: str, value: float, least: float, most: float, unit: str) -> float:
+    if not least <= value <= most:  # which refuses NaN too
+        raise InputError(option, f"must be from {least:g} to {most:g} {unit}, not {value:g}")
+    return value
 
 
-def describe_roads(summary: Row) -> Iterator[str]:
-    """Each crossing's day, under each design that was tried."""
-    designs = summary.get("designs") or [{"design": "", **summary}]
-    if not summary.get("crossings"):
-        return
-    rows: list[Sequence[object]] = [
-        (
-            "Crossing",
-            "Design",
-            "Warnings",
-            "Closed, min",
-            "Worst hour, min",
-            "Longest, s",
-            "Open under 7 s",
-            "No pre-warning",
-        )
-    ]
-    for name, built in summary["crossings"].items():
-        for design in designs:
-            road = design["crossings"][name]
-            hour, worst_s = max(road["closed_by_hour_s"].items(), key=lambda item: item[1], default=("", 0))
-            change = f"({(road['closed_s'] - built['closed_s']) / 60:+.1f}) " if road is not built else ""
-            rows.append(
-                (
-                    name if road is built else "",
-                    road["kind"] if road is built else design["design"],
-                    road["warnings"],
-                    f"{change}{road['closed_s'] / 60:.1f}",
-                    f"{worst_s / 60:.1f} at {int(hour) % 24:02}:00" if hour else "–",
-                    *(road[key] for key in ("longest_closure_s", "short_openings", "lost_pre_warnings")),
-                )
-            )
+def _start_in_area(area_name: str, name: str | None) -> _Start:
+    area = open_area(area_name)
+    name = _choose_crossing(area, area_name, name)
+    design = area.crossings[name].design
+    needed_m: dict[str, float] = {}  # the longest approach in each direction
+    for approach in area.approaches.values():
+        if approach.crossing == name:
+            needed_m[approach.direction] = max(round(approach.needed_m, 1), needed_m.get(approach.direction, 0))
+    line_speed_kmh = max(area.sections[section].speed_kmh for section in area.crossings[name].sections)
+    as_built = {"logic": design.logic, "detection": design.detection, "strike_in_m": needed_m}
+    return _Start(f"Crossing {name}", design, line_speed_kmh, as_built)
+
+
+def _choose_crossing(area: Area, area_name: str, name: str | None) -> str:
+    """An area's only crossing need not be named."""
+    if not area.crossings:
+        raise InputError(area_name, "it has no crossing")
+    if name is None and len(area.crossings) == 1:
+        return next(iter(area.crossings))
+    if name is None:
+        raise InputError(area_name, f"name one of its crossings{hint('', area.crossings)}")
+    if name not in area.crossings:
+        raise InputError(area_name, f"it has no crossing {name!r}{hint(name, area.crossings)}")
+    return name
+
+
+def _write_plot(path: Path, title: str, result: Row, design: Design) -> None:
+    from asvc.design.crossing_plot import plot
+
+    logics = {logic: replace(plain(design), logic=logic) for logic in (Logic.SECTION, Logic.TIMER)}
+    kept = write_text(path, plot(title, result, logics))
+    if kept:
+        warn([f"what was in {path} is now in {kept}"])
+
+
+def _describe(result: Row) -> Iterator[str]:
+    built = result.get("as_built")
+    if built:
+        lengths = " and ".join(f"{length_m:.0f} m {way}" for way, length_m in built["strike_in_m"].items())
+        yield f"  As built: logic {built['logic']}, detection {built['detection']}; it needs {lengths}"
     yield ""
-    yield from _table(rows, words=2)
-    for design in designs[1:]:
-        yield (
-            f"  With {design['design']}: {design['completed']} trains finished, exit delay"
-            f" {design['exit_delay_s'] / 60:.0f} min in all, {design['safety_violations']} violations"
-        )
-    for design in designs:
-        for met in design["obstacles"]:
-            result = f"HIT it at {met['speed_kmh']} km/h" if met["hit"] else f"stopped {met['short_m']} m short"
-            under = f" ({design['design']})" if len(designs) > 1 else ""
-            yield f"  Obstacle on {met['crossing']}{under}: {format_clock(met['t'])} train {met['train']} {result}"
+    yield from in_columns(_times_by_kind(result))
+    yield f"\nApproach length in m, {_KINDS[result['kind']].lower()}, by how an obstacle is reported and the braking"
+    yield from in_columns(_lengths_by_detection(result))
+    yield "\nThe road's open time, without detection"
+    yield from in_columns(_warnings_by_logic(result))
+
+
+def _times_by_kind(result: Row) -> list[list[str]]:
+    rows = [["", *(_KINDS[kind["kind"]] for kind in result["kinds"])]]
+    for key, label in _TIMES.items():
+        rows.append([label, *(_cell(kind, key) for kind in result["kinds"])])
+    return rows
+
+
+def _lengths_by_detection(result: Row) -> list[list[str]]:
+    """A row for each way of reporting an obstacle. The last has a variant for every braking, so it heads the table."""
+    groups = {label: list(variants) for label, variants in groupby(result["variants"], told_by)}
+    headings = [braking(variant) for variant in list(groups.values())[-1]]
+    rows = [["", *headings]]
+    for label, variants in groups.items():
+        blanks = [""] * (len(headings) - len(variants))
+        rows.append([label, *(_cell(variant, "strike_in_m") for variant in variants), *blanks])
+    return rows
+
+
+def _warnings_by_logic(result: Row) -> list[list[str]]:
+    speeds = [f"Warning at {result[key]:g} km/h, s" for key in ("speed_kmh", "slow_kmh")]
+    rows = [["", "First sensor, m", *speeds]]
+    for logic in result["logics"]:
+        cells = [_cell(logic, key) for key in ("first_sensor_m", "warning_s", "slow_warning_s")]
+        rows.append([_LOGICS[logic["logic"]], *cells])
+    return rows
+
+
+def _cell(row: Row, key: str) -> str:
+    """Metres are whole, and seconds have one decimal."""
+    if row[key] is None:
+        return "–"
+    if key.endswith("_m"):
+        return f"{row[key]:.0f}"
+    return f"{row[key]:.1f}"
 
 
 def register(app: typer.Typer) -> None:

@@ -102,7 +102,7 @@ def centre(
 ) -> None:
     """Run the simulated DOZ centre as a process of its own, over a broker."""
     flags = {key: value for key, value in locals().items() if key not in ("config", "trace")}
-    from asvc.cli.simulate import trace_writer
+    from asvc.api.outputs import trace_writer
     from asvc.daemon.main import run_centre
 
     settings = settings_of(config, flags)

@@ -1,16 +1,14 @@
 """asvc area draft"""
 
 import sys
+from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from asvc.area.model import StationKind
-from asvc.cli.common import TimetableName, area_commands, locate, progress_bar, warn
-from asvc.files import InputError, write_text
-from gtn_adapter.load import Loader, Wanted
-from gtn_adapter.model import Timetable
+from asvc.area.model import Area, StationKind
+from asvc.cli.common import TimetableName, area_commands, telling_the_user
 
 
 @area_commands.command()
@@ -27,35 +25,24 @@ def draft(
     ] = None,
 ) -> None:
     """Write an area for the line between two stations, which stay outside it."""
-    from asvc.drafting.draft import draft_area
-    from asvc.drafting.register import load_register
+    from asvc.api import drafts
 
-    loader = Loader(locate("timetable", timetable))
-    if (
-        output
-        and output.exists()
-        and any(path and path.exists() and output.samefile(path) for path in (loader.path, points))
-    ):
-        raise InputError(str(output), "the area would overwrite this input")
-
-    def load(wanted: Wanted) -> Timetable:
-        with progress_bar("Reading the timetable") as progress:
-            return loader.load(wanted, progress)
-
-    drafted = draft_area(load, start, end, via or (), load_register(points) if points else None)
-    warn(drafted.warnings)
+    with telling_the_user():
+        drafted = drafts.draft(timetable, start, end, via=via, points=points, output=output)
     if output is None:
         sys.stdout.buffer.write(drafted.text.encode())
         return
-    kept = write_text(output, drafted.text)
-    area = drafted.area
-    kinds = [station.kind for station in area.stations.values()]
+    backup = f"; what was there is now {drafted.backup}" if drafted.backup else ""
+    print(f"Wrote {drafted.name} to {output}{backup}")
+    print(f"  {_contents(drafted.model)}, guesses to review: {drafted.guesses}")
+
+
+def _contents(area: Area) -> str:
+    kinds = Counter(station.kind for station in area.stations.values())
     counts = {
-        "stations": kinds.count(StationKind.STATION),
-        "junctions": kinds.count(StationKind.JUNCTION),
+        "stations": kinds[StationKind.STATION],
+        "junctions": kinds[StationKind.JUNCTION],
         "halts": len({halt.id for line in area.lines.values() for halt in line.halts}),
-        "branches": kinds.count(StationKind.BOUNDARY) - 2,
-        "guesses to review": drafted.guesses,
+        "branches": kinds[StationKind.BOUNDARY] - 2,  # the other two are the ends of the line
     }
-    print(f"Wrote {area.name} to {output}" + (f"; what was there is now {kept}" if kept else ""))
-    print("  " + ", ".join(f"{name}: {count}" for name, count in counts.items()))
+    return ", ".join(f"{name}: {count}" for name, count in counts.items())

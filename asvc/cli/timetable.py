@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from asvc.api.loading import period_hint
 from asvc.cli.common import (
     FAILURE,
     AreaName,
@@ -16,7 +17,6 @@ from asvc.cli.common import (
     open_area,
     open_timetable,
     parse_date,
-    period_hint,
 )
 from asvc.files import InputError
 from gtn_adapter.categories import category_leaving

@@ -8,7 +8,7 @@ from asvc.area.model import Aid, Area
 from asvc.scenario.file import Scenario
 from asvc.service.day import Day
 from asvc.service.radio_record import RadioRecord
-from asvc.simulator.radio_events import Equip, Mishap, Outcome
+from asvc.simulator.radio_events import Equip, Err, Mishap, Outcome
 from asvc.traffic.day import Traffic
 
 MEASURES = tuple(aid for aid in Aid if aid is not Aid.SATELLITE)
@@ -20,6 +20,10 @@ def equipments() -> Iterator[frozenset[Aid]]:
     """No measure, and each alone; with satellite positioning, and without."""
     for measure in ((), *((aid,) for aid in MEASURES)):
         yield from (frozenset((*measure, Aid.SATELLITE)), frozenset(measure))
+
+
+def has_human_error(scenario: Scenario) -> bool:
+    return any(isinstance(act, Err) for _, act in scenario.acts)
 
 
 def try_out(area: Area, traffic: Traffic, scenario: Scenario, aids: frozenset[Aid]) -> list[Mishap]:

@@ -1,0 +1,54 @@
+"""The files that a call writes. None of them may overwrite one of its inputs."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from asvc.files import InputError
+from asvc.service.record import Line as TraceLine
+
+TraceWriter = Callable[[TraceLine], None]
+
+
+def cannot_write(path: Path, error: OSError) -> InputError:
+    return InputError(str(path), f"cannot be written: {error.strerror or error}")
+
+
+def refuse_to_overwrite(path: Path, what: str, inputs: Iterable[Path | None]) -> None:
+    """`what` is the output in words, such as "the trace"."""
+    try:
+        if path.exists() and any(source and source.exists() and path.samefile(source) for source in inputs):
+            raise InputError(str(path), f"{what} would overwrite this input")
+    except OSError as error:
+        raise cannot_write(path, error) from None
+
+
+@contextmanager
+def trace_writer(path: Path | None, inputs: Iterable[Path | None]) -> Iterator[TraceWriter | None]:
+    """Give a function that writes an event to the file as a line of JSON; or None, if there is no file.
+
+    Only the file's own errors are reported as such. An OSError from the caller's block passes through as it is.
+    """
+    if path is None:
+        yield None
+        return
+    refuse_to_overwrite(path, "the trace", inputs)
+    try:
+        file = path.open("w", encoding="utf-8", newline="\n")
+    except OSError as error:
+        raise cannot_write(path, error) from None
+
+    def write(line: TraceLine) -> None:
+        try:
+            file.write(json.dumps(line) + "\n")
+        except OSError as error:
+            raise cannot_write(path, error) from None
+
+    try:
+        yield write
+    finally:
+        try:
+            file.close()
+        except OSError as error:
+            raise cannot_write(path, error) from None

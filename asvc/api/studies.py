@@ -1,0 +1,196 @@
+"""asvc.study: many disturbed days, with policies or layouts side by side."""
+
+import datetime
+import os
+from collections.abc import Iterable
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from asvc.api import arguments
+from asvc.api.arguments import MOST_DAYS, MOST_JOBS, FileName
+from asvc.api.errors import timetable_errors_as_input_errors
+from asvc.api.listening import Warnings, progress_of
+from asvc.api.loading import (
+    AreaLike,
+    LoadedArea,
+    TimetableLike,
+    area_path,
+    as_area,
+    scenario_path,
+    timetable_path,
+    title_of,
+    traffic_on,
+)
+from asvc.api.outputs import cannot_write, refuse_to_overwrite
+from asvc.api.summaries import StudySummary, as_plain_data
+from asvc.files import InputError, write_text
+from asvc.scenario.file import Scenario, load_scenario
+from asvc.setting.settings import Policy
+from asvc.study.days import Case, run_days
+from asvc.study.findings import Findings, sum_up
+from asvc.workers import usable_cores
+
+
+@dataclass(frozen=True)
+class Study:
+    """What a study found. `summary` is what `asvc study --json` prints."""
+
+    title: str
+    summary: StudySummary = field(repr=False)
+    warnings: list[str]
+    findings: Findings = field(repr=False)  # internal: the figures before rounding, for the tables and the report
+
+    @property
+    def ok(self) -> bool:
+        """Whether every train finished on every day, with no safety violation."""
+        return not self.findings.failed
+
+
+def study(
+    area: AreaLike,
+    timetable: TimetableLike,
+    date: str | datetime.date,
+    *,
+    days: int = 20,
+    delays: float = 5,
+    seed: int = 0,
+    policy: str | Iterable[str] | None = None,
+    compare: AreaLike | None = None,
+    scenario: FileName | None = None,
+    jobs: int | None = None,
+    html: FileName | None = None,
+) -> Study:
+    """Run many disturbed days. The keywords are the options of `asvc study`, and bad input raises `InputError`.
+
+    `policy` is one policy or several, by default all. `compare` is another layout, which is run on the same days.
+    """
+    date = arguments.as_date(date)
+    days = arguments.as_count("--days", days, 1, MOST_DAYS)
+    mean_delay_min = arguments.as_mean_delay_min(delays)
+    seed = arguments.as_integer("--seed", seed)
+    policies = [arguments.as_policy(each) for each in arguments.as_list(policy)] or list(Policy)
+    jobs = usable_cores() if jobs is None else arguments.as_count("--jobs", jobs, 1, MOST_JOBS)
+    report_file = arguments.as_optional_path("--html", html)
+    if report_file:
+        check_report_file(report_file, area, timetable, compare, scenario)
+
+    warnings = Warnings()
+    layouts = _layouts(area, compare)
+    cases = _cases(layouts, timetable, date, list(dict.fromkeys(policies)), scenario_path(scenario), warnings)
+    if not mean_delay_min and days > 1:
+        warnings.add(["with --delays 0 every day is the same"])
+    try:
+        with progress_of(f"Running {days * len(cases)} days") as progress:
+            outcomes = run_days(cases, mean_delay_min, range(seed, seed + days), jobs, progress)
+    except BrokenProcessPool:
+        raise InputError("--jobs", "a worker was killed, perhaps for lack of memory; try fewer") from None
+
+    findings = sum_up(date, mean_delay_min, cases, outcomes)
+    title = title_of(cases[0].area, date)
+    if report_file:
+        warnings.add(write_report(report_file, title, findings))
+    return Study(title, _rounded(as_plain_data(asdict(findings))), warnings.gathered, findings)
+
+
+def check_report_file(
+    path: Path, area: AreaLike, timetable: TimetableLike, compare: AreaLike | None, scenario: FileName | None
+) -> None:
+    """Refuse a report that could not be written, before the work, which may take an hour."""
+    areas = [area_path(layout) for layout in (area, compare) if layout is not None]
+    refuse_to_overwrite(path, "the report", [*areas, scenario_path(scenario), timetable_path(timetable)])
+    try:
+        if path.is_dir():
+            raise InputError(str(path), "is a folder")
+        if not path.parent.is_dir():
+            raise InputError(str(path), f"there is no folder {path.parent}")
+        if not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise InputError(str(path), "cannot be written: permission denied")
+    except OSError as error:
+        raise cannot_write(path, error) from None
+
+
+def write_report(path: Path, title: str, findings: Findings) -> list[str]:
+    """Write the page with the plots, and return the warnings."""
+    from asvc.study.report import as_html
+
+    kept = write_text(path, as_html(title, findings))
+    if kept:
+        return [f"what was in {path} is kept as {kept}"]
+    return []
+
+
+def _layouts(area: AreaLike, compare: AreaLike | None) -> list[LoadedArea]:
+    """The area, and then the one to compare it with, if there is one."""
+    first = as_area(area)
+    if compare is None:
+        return [first]
+    second = as_area(compare)
+    if first.text == second.text and _file_identity(first) == _file_identity(second):
+        raise InputError("--compare", f"{second.given_as} is the area itself; give a changed copy")
+    # Two drafts have one name, and so has a file that was loaded before and after an edit. The findings need two.
+    if second.model.source == first.model.source:
+        second = replace(second, model=replace(second.model, source=f"{second.model.source} (compared)"))
+    if second.given_as == first.given_as:
+        second = replace(second, given_as="compared")
+    return [first, second]
+
+
+def _file_identity(area: LoadedArea) -> tuple[int, int] | None:
+    """What all the names of one file have in common. None if the area has no file, or no longer has."""
+    if area.path is None or not area.path.exists():
+        return None
+    status = area.path.stat()
+    return status.st_dev, status.st_ino
+
+
+def _cases(
+    layouts: list[LoadedArea],
+    timetable: TimetableLike,
+    date: datetime.date,
+    policies: list[Policy],
+    scenario_file: Path | None,
+    warnings: Warnings,
+) -> list[Case]:
+    """Each policy on each layout. A case is named by what sets it apart from the others."""
+    cases = []
+    for layout, label in zip(layouts, _labels(layouts), strict=True):
+        traffic, _ = traffic_on(layout.model, timetable, date, warnings)
+        scenario = Scenario()
+        if scenario_file:
+            with timetable_errors_as_input_errors():
+                scenario = load_scenario(scenario_file, layout.model, traffic)
+        for policy in policies:
+            if len(layouts) == 1:
+                name = policy.value
+            elif len(policies) == 1:
+                name = label
+            else:
+                name = f"{label}/{policy}"
+            cases.append(Case(name, policy, layout.model, traffic, scenario))
+    first_runs = {journey.id for journey in cases[0].traffic.journeys}
+    last_runs = {journey.id for journey in cases[-1].traffic.journeys}
+    if first_runs != last_runs:
+        count = len(first_runs ^ last_runs)
+        warnings.add([f"{count} runs come into only one of the two areas, so their totals are not like for like"])
+    return cases
+
+
+def _labels(layouts: list[LoadedArea]) -> list[str]:
+    """The files' names without folder and extension, unless that makes them alike."""
+    stems = [Path(layout.given_as).stem for layout in layouts]
+    if len(set(stems)) == len(stems):
+        return stems
+    return [layout.given_as for layout in layouts]
+
+
+def _rounded(value: Any) -> Any:
+    """Plain data with every float to three decimals."""
+    if isinstance(value, dict):
+        return {key: _rounded(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_rounded(inner) for inner in value]
+    if isinstance(value, float):
+        return round(value, 3) + 0.0  # adding zero turns -0.0 into 0.0
+    return value
