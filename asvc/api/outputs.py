@@ -1,14 +1,12 @@
 """The files that a call writes. None of them may overwrite one of its inputs."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from asvc.files import InputError
-from asvc.service.record import Line as TraceLine
-
-TraceWriter = Callable[[TraceLine], None]
+from asvc.service.record import TraceEvent, TraceWriter
 
 
 def cannot_write(path: Path, error: OSError) -> InputError:
@@ -39,9 +37,9 @@ def trace_writer(path: Path | None, inputs: Iterable[Path | None]) -> Iterator[T
     except OSError as error:
         raise cannot_write(path, error) from None
 
-    def write(line: TraceLine) -> None:
+    def write(event: TraceEvent) -> None:
         try:
-            file.write(json.dumps(line) + "\n")
+            file.write(json.dumps(event) + "\n")
         except OSError as error:
             raise cannot_write(path, error) from None
 

@@ -22,7 +22,7 @@ from asvc.api.loading import (
     title_of,
     traffic_on,
 )
-from asvc.api.outputs import TraceLine, TraceWriter, trace_writer
+from asvc.api.outputs import trace_writer
 from asvc.api.prompts import OperatorFunction, let_function_answer
 from asvc.api.summaries import DaySummary, Event, as_plain_data
 from asvc.area.model import Area
@@ -32,6 +32,7 @@ from asvc.scenario.chance import random_scenario
 from asvc.scenario.delays import draw_delays
 from asvc.scenario.file import parse_scenario
 from asvc.service.day import Day
+from asvc.service.record import TraceEvent, TraceWriter
 from asvc.service.summary import summarise
 from asvc.simulator.events import Drivers
 from asvc.study.designs import COMPARE_OPTION, compared, with_design
@@ -145,13 +146,13 @@ def simulate(
 
 
 def _also_keeping(events: list[Event], write: TraceWriter | None) -> TraceWriter:
-    """A writer that adds each line to `events`, and passes it on to `write` if there is one."""
+    """A writer that adds each event to `events`, and passes it on to `write` if there is one."""
     if write is None:
         return events.append
 
-    def keep_and_write(line: TraceLine) -> None:
-        events.append(line)
-        write(line)
+    def keep_and_write(event: TraceEvent) -> None:
+        events.append(event)
+        write(event)
 
     return keep_and_write
 

@@ -19,7 +19,7 @@ _YOUNG_OBJECTS = 20_000  # between collections. A day makes few cycles, and Pyth
 
 @contextmanager
 def starting_up() -> Iterator[None]:
-    """What is imported meanwhile stays for good, so the collector need never look at it."""
+    """Keep the garbage collector off the imports made within. They stay for good, so it need never look at them."""
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # to find them, it would read every installed package
     gc.set_threshold(0)
     yield
@@ -40,12 +40,14 @@ def _commands() -> "typer.Typer":
         pretty_exceptions_enable=False,
     )
     for found in pkgutil.iter_modules(__path__):
-        if register := getattr(importlib.import_module(f"{__name__}.{found.name}"), "register", None):
-            register(app)
+        module = importlib.import_module(f"{__name__}.{found.name}")
+        if hasattr(module, "register"):
+            module.register(app)
     return app
 
 
 def main() -> None:
+    """Run the command in `sys.argv`. Bad input ends it with one line on standard error, and status 2."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a terminal with no ř is no reason to fail

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from asvc.api.outputs import cannot_write
 from asvc.area.model import Area, Station, StationKind
 from asvc.cli.common import FAILURE, AreaName, area_commands, locate, open_area
 from asvc.design.table import Row, Tables, as_csv, as_html, columns_of, locking_tables
@@ -21,12 +22,17 @@ class Form(StrEnum):
     HTML = "html"
 
 
+_FORM_OF_SUFFIX = {".csv": Form.CSV, ".html": Form.HTML}
+
+
 def _stations(area: Area, name: str | None) -> list[Station]:
+    """The station that `--station` names, or else all that the area controls."""
     inner = [station for station in area.stations.values() if station.kind is not StationKind.BOUNDARY]
     if name is None:
         return inner
-    places = Cutter(area)
-    if not (chosen := [station for station in inner if station is places.find(name)]):
+    named = Cutter(area).find(name)
+    chosen = [station for station in inner if station is named]
+    if not chosen:
         raise InputError("--station", f"{name!r} is not one of {', '.join(station.name for station in inner)}")
     return chosen
 
@@ -58,18 +64,24 @@ def table(
     """Print the locking table."""
     area = open_area(area_name)
     tables = locking_tables(area, _stations(area, station))
-    form = form or {".csv": Form.CSV, ".html": Form.HTML}.get(output.suffix.lower() if output else "", Form.TEXT)
-    write = as_csv if form is Form.CSV else _as_text
-    text = as_html(area, tables) if form is Form.HTML else write(tables, columns_of(area))
+    if form is None and output:
+        form = _FORM_OF_SUFFIX.get(output.suffix.lower())
+    if form is Form.HTML:
+        text = as_html(area, tables)
+    elif form is Form.CSV:
+        text = as_csv(tables, columns_of(area))
+    else:
+        text = _as_text(tables, columns_of(area))
     if output is None:
         print(text, end="")
         return
+    encoding = "utf-8-sig" if form is Form.CSV else "utf-8"  # Excel needs the byte-order mark
     try:
         if output.exists() and output.samefile(locate("area", area_name)):
             raise InputError(str(output), "the table would overwrite the area file")
-        output.write_text(text, encoding="utf-8-sig" if form is Form.CSV else "utf-8")  # Excel needs the mark
+        output.write_text(text, encoding=encoding)
     except OSError as error:
-        raise InputError(str(output), f"cannot be written: {error.strerror or error}") from None
+        raise cannot_write(output, error) from None
 
 
 def _as_text(tables: Tables, columns: Row) -> str:
@@ -113,10 +125,10 @@ def verify(
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
         bar = progress.add_task("", total=len(subjects))
 
-        def count(seen: int) -> None:
+        def show_states(seen: int) -> None:
             progress.update(bar, description=f"{seen:,} states")
 
-        for findings, subject in zip(verify_subjects(area, subjects, count), subjects, strict=True):
+        for findings, subject in zip(verify_subjects(area, subjects, show_states), subjects, strict=True):
             progress.advance(bar)
             print(*results.add(subject, findings), sep="\n", flush=True)
     print(*results.summary(), sep="\n")

@@ -7,15 +7,20 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from asvc.api.arguments import MOST_JOBS, as_mean_delay_min
+from asvc.api.loading import scenario_path
 from asvc.cli.common import (
     FAILURE,
     AreaName,
     AsJson,
     Date,
+    Delays,
+    ScenarioName,
+    Seed,
     TimetableName,
     locate,
     open_area,
@@ -23,8 +28,12 @@ from asvc.cli.common import (
     progress_bar,
     warn,
 )
-from asvc.files import InputError, read_text, write_text
+from asvc.files import InputError, write_text
 from asvc.setting.settings import Policy
+
+if TYPE_CHECKING:
+    from asvc.displib.solve import Result
+    from asvc.ordering.displib import Problem
 
 _START_UP_S = 0.4  # the interpreter's and ours, and writing the result
 
@@ -34,41 +43,60 @@ def solve(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="SOLUTION.json", help="Where the solution goes.")],
     seconds: Annotated[float, typer.Option(metavar="S", min=0, max=1e6, help="Wall time, at most.")] = 60,
     live: Annotated[bool, typer.Option("--live", help="Only the setter's own search, with its budget.")] = False,
-    jobs: Annotated[int | None, typer.Option(metavar="N", min=1, max=256, help="Default: every core.")] = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", min=1, max=MOST_JOBS, help="Default: every core.")] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="For the rounds after the live search.")] = 0,
     as_json: AsJson = False,
 ) -> None:
     """Solve a DISPLIB dispatching problem."""
     started_s = time.monotonic()
+    from asvc.displib import solve as solving
     from asvc.displib.files import read_problem, solution_text
-    from asvc.service import solve as solving
-    from asvc.workers import usable_cores
 
     if math.isnan(seconds):
         raise InputError("--seconds", "must be a number")
     problem = read_problem(problem_file)
     _check_outputs([output], [problem_file])
-    results = [solving.Result(solving.solve_live(problem) if live else None)]
-    if not live:
-        warn([] if solving.has_cp_sat() else ["OR-Tools is not installed (the `exact` extra), so CP-SAT is not used"])
-        with progress_bar("Solving") as progress, suppress(KeyboardInterrupt):
-
-            def report(result: solving.Result) -> None:
-                results.append(result)
-                progress(min(1, (time.monotonic() - started_s) / max(1, seconds)))
-
-            solving.solve(problem, started_s + seconds - _START_UP_S, jobs or usable_cores(), seed, report)
-    solution, proven, took_s = results[-1].solution, results[-1].proven, time.monotonic() - started_s
+    if live:
+        result = solving.Result(solving.solve_live(problem))
+    else:
+        result = _solve_against_the_clock(problem, started_s, seconds, jobs, seed)
+    took_s = time.monotonic() - started_s
+    solution = result.solution
     if solution:
         _write(output, solution_text(solution))
     if as_json:
-        print(json.dumps({"cost": solution and solution.cost, "proven": proven, "seconds": round(took_s, 2)}))
+        cost = solution.cost if solution else None
+        print(json.dumps({"cost": cost, "proven": result.proven, "seconds": round(took_s, 2)}))
     elif solution:
-        print(f"{output}: cost {solution.cost}{', proven optimal' if proven else ''}, in {took_s:.1f} s")
+        proof = ", proven optimal" if result.proven else ""
+        print(f"{output}: cost {solution.cost}{proof}, in {took_s:.1f} s")
+    elif result.proven:
+        print(f"{problem_file}: it has no solution")
     else:
-        print(f"{problem_file}: {'it has no solution' if proven else f'no solution was found in {took_s:.1f} s'}")
+        print(f"{problem_file}: no solution was found in {took_s:.1f} s")
     if solution is None:
         raise typer.Exit(FAILURE)
+
+
+def _solve_against_the_clock(
+    problem: "Problem", started_s: float, seconds: float, jobs: int | None, seed: int
+) -> "Result":
+    """The best that is found before the time is up, or before Ctrl-C."""
+    from asvc.displib import solve as solving
+    from asvc.workers import usable_cores
+
+    if not solving.has_cp_sat():
+        warn(["OR-Tools is not installed (the `exact` extra), so CP-SAT is not used"])
+    best = solving.Result(None)
+    with progress_bar("Solving") as progress, suppress(KeyboardInterrupt):
+
+        def keep(result: solving.Result) -> None:
+            nonlocal best
+            best = result
+            progress(min(1, (time.monotonic() - started_s) / max(1, seconds)))
+
+        solving.solve(problem, started_s + seconds - _START_UP_S, jobs or usable_cores(), seed, keep)
+    return best
 
 
 def export(
@@ -78,22 +106,21 @@ def export(
     at: Annotated[str, typer.Option(metavar="HH:MM", help="The moment of the day.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="PROBLEM.json", help="Where the problem goes.")],
     plan: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the working plan as a solution.")] = None,
-    scenario: Annotated[str | None, typer.Option(metavar="FILE", help="Faults, delays and operator's acts.")] = None,
-    delays: Annotated[float, typer.Option(metavar="MINUTES", min=0, max=1440, help="Mean random entry delay.")] = 0,
-    seed: Annotated[int, typer.Option(metavar="N", help="One seed gives one result.")] = 0,
+    scenario: ScenarioName = None,
+    delays: Delays = 0,
+    seed: Seed = 0,
     policy: Annotated[Policy, typer.Option(help="How trains are ordered until then.")] = Policy.OPTIMISE,
     as_json: AsJson = False,
 ) -> None:
     """Simulate a day up to a moment, and write that moment as a DISPLIB problem."""
     from asvc.displib.files import problem_text, solution_text
     from asvc.scenario.delays import draw_delays
-    from asvc.scenario.file import parse_scenario
+    from asvc.scenario.file import load_scenario
     from asvc.service.day import Day
     from asvc.setting.moment import moment_of
     from gtn_adapter.clock import format_clock, parse_clock
 
-    if math.isnan(delays):
-        raise InputError("--delays", "must be a number of minutes")
+    mean_delay_min = as_mean_delay_min(delays)
     try:
         at_s = parse_clock(at)
     except ValueError as error:
@@ -101,10 +128,13 @@ def export(
     area = open_area(area_name)
     traffic = open_traffic(area, timetable, date)
     inputs = [locate("area", area_name), locate("timetable", timetable)]
-    inputs += [] if scenario is None else [locate("scenario", scenario)]
+    scenario_file = scenario_path(scenario)
+    if scenario_file:
+        inputs.append(scenario_file)
     _check_outputs([output, plan] if plan else [output], inputs)
-    events = parse_scenario("".join(map(read_text, inputs[2:])), str(inputs[-1]), area, traffic)
-    day = Day(area, traffic, scenario=events, delays_s=draw_delays(traffic.journeys, delays, seed), policy=policy)
+    played = load_scenario(scenario_file, area, traffic) if scenario_file else None
+    delays_s = draw_delays(traffic.journeys, mean_delay_min, seed)
+    day = Day(area, traffic, scenario=played, delays_s=delays_s, policy=policy)
     day.run_until(at_s)
     if not day.setter.planner.plan.paths or day.next_deadline_s() == math.inf:
         raise InputError("--at", f"no train is in the working plan at {format_clock(at_s)}")
@@ -112,7 +142,8 @@ def export(
     _write(output, problem_text(moment.problem))
     if plan:
         _write(plan, solution_text(moment.working_plan))
-    trains, cost = [day.record.trains.get(key, key) for key in moment.workings], moment.working_plan.cost
+    trains = [day.record.trains.get(working, working) for working in moment.workings]
+    cost = moment.working_plan.cost
     if as_json:
         print(json.dumps({"trains": trains, "origin_s": moment.origin_s, "working_plan_cost": cost}))
     else:
@@ -120,7 +151,7 @@ def export(
 
 
 def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
-    """Before the work, so that none of it is wasted."""
+    """Refuse an output that could not be written, before any work is spent on it."""
     for number, path in enumerate(outputs):
         if any(os.path.realpath(path) == os.path.realpath(other) for other in inputs + outputs[:number]):
             raise InputError(str(path), "it would overwrite another file of this command")
@@ -129,7 +160,8 @@ def _check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
 
 
 def _write(path: Path, text: str) -> None:
-    if kept := write_text(path, text):
+    kept = write_text(path, text)
+    if kept:
         print(f"asvc: what {path} held is now in {kept}", file=sys.stderr)
 
 

@@ -3,7 +3,8 @@
 import datetime
 import json
 import sys
-from typing import Annotated
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -23,6 +24,9 @@ from gtn_adapter.categories import category_leaving
 from gtn_adapter.clock import format_clock
 from gtn_adapter.model import Run
 
+if TYPE_CHECKING:
+    from asvc.traffic.conflicts import Conflict
+
 
 def show(
     timetable: TimetableName,
@@ -41,17 +45,30 @@ def show(
         sys.stdout.buffer.write(write_typed(runs).encode("utf-8-sig"))  # Excel needs the mark to see that it is UTF-8
         return
     if as_json:
-        print(json.dumps({"runs": [_as_json(run) for run in runs]}))
+        print(json.dumps({"runs": [_run_as_json(run) for run in runs]}))
         return
-    width = max((len(run.calls[0].name) for run in runs), default=0)
+    origin_width = max((len(run.calls[0].name) for run in runs), default=0)
     for run in runs:
-        first, last = run.calls[0], run.calls[-1]
-        numbers = "/".join(dict.fromkeys(call.number for call in run.calls))
-        end_s = last.departure_s if last.arrival_s is None else last.arrival_s
-        end = "" if end_s is None else format_clock(end_s)
-        start = f"{format_clock(run.start_s):<10} {first.name:<{width}}"
-        print(f"{run.consist.category:<3} {numbers:>6}  {start}  {end:<10} {last.name}")
-    print(f"{len(runs)} runs on {date}" + ("" if runs else period_hint(opened, date)))
+        print(_describe_run(run, origin_width))
+    why_none = "" if runs else period_hint(opened, date)
+    print(f"{len(runs)} runs on {date}{why_none}")
+
+
+def _describe_run(run: Run, origin_width: int) -> str:
+    """Its category and numbers, and when and where it starts and ends."""
+    first = run.calls[0]
+    last = run.calls[-1]
+    numbers = "/".join(dict.fromkeys(call.number for call in run.calls))
+    end_s = last.departure_s if last.arrival_s is None else last.arrival_s
+    start = f"{format_clock(run.start_s):<10} {first.name:<{origin_width}}"
+    end = f"{_clock_or_blank(end_s):<10} {last.name}"
+    return f"{run.consist.category:<3} {numbers:>6}  {start}  {end}"
+
+
+def _clock_or_blank(time_s: float | None) -> str:
+    if time_s is None:
+        return ""
+    return format_clock(time_s)
 
 
 def check(
@@ -70,33 +87,41 @@ def check(
     opened = open_timetable(timetable, area)
     report = check_plan(area, opened.paths, date)
     if not report.trains and not report.conflicts:
-        cause = f"no run on {date} comes into {area.name}{period_hint(opened, date)}" if date else ""
-        raise InputError(timetable, cause or f"none of its trains comes into {area.name}")
+        if date:
+            raise InputError(timetable, f"no run on {date} comes into {area.name}{period_hint(opened, date)}")
+        raise InputError(timetable, f"none of its trains comes into {area.name}")
     if as_json:
-        conflicts = [
-            {
-                "kind": found.kind,
-                "trains": found.trains,
-                "place": found.place,
-                "t": found.time_s,
-                "text": found.text,
-                "days": days,
-            }
-            for found, days in report.conflicts.items()
-        ]
+        conflicts = [_conflict_as_json(conflict, days) for conflict, days in report.conflicts.items()]
         print(json.dumps({"trains": report.trains, "conflicts": conflicts}))
     else:
-        for found, days in report.conflicts.items():
-            clock = "" if found.time_s is None else format_clock(found.time_s)
-            when = f"{days[0]} and {len(days) - 1} more days" if days[1:] else days[0]
-            print(f"{clock:<10} {found.kind:<15} {found.place}: {found.text} ({when})")
+        for conflict, days in report.conflicts.items():
+            print(_describe_conflict(conflict, days))
         count = len(report.conflicts)
-        print(f"{count or 'No'} conflict{'s' * (count != 1)} among {report.trains} trains in {area.name}")
+        noun = "conflict" if count == 1 else "conflicts"
+        print(f"{count or 'No'} {noun} among {report.trains} trains in {area.name}")
     if report.conflicts:
         raise typer.Exit(FAILURE)
 
 
-def _as_json(run: Run) -> dict[str, object]:
+def _describe_conflict(conflict: "Conflict", days: Sequence[str]) -> str:
+    when = days[0]
+    if len(days) > 1:
+        when += f" and {len(days) - 1} more days"
+    return f"{_clock_or_blank(conflict.time_s):<10} {conflict.kind:<15} {conflict.place}: {conflict.text} ({when})"
+
+
+def _conflict_as_json(conflict: "Conflict", days: Sequence[str]) -> dict[str, object]:
+    return {
+        "kind": conflict.kind,
+        "trains": conflict.trains,
+        "place": conflict.place,
+        "t": conflict.time_s,
+        "text": conflict.text,
+        "days": days,
+    }
+
+
+def _run_as_json(run: Run) -> dict[str, object]:
     calls = [
         {
             "station": call.station,

@@ -2,11 +2,13 @@
 
 import multiprocessing
 import signal
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any
 
 from asvc.area.model import Area
@@ -34,70 +36,94 @@ class Case:
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
+    """What a study keeps of one day."""
+
     seed: int
     summary: dict[str, Any]
     late_s: list[float]  # of each finished run
-    added_s: dict[str, float]  # by train
+    added_s: dict[str, float]  # exit delay less entry delay, by train
     lost_s: dict[Place, float]
     regained_s: dict[Place, float]
     prompts: Counter[str]  # by rule
 
 
-def run_day(case: Case, mean_delay_min: float, seed: int) -> Outcome:
-    """The very day that `asvc simulate` runs with this seed."""
-    rules: dict[str, str] = {}
+@dataclass(frozen=True, slots=True)
+class _Task:
+    """One day to run. It names its case by index, as a worker is sent the cases only once."""
 
-    def note_prompt(line: TraceEvent) -> None:
-        if line["event"] == "decided" and line["prompt"]:
-            rules.setdefault(line["prompt"], line["rule"])
+    case_index: int
+    mean_delay_min: float
+    seed: int
+
+
+def run_day(case: Case, mean_delay_min: float, seed: int) -> Outcome:
+    """Run the very day that `asvc simulate` runs with this seed."""
+    rule_by_prompt: dict[str, str] = {}
+
+    def note_prompt(event: TraceEvent) -> None:
+        if event["event"] == "decided" and event["prompt"]:
+            rule_by_prompt.setdefault(event["prompt"], event["rule"])
 
     delays_s = draw_delays(case.traffic.journeys, mean_delay_min, seed)
     day = Day(case.area, case.traffic, scenario=case.scenario, delays_s=delays_s, write=note_prompt, policy=case.policy)
-    ledger, record = Ledger(day.delays_s), day.record
-    record.on_call = ledger.enter
+    ledger = Ledger(day.delays_s)
+    day.record.on_call = ledger.enter
     try:
         day.run_until()
     except Exception as error:
         error.add_note(f"on the day with seed {seed}, under {case.name}")
         raise
+    return Outcome(
+        seed=seed,
+        summary=summarise(day),
+        late_s=list(day.record.late_s.values()),
+        added_s=_added_delays_s(day),
+        lost_s=ledger.lost_s,
+        regained_s=ledger.regained_s,
+        prompts=Counter(rule_by_prompt.values()),
+    )
+
+
+def _added_delays_s(day: Day) -> dict[str, float]:
+    """Exit delay less entry delay, summed over the finished runs of each train number."""
     added_s: dict[str, float] = {}
-    for run, late_s in record.late_s.items():
-        train = record.trains[run]
+    for run, late_s in day.record.late_s.items():
+        train = day.record.trains[run]
         added_s[train] = added_s.get(train, 0) + max(0, late_s) - day.delays_s.get(run, 0)
-    late = list(record.late_s.values())
-    return Outcome(seed, summarise(day), late, added_s, ledger.lost_s, ledger.regained_s, Counter(rules.values()))
+    return added_s
 
 
 def run_days(
     cases: Sequence[Case], mean_delay_min: float, seeds: range, jobs: int, progress: Callable[[float], None]
 ) -> list[list[Outcome]]:
-    """For each case, its days in the order of the seeds."""
-    tasks = [(index, mean_delay_min, seed) for seed in seeds for index in range(len(cases))]
+    """Run every case with every seed, on `jobs` processes. Return each case's days, in the order of the seeds."""
+    tasks = [_Task(index, mean_delay_min, seed) for seed in seeds for index in range(len(cases))]
 
     def gather(outcomes: Iterable[Outcome]) -> list[list[Outcome]]:
-        done = []
-        for outcome in outcomes:
-            done.append(outcome)
-            progress(len(done) / len(tasks))
-        return [done[index :: len(cases)] for index in range(len(cases))]
+        by_case: list[list[Outcome]] = [[] for _ in cases]
+        for done, (task, outcome) in enumerate(zip(tasks, outcomes, strict=True), 1):
+            by_case[task.case_index].append(outcome)
+            progress(done / len(tasks))
+        return by_case
 
-    if min(jobs, len(tasks)) == 1:
-        return gather(run_day(cases[index], mean_min, seed) for index, mean_min, seed in tasks)
-    others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(min(jobs, len(tasks)), initializer=_start_worker, initargs=(cases,)) as pool:
+    workers = min(jobs, len(tasks))
+    if workers == 1 or multiprocessing.current_process().daemon:  # a pool's own worker may not start processes
+        return gather(run_day(cases[task.case_index], task.mean_delay_min, task.seed) for task in tasks)
+    earlier_children = set(multiprocessing.active_children())
+    with ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(cases,)) as pool:
         try:
-            with _interrupt_put_off():
-                futures = [pool.submit(_run_task, *task) for task in tasks]
+            with _interrupt_put_off(), _main_script_hidden():
+                futures = [pool.submit(_run_task, task) for task in tasks]  # this starts the workers
             return gather(future.result() for future in futures)
         except BaseException:
-            for worker in set(multiprocessing.active_children()) - others:
+            for worker in set(multiprocessing.active_children()) - earlier_children:
                 worker.terminate()  # or leaving the pool would wait for every day still to come
             raise
 
 
 @contextmanager
 def _interrupt_put_off() -> Iterator[None]:
-    """Workers inherit this, so Ctrl-C cannot catch one that is only just starting."""
+    """Block Ctrl-C for a while. Workers inherit that, so it cannot catch one that is only just starting."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -108,13 +134,28 @@ def _interrupt_put_off() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-_cases: list[Case] = []  # in a worker
+@contextmanager
+def _main_script_hidden() -> Iterator[None]:
+    """Keep new workers from running the caller's script, which they need nothing of.
+
+    Where workers are not forked, as on macOS and Windows, Python has each import the main script first. A script with
+    no `if __name__ == "__main__"` would then start its study again in every worker.
+    """
+    script = sys.modules["__main__"]
+    sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
+
+
+_worker_cases: list[Case] = []  # filled in each worker as it starts
 
 
 def _start_worker(cases: Sequence[Case]) -> None:
     serve_parent()
-    _cases[:] = cases
+    _worker_cases[:] = cases
 
 
-def _run_task(index: int, mean_delay_min: float, seed: int) -> Outcome:
-    return run_day(_cases[index], mean_delay_min, seed)
+def _run_task(task: _Task) -> Outcome:
+    return run_day(_worker_cases[task.case_index], task.mean_delay_min, task.seed)

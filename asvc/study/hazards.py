@@ -13,13 +13,17 @@ from asvc.traffic.day import Traffic
 
 MEASURES = tuple(aid for aid in Aid if aid is not Aid.SATELLITE)
 _FOLLOWED_S = 3600.0  # after the last error has been caught, in case a train runs into it even so
-_STRIDE_S = 300.0
+_STRIDE_S = 300.0  # between looks at the outcomes
+_STILL_OPEN = (Outcome.NOT_REACHED, Outcome.UNNOTICED)
 
 
 def equipments() -> Iterator[frozenset[Aid]]:
-    """No measure, and each alone; with satellite positioning, and without."""
-    for measure in ((), *((aid,) for aid in MEASURES)):
-        yield from (frozenset((*measure, Aid.SATELLITE)), frozenset(measure))
+    """No measure, and then each measure alone; each time with satellite positioning, and without."""
+    yield frozenset({Aid.SATELLITE})
+    yield frozenset()
+    for measure in MEASURES:
+        yield frozenset({measure, Aid.SATELLITE})
+        yield frozenset({measure})
 
 
 def has_human_error(scenario: Scenario) -> bool:
@@ -27,15 +31,16 @@ def has_human_error(scenario: Scenario) -> bool:
 
 
 def try_out(area: Area, traffic: Traffic, scenario: Scenario, aids: frozenset[Aid]) -> list[Mishap]:
-    """The day is run only until nothing can change the outcome."""
+    """Play the scenario on a line that has just these `aids`, until nothing can change what comes of its errors."""
     fitting = tuple((-inf, Equip(aid, aid in aids)) for aid in Aid)
     day = Day(area, traffic, scenario=replace(scenario, acts=(*fitting, *scenario.acts)))
     assert isinstance(day.record, RadioRecord)
-    mishaps, until_s = day.record.mishaps, inf
-    errors_s = max((at_s for at_s, _ in scenario.acts), default=-inf)
+    mishaps = day.record.mishaps
+    last_act_s = max((at_s for at_s, _ in scenario.acts), default=-inf)
+    until_s = inf
     while (due_s := day.next_deadline_s()) < until_s:
         day.run_until(due_s + _STRIDE_S)
-        outcomes = {mishap.outcome for mishap in mishaps.values()}
-        if outcomes and day.now_s >= errors_s and outcomes.isdisjoint((Outcome.NOT_REACHED, Outcome.UNNOTICED)):
+        all_settled = all(mishap.outcome not in _STILL_OPEN for mishap in mishaps.values())
+        if mishaps and all_settled and day.now_s >= last_act_s:
             until_s = min(until_s, day.now_s + _FOLLOWED_S)
     return list(mishaps.values())

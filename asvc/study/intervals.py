@@ -11,7 +11,7 @@ CONFIDENCE = 0.95
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
-    """Student's interval. A single day gives none."""
+    """A mean over days, with its confidence interval by Student's t. A single day gives no interval."""
 
     mean: float
     low: float | None
@@ -20,11 +20,17 @@ class Estimate:
 
     @property
     def excludes_zero(self) -> bool:
-        return self.low is not None and self.high is not None and not self.low <= 0 <= self.high
+        if self.low is None or self.high is None:
+            return False
+        return self.low > 0 or self.high < 0
 
     def text(self, unit: float = 1, digits: int = 1, sign: str = "") -> str:
+        """As "mean ± margin", counted in `unit`s. With `sign` "+", a positive mean shows its sign too."""
         mean = f"{self.mean / unit:{sign}z.{digits}f}"
-        return mean if self.high is None else f"{mean} ± {(self.high - self.mean) / unit:.{digits}f}"
+        if self.high is None:
+            return mean
+        margin = (self.high - self.mean) / unit
+        return f"{mean} ± {margin:.{digits}f}"
 
 
 def estimate(values: Sequence[float]) -> Estimate:
@@ -42,18 +48,27 @@ def paired(one: Estimate, other: Estimate) -> Estimate:
 
 @cache
 def critical_t(freedom: int) -> float:
-    low, high = 0.0, 100.0
+    """The t that Student's distribution stays within with probability CONFIDENCE, found by bisection."""
+    low = 0.0
+    high = 100.0
     while high - low > 1e-6:
         middle = (low + high) / 2
-        low, high = (middle, high) if _within(middle, freedom) < CONFIDENCE else (low, middle)
+        if _probability_within(middle, freedom) < CONFIDENCE:
+            low = middle
+        else:
+            high = middle
     return high
 
 
-def _within(t: float, freedom: int) -> float:
-    """P(|T| < t). For whole degrees of freedom it is a finite series, which spares importing SciPy."""
-    angle, odd = atan(t / sqrt(freedom)), freedom % 2
-    term, series = cos(angle) ** odd, 0.0
-    for power in range(odd, freedom - 1, 2):
+def _probability_within(t: float, freedom: int) -> float:
+    """P(|T| < t). For whole degrees of freedom it is a finite series in cosines, which spares importing SciPy."""
+    angle = atan(t / sqrt(freedom))
+    first_power = freedom % 2
+    term = cos(angle) ** first_power
+    series = 0.0
+    for power in range(first_power, freedom - 1, 2):
         series += term
         term *= cos(angle) ** 2 * (power + 1) / (power + 2)
-    return 2 / pi * (angle + sin(angle) * series) if odd else sin(angle) * series
+    if freedom % 2 == 0:
+        return sin(angle) * series
+    return 2 / pi * (angle + sin(angle) * series)
