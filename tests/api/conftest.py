@@ -17,7 +17,6 @@ def folder(monkeypatch, tmp_path):
     (tmp_path / "double.toml").write_text(LINE + line("A", "E", "tracks = 2"))
     (tmp_path / "trains.csv").write_text(HEADER + TRAINS)
     (tmp_path / "label.toml").write_text(event("label-track", at="5:00", station="A", track="1", text="Staff"))
-    (tmp_path / "rust.toml").write_text(event("mark-non-shunting", at="5:00", station="A"))
     return tmp_path
 
 

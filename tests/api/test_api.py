@@ -16,6 +16,7 @@ import asvc
 from asvc import cli
 from asvc.api import summaries
 from gtn_adapter.model import TimetableError
+from tests.support import TWO_TRACKS, event, station
 
 DATE = "2026-03-11"
 DAY = ("line.toml", "trains.csv", DATE)
@@ -153,14 +154,20 @@ def test_a_bad_timetable_is_an_input_error_and_still_a_timetable_error(call):
     assert isinstance(copy, TimetableError) and str(copy) == str(raised.value) == f"{copy.place}: {copy.cause}"
 
 
-@pytest.mark.parametrize(("scenario", "level"), [("label.toml", "II"), ("rust.toml", "III")])
+@pytest.mark.parametrize("level", ["II", "III"])
 @pytest.mark.parametrize(("answer", "manner"), [(True, "accept"), (False, "reject")])
-def test_a_function_that_always_answers_alike_is_the_scripted_operator(scenario, level, answer, manner):
+def test_a_function_that_always_answers_alike_is_the_scripted_operator(level, answer, manner):
+    scenario = "label.toml"
+    if level == "III":  # the goods train leaves a derailer off, which must move back for train 1
+        siding = station("A", 6, TWO_TRACKS + '\nsidings = [{name = "4"}]')
+        Path("line.toml").write_text(Path("line.toml").read_text().replace(station("A", 6), siding))
+        Path("trains.csv").write_text(Path("trains.csv").read_text() + "9,E,,5:20,,Mn\n,A,5:38,,2\n")
+        Path(scenario).write_text(event("mark-non-shunting", at="5:00", station="A", points="Vk1"))
     prompts = []
     day = asvc.simulate(*DAY, scenario=scenario, operator=lambda prompt: prompts.append(prompt) or answer)
     assert day.ok and day == asvc.simulate(*DAY, scenario=scenario, operator=manner)
     prompt = next(prompt for prompt in prompts if prompt.level == level)
-    decided = next(event for event in day.events if event.get("prompt") == prompt.id)
+    decided = next(line for line in day.events if line.get("prompt") == prompt.id)
     keys = ("train", "station", "level", "rule", "route")
     assert [getattr(prompt, key) for key in keys] == [decided[key] for key in keys]
     assert (list(prompt.causes), prompt.station_name) == (decided["causes"], "A")
