@@ -1,0 +1,122 @@
+"""Changes of the day's plan, which the operator makes in GTN."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from asvc.files import Table
+from asvc.scenario.events.base import Acts, Clock, Minutes, Timed
+from asvc.scenario.names import Names
+from asvc.traffic.journeys import Cutter
+from jop_adapter import prompts
+
+_Length = Annotated[float, Field(ge=5, le=2000)]
+
+
+class _Call(Table):
+    station: str
+    arrival: Clock | None = None
+    departure: Clock | None = None
+    track: str | None = None
+
+
+class _WithCalls(Timed):
+    calls: list[_Call]
+
+    def _planned_calls(self, names: Names) -> tuple[prompts.PlannedCall, ...]:
+        if len(self.calls) < 2:
+            raise names.error("calls", "give two calls or more")
+        places = Cutter(names.area)
+        for call in self.calls:
+            if places.find(call.station) is None:
+                raise names.error("calls", f"the area has no {call.station!r}{places.suggest(call.station)}")
+        return tuple(prompts.PlannedCall(call.station, call.arrival, call.departure, call.track) for call in self.calls)
+
+
+class ChangeTrack(Timed):
+    do: Literal["change-track"]
+    train: str
+    station: str
+    track: str
+
+    def acts(self, names: Names) -> list[Acts]:
+        run = names.run(self.train)
+        return [Acts(prompts.ChangeTrack(run, names.inner_station(self.station).id, self.track))]
+
+
+class ChangeTimes(Timed):
+    do: Literal["change-times"]
+    train: str
+    station: str
+    minutes: Minutes
+    earlier: bool = False
+
+    def acts(self, names: Names) -> list[Acts]:
+        run = names.run(self.train)
+        by_s = round(self.minutes * 60)
+        if self.earlier:
+            by_s = -by_s
+        return [Acts(prompts.ChangeTimes(run, names.station(self.station).id, by_s))]
+
+
+class Renumber(Timed):
+    do: Literal["renumber"]
+    train: str
+    station: str
+    number: str
+
+    def acts(self, names: Names) -> list[Acts]:
+        run = names.run(self.train)
+        return [Acts(prompts.Renumber(run, names.station(self.station).id, self.number))]
+
+
+class Reroute(_WithCalls):
+    do: Literal["reroute"]
+    train: str
+
+    def acts(self, names: Names) -> list[Acts]:
+        return [Acts(prompts.Reroute(names.run(self.train), self._planned_calls(names)))]
+
+
+class AddTrain(_WithCalls):
+    do: Literal["add-train"]
+    number: str
+    category: str = "Os"
+    length_m: _Length | None = None
+
+    def acts(self, names: Names) -> list[Acts]:
+        return [Acts(prompts.AddTrain(self.number, self._planned_calls(names), self.category, self.length_m))]
+
+
+class CancelTrain(Timed):
+    do: Literal["cancel-train"]
+    train: str
+    station: str = ""  # at which it now ends
+
+    def acts(self, names: Names) -> list[Acts]:
+        return [Acts(prompts.CancelTrain(names.run(self.train), names.station_id_if_given(self.station)))]
+
+
+class SplitTrain(_WithCalls):
+    """A portion of `train` goes on as train `number`, and makes the `calls`."""
+
+    do: Literal["split-train"]
+    train: str
+    number: str
+    length_m: _Length | None = None
+
+    def acts(self, names: Names) -> list[Acts]:
+        run = names.run(self.train)
+        return [Acts(prompts.SplitTrain(run, self.number, self._planned_calls(names), self.length_m))]
+
+
+class JoinTrains(Timed):
+    do: Literal["join-trains"]
+    train: str
+    station: str
+    other: str
+
+    def acts(self, names: Names) -> list[Acts]:
+        run = names.run(self.train)
+        station = names.inner_station(self.station)
+        return [Acts(prompts.JoinTrains(run, station.id, names.run(self.other, "other")))]
