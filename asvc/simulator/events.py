@@ -1,24 +1,22 @@
-"""What goes in and out of the simulator other than by the interlocking's wires, and the agenda that times it."""
+"""What goes in and out of the simulator other than by the interlocking's wires."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from heapq import heappop, heappush
-from math import inf
-from typing import Any
 
 from asvc.field import Road
 from asvc.traffic.journeys import Journey
 
 
 class Request:
-    """To the simulator."""
+    """Something that the simulator is asked to do."""
 
     __slots__ = ()
 
 
 @dataclass(frozen=True, slots=True)
 class SendTrain(Request):
+    """Stand the train ready at its first berth. With `at_once`, it does not wait for its time."""
+
     run: str
     berth: str
     at_once: bool = False
@@ -26,13 +24,15 @@ class SendTrain(Request):
 
 @dataclass(frozen=True, slots=True)
 class ExpectTrain(Request):
+    """A train is offered to the neighbour at the end of this line track."""
+
     run: str
     line_track: str
 
 
 @dataclass(frozen=True, slots=True)
 class DelayTrain(Request):
-    """At its start, or if it has started, at its next stop. Unless `announced`, nobody is told."""
+    """The run loses time at its start, or if it has started, at its next stop. Unless `announced`, nobody is told."""
 
     run: str
     by_s: float
@@ -55,7 +55,7 @@ class PassSignal(Request):
 
 
 class Drivers(StrEnum):
-    CAREFUL = "careful"
+    CAREFUL = "careful"  # they have good habits that no rule asks for
     BARE = "bare"  # they do only what the rules oblige them to
 
 
@@ -67,7 +67,7 @@ class FaultKind(StrEnum):
     POINTS_STUCK = "points stuck"  # they cannot finish a throw
     POINTS_UNDETECTED = "points undetected"
     CODE_STUCK = "code stuck"  # once on, it stays on
-    JOINTS = "joints"
+    JOINTS = "joints"  # a circuit's code could spread past its insulated joints
     LINE_BLOCK = "line block"
     CROSSING_EMERGENCY = "crossing emergency"
     CROSSING_FAILED = "crossing failed"
@@ -83,12 +83,16 @@ class Fault(Request):
 
 @dataclass(frozen=True, slots=True)
 class TrainReady:
+    """A neighbour, a yard or a crew offers a train, and says when it can leave."""
+
     journey: Journey
     departure_s: float
 
 
 @dataclass(frozen=True, slots=True)
 class TrainExpected:
+    """The neighbour's answer to `ExpectTrain`."""
+
     run: str
     line_track: str
 
@@ -163,28 +167,8 @@ class Sighting:
 
 @dataclass(frozen=True, slots=True)
 class Violation(Truth):
+    """The safety monitor has seen something that must never happen."""
+
     kind: str
     element: str
     trains: tuple[str, ...]
-
-
-class Agenda:
-    """Things to do, in time order and then in the order of asking."""
-
-    def __init__(self) -> None:
-        self.now_s = -inf
-        self.due_s = inf  # of the first thing to do
-        self._due: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
-        self._count = 0
-
-    def at(self, time_s: float, action: Callable[..., None], *arguments: Any) -> None:
-        self._count += 1
-        heappush(self._due, (self.now_s if time_s < self.now_s else time_s, self._count, action, arguments))
-        self.due_s = self._due[0][0]
-
-    def run_until(self, now_s: float) -> None:
-        while self.due_s <= now_s and self._due:
-            self.now_s, _, action, arguments = heappop(self._due)
-            self.due_s = self._due[0][0] if self._due else inf
-            action(*arguments)
-        self.now_s = now_s

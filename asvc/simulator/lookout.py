@@ -5,114 +5,138 @@ Signals are seen from any distance, which stands in for distant signals and the 
 
 from dataclasses import dataclass, field
 from math import inf
-from typing import NamedTuple
+from typing import Self
 
-from asvc.area.model import BERTHS, SIGNAL_CLEARANCE_M, Direction, Position, Section, SectionKind, Signal
+from asvc.area.model import BERTHS, SIGNAL_CLEARANCE_M, Position, Section, SectionKind, Signal
 from asvc.area.stock import EMERGENCY_BRAKING
 from asvc.field import Aspect
 from asvc.simulator.events import Drivers
 from asvc.simulator.trackside import Trackside
+from asvc.simulator.vehicle import Stretch, Vehicle
 from asvc.traffic.course import Course, Spot
 from asvc.traffic.stock import Stock
 
-_STAGES = BERTHS | {SectionKind.OUTSIDE}
+_STAGES = BERTHS | {SectionKind.OUTSIDE}  # the kinds of section that begin a new stage of a course
 ON_SIGHT_KMH = {Aspect.SHUNT: 30.0, Aspect.CALLING_ON: 40.0}
-
-
-class Stretch(NamedTuple):
-    """A section on the train's odometer."""
-
-    section: Section
-    start_m: float
-    end_m: float
-    stage: int  # of the last berth reached
-    lie: Position | None = None
-    on_sight_kmh: float = inf
-
-    @property
-    def speed_kmh(self) -> float:
-        speed_kmh = self.section.speed_over(self.lie)
-        return self.on_sight_kmh if self.on_sight_kmh < speed_kmh else speed_kmh
 
 
 @dataclass(slots=True)
 class View:
-    ahead: list[Stretch] = field(default_factory=list)
+    """How far the train may go, and over what."""
+
+    ahead: list[Stretch] = field(default_factory=list)  # beyond the head's own section
     end_m: float = 0
     stops: bool = True  # False where the train runs out of the area at speed
     waypoint_m: float = inf  # the next one, if the train can get there
     held_by: Signal | None = None
-    watched: list[str] = field(default_factory=list)
+    watched: list[str] = field(default_factory=list)  # signals, points and sections whose change would alter the view
     slow: list[tuple[float, float, float]] = field(default_factory=list)  # by order: from, to, and km/h
     urgent: bool = False  # the service brake would not stop the train in time
 
+    def end_at(self, stretches: int, place_m: float) -> Self:
+        """End the view at this place, keeping so many of the stretches ahead."""
+        del self.ahead[stretches:]
+        self.end_m = place_m
+        if self.waypoint_m > place_m:
+            self.waypoint_m = inf
+        return self
+
     def cut(self, place_m: float) -> bool:
-        """Stop there, unless the train stops sooner anyway."""
+        """Stop there. False if the train stops sooner anyway."""
         if self.stops and self.end_m <= place_m:
             return False
-        _held(self, sum(stretch.start_m < place_m for stretch in self.ahead), place_m)
-        self.stops, self.held_by = True, None
+        self.end_at(sum(stretch.start_m < place_m for stretch in self.ahead), place_m)
+        self.stops = True
+        self.held_by = None
         return True
+
+
+def emergency_stop_m(stock: Stock, at_m: float, speed_ms: float) -> float:
+    """The nearest place at which the train can stand."""
+    return at_m + speed_ms**2 / (2 * stock.braking_ms2 * EMERGENCY_BRAKING)
 
 
 def look(
     trackside: Trackside,
+    vehicle: Vehicle,
     course: Course,
-    stock: Stock,
     next_waypoint: int,
-    head: Stretch,
-    way: Direction,
     at_m: float,
     speed_ms: float,
-    permitted: str | None = None,
+    permitted: str | None,
 ) -> View:
-    """`permitted` is a block signal that the driver is allowed to pass at stop."""
-    area, waypoints = trackside.area, course.waypoints
-    soonest_m = at_m + speed_ms**2 / (2 * stock.braking_ms2 * EMERGENCY_BRAKING)
-    view, here, index = View(), head, next_waypoint
+    """Follow the track from the head, section by section, until there is a reason to stop.
+
+    `permitted` is a block signal that the driver is allowed to pass at stop.
+    """
+    area = trackside.area
+    waypoints = course.waypoints
+    way = vehicle.way
     careful = trackside.drivers is Drivers.CAREFUL
-    refuge: tuple[int, float] | None = None  # the last place to wait: how much lies before it, and where
+    soonest_m = emergency_stop_m(vehicle.stock, at_m, speed_ms)
+    view = View()
+    here = vehicle.under[-1]
+    index = next_waypoint
+    last_signal: tuple[int, float] | None = None  # the stretches before it, and where to wait for it
     while True:
         section = here.section
-        hold_m = here.end_m - SIGNAL_CLEARANCE_M
+        hold_m = here.end_m - SIGNAL_CLEARANCE_M  # where to wait, if the train cannot leave this section
+
+        # A stop of the timetable, or the end of the course
         while waypoints[index].stage == here.stage and section.kind in _STAGES:
             waypoint = waypoints[index]
-            place_m = max(at_m, here.start_m + waypoint.offset_m(section, stock))
+            place_m = max(at_m, here.start_m + waypoint.offset_m(section, vehicle.stock))
             if index == next_waypoint:
                 view.waypoint_m = place_m
             if waypoint.stops or index == len(waypoints) - 1:
-                view.end_m, view.stops = place_m, waypoint.stops
+                view.end_m = place_m
+                view.stops = waypoint.stops
                 return view
             if waypoint.spot is Spot.TRACK:
                 hold_m = place_m  # a passing train that is held waits where a stopping one would
             index += 1
 
+        # A buffer stop
         legs = section.ahead[way]
         if not legs:
-            return _held(view, len(view.ahead), max(hold_m, at_m))
+            return view.end_at(len(view.ahead), max(hold_m, at_m))
         following = area.sections[legs[-1] if here.lie and here.lie is Position.MINUS else legs[0]]
+
+        # A signal at stop
         on_sight_kmh = here.on_sight_kmh
-        if signal := area.signal_between.get((section.id, following.id)):
+        signal = area.signal_between.get((section.id, following.id))
+        if signal:
             view.watched.append(signal.id)
             aspect = trackside.aspects[signal.id]
-            aspect = Aspect.CALLING_ON if aspect is Aspect.STOP and signal.id == permitted else aspect
+            if signal.id == permitted and aspect is Aspect.STOP:
+                aspect = Aspect.CALLING_ON
             on_sight_kmh = ON_SIGHT_KMH.get(aspect, inf)
             if soonest_m < here.end_m:  # else it dropped too late, and the train runs on into its locked route
-                refuge = (len(view.ahead), max(hold_m, soonest_m))
+                last_signal = (len(view.ahead), max(hold_m, soonest_m))
                 if aspect is Aspect.STOP:
                     view.held_by = signal
-                    return _held(view, *refuge)
+                    return view.end_at(*last_signal)
 
-        stage = here.stage + (following.kind in _STAGES)
-        if stage > here.stage and not _on_course(course, stage, following):
-            return _held(view, *(refuge or (len(view.ahead), max(hold_m, at_m))))  # the driver refuses a wrong route
-        if careful and refuge and following.line_track and (following.line_track, way.opposite) in trackside.running_in:
-            view.watched.append(following.line_track)
-            return _held(view, *refuge)  # at a crossing, a driver sees the other train in before starting
-        couples = stage > here.stage and stage < len(course.stages) and course.stages[stage].shared
-        if on_sight_kmh < inf and trackside.vehicles.get(following.id) and not couples:
-            view.watched.append(following.id)
-            return _held(view, len(view.ahead), max(hold_m, at_m))
+        # A route to the wrong line or station, which the driver refuses
+        stage = here.stage
+        if following.kind in _STAGES:
+            stage += 1
+            if not _is_on_course(course, stage, following):
+                return view.end_at(*(last_signal or (len(view.ahead), max(hold_m, at_m))))
+
+        # Where two trains cross, a careful driver sees the other one in before starting
+        line_track = following.line_track
+        if careful and last_signal and line_track and (line_track, way.opposite) in trackside.running_in:
+            view.watched.append(line_track)
+            return view.end_at(*last_signal)
+
+        # On sight, a vehicle ahead, unless the train is to couple to it
+        if on_sight_kmh < inf and trackside.vehicles.get(following.id):
+            couples = here.stage < stage < len(course.stages) and course.stages[stage].shared
+            if not couples:
+                view.watched.append(following.id)
+                return view.end_at(len(view.ahead), max(hold_m, at_m))
+
         lie = trackside.lies.get(following.id)
         if lie:
             view.watched.append(following.id)
@@ -120,15 +144,7 @@ def look(
         view.ahead.append(here)
 
 
-def _held(view: View, count: int, place_m: float) -> View:
-    del view.ahead[count:]
-    view.end_m = place_m
-    if view.waypoint_m > place_m:
-        view.waypoint_m = inf
-    return view
-
-
-def _on_course(course: Course, index: int, berth: Section) -> bool:
-    if index >= len(course.stages):
+def _is_on_course(course: Course, stage: int, berth: Section) -> bool:
+    if stage >= len(course.stages):
         return berth.kind is SectionKind.OUTSIDE
-    return course.stages[index].allows(berth.id)
+    return course.stages[stage].allows(berth.id)

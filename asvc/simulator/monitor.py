@@ -12,20 +12,23 @@ from asvc.simulator.events import Violation
 
 class Monitor:
     def __init__(self, area: Area, report: Callable[[Violation], None]) -> None:
-        self._area, self._report = area, report
-        self._vehicles: dict[str, dict[str, Direction]] = {}  # by section
-        self._names: dict[str, str] = {}
+        self._area = area
+        self._report = report
+        self._vehicles: dict[str, dict[str, Direction]] = {}  # by section, each with its heading
+        self._names: dict[str, str] = {}  # by vehicle, the number of its train
         self._blades: dict[str, Position | None] = {}
-        self._at_stop_since_s: dict[str, float] = {}
+        self._at_stop_since_s: dict[str, float] = {}  # by signal; inf while it is clear, and absent if it never was
 
     def fork(self, report: Callable[[Violation], None]) -> "Monitor":
         """A copy that goes its own way from here."""
         twin = Monitor(self._area, report)
         twin._vehicles = {name: dict(present) for name, present in self._vehicles.items() if present}
-        twin._blades, twin._at_stop_since_s = dict(self._blades), dict(self._at_stop_since_s)
+        twin._blades = dict(self._blades)
+        twin._at_stop_since_s = dict(self._at_stop_since_s)
         return twin
 
     def name(self, vehicle: str, train: str) -> None:
+        """From now on, violations call this vehicle by this train number."""
         self._names[vehicle] = train
 
     def name_of(self, vehicle: str) -> str:
@@ -35,13 +38,16 @@ class Monitor:
         self._report(Violation(kind, element, tuple(map(self.name_of, vehicles))))
 
     def blades(self, points: str, position: Position | None) -> None:
-        """None while they are between positions."""
+        """The blades of these points now lie in this position, or with None are moving."""
         self._blades[points] = position
         if position is None and self._vehicles.get(points):
             self.violation("points moved under a vehicle", points, *self._vehicles[points])
 
     def signal(self, now_s: float, signal: str, at_stop: bool) -> None:
-        self._at_stop_since_s[signal] = min(now_s, self._at_stop_since_s.get(signal, -inf)) if at_stop else inf
+        if at_stop:
+            self._at_stop_since_s[signal] = min(now_s, self._at_stop_since_s.get(signal, -inf))
+        else:
+            self._at_stop_since_s[signal] = inf
 
     def entered(
         self,
@@ -53,8 +59,9 @@ class Monitor:
         stop_s: float,
         on_sight: bool = False,
     ) -> None:
-        """`stop_s` is how long the vehicle would take to stop: a signal that drops later than that is too late.
+        """The vehicle's head has passed from the section `behind` into the section `name`.
 
+        `stop_s` is how long the vehicle would take to stop: a signal that drops later than that is too late.
         A vehicle driven `on_sight` may pass a block signal, and come up to another vehicle on a station track.
         """
         section = self._area.sections[name]
@@ -70,18 +77,27 @@ class Monitor:
         if present and not (on_sight and section.kind is SectionKind.TRACK):
             self.violation("two vehicles in one place", name, vehicle, *present)
         elif section.line_track and self._area.sections[behind].line_track is None:
-            for block in self._area.line_tracks[section.line_track].blocks:
-                for other, heading in self._vehicles.get(block, {}).items():
-                    if heading is not direction:
-                        self.violation("opposing trains on one track", section.line_track, vehicle, other)
+            self._check_for_opposing(vehicle, section.line_track, direction)
         present[vehicle] = direction
+
+    def _check_for_opposing(self, vehicle: str, line_track: str, direction: Direction) -> None:
+        for block in self._area.line_tracks[line_track].blocks:
+            for other, heading in self._vehicles.get(block, {}).items():
+                if heading is not direction:
+                    self.violation("opposing trains on one track", line_track, vehicle, other)
 
     def left(self, vehicle: str, name: str) -> None:
         self._vehicles.get(name, {}).pop(vehicle, None)
 
     def _lies_for(self, name: str, direction: Direction, behind: str) -> bool:
-        section, position = self._area.sections[name], self._blades.get(name)
+        """Whether a vehicle that comes from `behind` can run over these points or this derailer."""
+        section = self._area.sections[name]
+        position = self._blades.get(name)
         if section.kind is SectionKind.DERAILER:
             return position is Position.MINUS
+        if position is None:
+            return False
         legs = section.ahead[direction.opposite]
-        return position is not None and (len(legs) == 1 or legs[position is Position.MINUS] == behind)
+        if len(legs) == 1:  # it comes to the facing end
+            return True
+        return behind == legs[1 if position is Position.MINUS else 0]

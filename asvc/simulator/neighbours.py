@@ -1,11 +1,11 @@
 """The people around the area: neighbour stations, yards, and the crews of trains that start in it."""
 
 from collections.abc import Callable, Iterable, Mapping
-from math import inf
 
 from asvc.area.model import Area
 from asvc.field import NeighbourAnswersConsent, NeighbourAsksConsent, NeighbourDispatches, Report
-from asvc.simulator.events import Agenda, ExpectTrain, TrainExpected, TrainReady
+from asvc.simulator.agenda import Agenda
+from asvc.simulator.events import ExpectTrain, TrainExpected, TrainReady
 from asvc.simulator.train import Train
 from asvc.traffic.course import FETCH_LEAD_S, Spot
 
@@ -15,38 +15,48 @@ ANSWER_S = 2.0
 
 class Neighbours:
     def __init__(self, area: Area, agenda: Agenda, send: Callable[[Report | TrainReady | TrainExpected], None]) -> None:
-        self._area, self._agenda, self._send = area, agenda, send
-        self._due: dict[str, tuple[Train, float]] = {}
-        self._announced: set[str] = set()
+        self._area = area
+        self._agenda = agenda
+        self._send = send
+        self._offers: dict[
+            str, tuple[Train, float]
+        ] = {}  # by run, the latest planned: its train, and when it can leave
+        self._offered: set[str] = set()  # runs
         self._sent: dict[str, Train] = {}  # the last on each line track
 
     def plan_offers(self, train: Train, delays_s: Mapping[str, float]) -> None:
-        """Also after a change of plan or a new delay, when only what differs is announced."""
+        """Arrange to offer each of the train's runs. After a change of plan or a new delay, only what differs is."""
         for journey in train.course.working.journeys:
             departure_s = journey.visits[0].departure_s + delays_s.get(journey.id, 0)
-            fetched = journey.id == train.id and train.course.waypoints[0].spot is Spot.SIDING
-            if self._due.get(journey.id) != (train, departure_s) and not train.has_started(journey.id):
-                offer_s = -inf if journey.id in self._announced else departure_s - NOTICE_S - FETCH_LEAD_S * fetched
-                self._due[journey.id] = (train, departure_s)
-                self._agenda.at(offer_s, self._offer, train, TrainReady(journey, departure_s))
+            if self._offers.get(journey.id) == (train, departure_s) or train.has_started(journey.id):
+                continue
+            offer_s = departure_s - NOTICE_S
+            if journey.id in self._offered:
+                offer_s = self._agenda.now_s  # the correction comes at once
+            elif journey.id == train.id and train.course.waypoints[0].spot is Spot.SIDING:
+                offer_s -= FETCH_LEAD_S
+            self._offers[journey.id] = (train, departure_s)
+            self._agenda.at(offer_s, self._offer, train, TrainReady(journey, departure_s))
 
     def forget(self, runs: Iterable[str]) -> None:
         for run in runs:
-            self._due.pop(run, None)
-            self._announced.discard(run)
+            self._offers.pop(run, None)
+            self._offered.discard(run)
 
     def _offer(self, train: Train, ready: TrainReady) -> None:
-        if not train.gone and self._due.get(ready.journey.id) == (train, ready.departure_s):
-            self._announced.add(ready.journey.id)
+        if not train.gone and self._offers.get(ready.journey.id) == (train, ready.departure_s):
+            self._offered.add(ready.journey.id)
             self._send(ready)
 
     def send_train(self, train: Train, berth: str, at_once: bool = False) -> None:
         train.place(berth, at_once)
-        if line_track := self._area.sections[berth].line_track:
+        line_track = self._area.sections[berth].line_track
+        if line_track:
             self._sent[line_track] = train
             self.try_dispatch(line_track)
 
     def is_sending(self, line_track: str | None) -> bool:
+        """Whether the neighbour has an accepted train that has yet to enter this line track."""
         train = self._sent.get(line_track or "")
         return train is not None and train.outside
 

@@ -11,17 +11,18 @@ from math import inf
 
 from asvc.area.model import Signal, SignalKind
 from asvc.field import Aspect
-from asvc.simulator.events import Agenda
-from asvc.simulator.lookout import ON_SIGHT_KMH, Stretch, View
+from asvc.simulator.agenda import Agenda
+from asvc.simulator.lookout import ON_SIGHT_KMH, View
 from asvc.simulator.trackside import Trackside
+from asvc.simulator.vehicle import Stretch
 
-FURTHEST_M = 50.0
-REPORTING_S = 120.0
+FURTHEST_M = 50.0  # beyond the signal
+REPORTING_S = 120.0  # from passing it until the driver is ready to be called on
 
 
 class _Phase(Enum):
     APPROACHING = auto()
-    BEYOND = auto()
+    BEYOND = auto()  # past the signal at stop, and not yet called on
     OVER = auto()
 
 

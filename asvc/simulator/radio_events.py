@@ -8,7 +8,7 @@ from asvc.simulator.events import Request, Truth
 
 
 class Error(StrEnum):
-    """The five hazards."""
+    """The human errors that a scenario can ask for."""
 
     OVERRUN = "overrun"
     WRONG_LOCATION = "wrong-location"
@@ -27,6 +27,8 @@ class Outcome(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class CrewRequest(Request):
+    """Something that the crew of this run is to do."""
+
     run: str
 
 
@@ -40,7 +42,7 @@ class Err(CrewRequest):
 
 @dataclass(frozen=True, slots=True)
 class LeaveVehicles(CrewRequest):
-    """And report it as the rules require. Once not `present`, whatever the run left is taken away."""
+    """The crew leaves vehicles at the station, and reports it. Once not `present`, all that it left is taken away."""
 
     station: str
     present: bool = True
@@ -48,12 +50,12 @@ class LeaveVehicles(CrewRequest):
 
 @dataclass(frozen=True, slots=True)
 class FailUnit(CrewRequest):
-    """The driver isolates it, and works by voice."""
+    """The on-board unit fails. The driver isolates it, and works by voice."""
 
 
 @dataclass(frozen=True, slots=True)
 class EndAuthority(CrewRequest):
-    """UPS"""
+    """The driver stops, and ends the authority (UPS)."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +70,7 @@ class DisturbRadio(Request):
 
 @dataclass(frozen=True, slots=True)
 class CutRadio(Request):
-    """Data, and with `voice` that too; of one run, or of all."""
+    """The radio carries no data, and with `voice` no speech either, for one run or for all."""
 
     run: str | None
     voice: bool
@@ -82,6 +84,8 @@ class FailCentre(Request):
 
 @dataclass(frozen=True, slots=True)
 class Equip(Request):
+    """Switch the satellite or a safety measure on or off."""
+
     aid: Aid
     on: bool
 

@@ -15,8 +15,8 @@ from asvc.field import (
     WorkRoad,
     ZeroCounter,
 )
+from asvc.simulator.agenda import Agenda
 from asvc.simulator.events import (
-    Agenda,
     Called,
     DelayTrain,
     Drivers,
@@ -46,109 +46,73 @@ Output = Report | TrainReady | TrainExpected | DropSignal | Truth
 class Railway:
     def __init__(self, area: Area, start_s: float, drivers: Drivers = Drivers.CAREFUL) -> None:
         self._outbox: list[Output] = []
-        self._agenda = Agenda()
-        self._agenda.now_s = start_s
+        self._agenda = Agenda(start_s)
         self._monitor = Monitor(area, self._outbox.append)
         self.trackside = Trackside(area, self._agenda, self._monitor, self._outbox.append, drivers)
         self.neighbours = Neighbours(area, self._agenda, self._outbox.append)
         self._agenda.at(start_s, self.trackside.power_up)
-        self._trains: dict[str, Train] = {}
-        self._vehicle_of: dict[str, str] = {}
-        self._announced_s: dict[str, float] = {}
-        self._delays_s: dict[str, float] = {}  # the true ones
+        self._trains: dict[str, Train] = {}  # by working
+        self._working_of: dict[str, str] = {}  # by run
+        self._announced_delays_s: dict[str, float] = {}  # by run
+        self._true_delays_s: dict[str, float] = {}
+
+    # The roster
 
     def extend(self, courses: Iterable[TimedCourse], delays_s: Mapping[str, float]) -> None:
-        for run in [run for run, key in self._vehicle_of.items() if self._trains[key].gone]:
-            self.neighbours.forget([run])
-            for by_run in (self._vehicle_of, self._announced_s, self._delays_s):
-                by_run.pop(run, None)
-        self._trains = {key: train for key, train in self._trains.items() if not train.gone}
-        self._announced_s |= delays_s
-        self._delays_s |= delays_s
+        """Roster more trains, with their delays at entry, and forget those that have gone."""
+        self._forget_the_gone()
+        self._announced_delays_s |= delays_s
+        self._true_delays_s |= delays_s
         for timed in courses:
             self._roster(self._new_train(timed))
 
+    def _forget_the_gone(self) -> None:
+        runs = [run for run, working in self._working_of.items() if self._trains[working].gone]
+        self.neighbours.forget(runs)
+        for run in runs:
+            del self._working_of[run]
+            self._announced_delays_s.pop(run, None)
+            self._true_delays_s.pop(run, None)
+        self._trains = {working: train for working, train in self._trains.items() if not train.gone}
+
     def _new_train(self, timed: TimedCourse) -> Train:
-        return Train(timed, self._delays_s, self.trackside, self._agenda, self._tell)
+        return Train(timed, self._true_delays_s, self.trackside, self._agenda, self._tell)
 
     def _roster(self, train: Train) -> None:
         journeys = train.course.working.journeys
         self._trains[train.id] = train
-        self._vehicle_of |= dict.fromkeys((journey.id for journey in journeys), train.id)
+        self._working_of |= dict.fromkeys((journey.id for journey in journeys), train.id)
         self._monitor.name(train.id, journeys[0].train)
-        self.neighbours.plan_offers(train, self._announced_s)
+        self.neighbours.plan_offers(train, self._announced_delays_s)
 
     def withdraw(self, working: str) -> None:
         """Take away a train that has not been accepted into the area."""
-        self._trains[working].gone = True
+        self._trains[working].withdraw()
 
     def courses(self) -> dict[str, Course]:
-        return {key: train.course for key, train in self._trains.items() if not train.gone}
+        """Of the trains that have not gone, by working."""
+        return {working: train.course for working, train in self._trains.items() if not train.gone}
 
     def amend(self, courses: Mapping[str, TimedCourse | None]) -> None:
-        """New courses by working; None takes one away."""
-        before = [
-            journey.id
-            for key in courses
-            if key in self._trains
-            for journey in self._trains[key].course.working.journeys
-        ]
+        """Change the plan. `courses` has the new ones by working, and None takes a working away."""
+        old_courses = [self._trains[working].course for working in courses if working in self._trains]
+        old_runs = [journey.id for course in old_courses for journey in course.working.journeys]
         journeys = tuple(journey for timed in courses.values() if timed for journey in timed.course.working.journeys)
-        dropped = tuple(run for run in before if all(journey.id != run for journey in journeys))
+        new_runs = {journey.id for journey in journeys}
+        dropped = tuple(run for run in old_runs if run not in new_runs)
         self.neighbours.forget(dropped)
         self._outbox.append(Rostered(journeys, dropped))
-        for key, timed in courses.items():
-            train = self._trains.get(key)
+        for working, timed in courses.items():
+            train = self._trains.get(working)
             if timed is None:
-                self.withdraw(key)
+                self.withdraw(working)
             elif train and not train.gone:
                 train.change_course(timed)
                 self._roster(train)
             else:
                 self._roster(self._new_train(timed))
 
-    def sightings(self) -> list[Sighting]:
-        return [sighting for train in self._trains.values() if (sighting := train.sighting())]
-
-    def order_caution(self, number: str, crossing: str) -> bool:
-        """Pass an order on to the driver of the train with this number. False if no such train is under way."""
-        trains = [train for train in self._trains.values() if train.answers_to(number)]
-        for train in trains:
-            train.take_caution_order(crossing)
-        return bool(trains)
-
-    def host_of(self, coupling: Coupling | None) -> Train | None:
-        """The train to be split or joined, if it is standing there."""
-        host = self._trains.get(self._vehicle_of.get(coupling.run, "")) if coupling else None
-        return host if coupling and host and host.stands_on(coupling.track) else None
-
-    def _send_train(self, run: str, berth: str, at_once: bool = False) -> None:
-        train = self._trains[run]
-        self.neighbours.send_train(train, berth, at_once)
-        if host := self.host_of(train.course.couplings.split_from):
-            host.resize(-train.length_m)
-            host.portions.append(train)
-
-    def _delay(self, request: DelayTrain) -> None:
-        if (train := self._trains.get(self._vehicle_of.get(request.run, ""))) is None:
-            return
-        if train.has_started(request.run):
-            train.linger(request.by_s)
-            return
-        for delays_s in (self._delays_s, self._announced_s) if request.announced else (self._delays_s,):
-            delays_s[request.run] = delays_s.get(request.run, 0) + request.by_s
-        self.neighbours.plan_offers(train, self._announced_s)
-
-    def _tell(self, truth: Truth) -> None:
-        if isinstance(truth, Called):
-            self._monitor.name(self._vehicle_of[truth.journey.id], truth.journey.train)
-        elif isinstance(truth, Finished):
-            train = self._trains[self._vehicle_of[truth.journey.id]]
-            if truth.journey is train.course.working.journeys[-1] and (
-                host := self.host_of(train.course.couplings.joins)
-            ):
-                host.resize(train.length_m)
-        self._outbox.append(truth)
+    # The trains
 
     @property
     def empty(self) -> bool:
@@ -158,13 +122,82 @@ class Railway:
                 return False
         return True
 
+    def sightings(self) -> list[Sighting]:
+        """What the driver of each train in the area would say by radio."""
+        sightings = (train.sighting() for train in self._trains.values())
+        return [sighting for sighting in sightings if sighting]
+
+    def order_caution(self, number: str, crossing: str) -> bool:
+        """Pass an order on to the driver of the train with this number. False if no such train is under way."""
+        trains = [train for train in self._trains.values() if train.answers_to(number)]
+        for train in trains:
+            train.take_caution_order(crossing)
+        return bool(trains)
+
+    def host_of(self, coupling: Coupling | None) -> Train | None:
+        """The train to be split or joined, if it is standing on the track where that is to happen."""
+        if coupling is None:
+            return None
+        host = self._train_of(coupling.run)
+        if host and host.stands_on(coupling.track):
+            return host
+        return None
+
+    def _train_of(self, run: str) -> Train | None:
+        return self._trains.get(self._working_of.get(run, ""))
+
+    def _send_train(self, request: SendTrain) -> None:
+        train = self._trains[request.run]
+        self.neighbours.send_train(train, request.berth, request.at_once)
+        host = self.host_of(train.course.couplings.split_from)
+        if host:
+            host.uncouple(train)
+
+    def _delay(self, request: DelayTrain) -> None:
+        run = request.run
+        train = self._train_of(run)
+        if train is None:
+            return
+        if train.has_started(run):
+            train.linger(request.by_s)
+            return
+        self._true_delays_s[run] = self._true_delays_s.get(run, 0) + request.by_s
+        if request.announced:
+            self._announced_delays_s[run] = self._announced_delays_s.get(run, 0) + request.by_s
+        self.neighbours.plan_offers(train, self._announced_delays_s)
+
+    def _pass_signal(self, request: PassSignal) -> None:
+        train = self._train_of(request.run)
+        if train:
+            train.miss_entry_signal(request.station)
+
+    def _tell(self, truth: Truth) -> None:
+        """Pass on what a train has done."""
+        if isinstance(truth, Called):
+            self._monitor.name(self._working_of[truth.journey.id], truth.journey.train)
+        elif isinstance(truth, Finished):
+            self._join_if_planned(truth)
+        self._outbox.append(truth)
+
+    def _join_if_planned(self, finished: Finished) -> None:
+        train = self._trains[self._working_of[finished.journey.id]]
+        if finished.journey is not train.course.working.journeys[-1]:
+            return
+        host = self.host_of(train.course.couplings.joins)
+        if host:
+            host.couple(train)
+
+    # The state machine
+
     def next_deadline_s(self) -> float:
         return self._agenda.now_s if self._outbox else self._agenda.due_s
 
     def catch_up(self, now_s: float) -> None:
+        """Let time pass. What comes of it is kept for the next `handle`."""
         self._agenda.run_until(now_s)
 
     def handle(self, now_s: float, messages: Iterable[Control | Request] = ()) -> list[Output]:
+        """Let time pass, act on the messages, and return all that has come out since the last call."""
         self._agenda.run_until(now_s)
         for message in messages:
             match message:
@@ -176,12 +209,12 @@ class Railway:
                     self.neighbours.consent_asked(line_track)
                 case LineChanged(line_track):
                     self.neighbours.try_dispatch(line_track)
-                case SendTrain(run, berth, at_once):
-                    self._send_train(run, berth, at_once)
+                case SendTrain():
+                    self._send_train(message)
                 case DelayTrain():
                     self._delay(message)
-                case PassSignal(run, station) if run in self._vehicle_of:
-                    self._trains[self._vehicle_of[run]].miss_entry_signal(station)
+                case PassSignal():
+                    self._pass_signal(message)
                 case ExpectTrain():
                     self.neighbours.expect_train(message)
                 case SendCode(circuit, direction, on):
@@ -195,5 +228,5 @@ class Railway:
                 case Fault():
                     self.trackside.set_fault(message)
         outputs = self._outbox[:]
-        self._outbox.clear()
+        self._outbox.clear()  # the same list, since the parts hold its `append`
         return outputs

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from math import inf
 
-from asvc.area.crossing_design import LEAST_OPEN_S, REACTION_S, Kind, Logic
+from asvc.area.crossing_design import LEAST_OPEN_S, REACTION_S, Design, Kind, Logic
 from asvc.area.model import Crossing
 from asvc.field import Road
 from asvc.simulator.monitor import Monitor
@@ -11,26 +11,39 @@ from asvc.simulator.monitor import Monitor
 _ROUNDING_S = 1e-6
 
 
+def _fully_shut(design: Design) -> Road:
+    if design.blockers_s:
+        return Road.BLOCKED
+    if design.kind is Kind.LIGHTS:
+        return Road.WARNING
+    return Road.CLOSED
+
+
 class RoadMonitor:
     def __init__(self, crossings: Mapping[str, Crossing], monitor: Monitor) -> None:
-        self._crossings, self._violation = crossings, monitor.violation
+        self._crossings = crossings
+        self._violation = monitor.violation
         self._road = dict.fromkeys(crossings, Road.OPEN)
-        self._since_s = dict.fromkeys(crossings, -inf)
-        self._lit_s = dict.fromkeys(crossings, inf)
-        self._failed_s = dict.fromkeys(crossings, inf)
+        self._since_s = dict.fromkeys(crossings, -inf)  # when the road last changed
+        self._lit_s = dict.fromkeys(crossings, inf)  # when the warning began
+        self._failed_s = dict.fromkeys(crossings, inf)  # when it failed
         self._on_road: dict[str, list[str]] = {name: [] for name in crossings}
 
     def changed(self, now_s: float, crossing: str, road: Road) -> None:
-        """Conventional logic promises no open time and no pre-warning, so it is not held to them."""
-        design, before = self._crossings[crossing].design, self._road[crossing]
+        """The lights or the barriers have changed."""
+        design = self._crossings[crossing].design
+        before = self._road[crossing]
         lasted_s = now_s - self._since_s[crossing] + _ROUNDING_S
-        self._road[crossing], self._since_s[crossing] = road, now_s
-        if Road.OPEN in (before, road):
-            self._lit_s[crossing] = inf if road is Road.OPEN else now_s
+        self._road[crossing] = road
+        self._since_s[crossing] = now_s
+        if road is Road.OPEN:
+            self._lit_s[crossing] = inf
+        elif before is Road.OPEN:
+            self._lit_s[crossing] = now_s
         if road in (Road.RISING, Road.OPEN) and self._on_road[crossing]:
             self._violation("road opened under a train", crossing, *self._on_road[crossing])
         if design.logic is Logic.CONVENTIONAL:
-            return
+            return  # it promises no open time and no pre-warning
         if before is Road.OPEN and lasted_s < LEAST_OPEN_S:
             self._violation("road open too briefly", crossing)
         if road is Road.FALLING and (before is not Road.WARNING or lasted_s < design.pre_warning_s):
@@ -40,11 +53,13 @@ class RoadMonitor:
         self._failed_s[crossing] = min(now_s, self._failed_s[crossing]) if failed else inf
 
     def reached(self, now_s: float, vehicle: str, crossing: str, secured_s: float) -> None:
-        """`secured_s` is the last moment at which a signal could have stopped the train, or -inf if it is on sight."""
+        """A train's head is on the road.
+
+        `secured_s` is the last moment at which a signal could have stopped the train, or -inf if it is on sight.
+        """
         design = self._crossings[crossing].design
-        shut = Road.BLOCKED if design.blockers_s else Road.WARNING if design.kind is Kind.LIGHTS else Road.CLOSED
         warned_s = now_s - self._lit_s[crossing] + _ROUNDING_S
-        if warned_s < design.protecting_s - REACTION_S or self._road[crossing] is not shut:
+        if warned_s < design.protecting_s - REACTION_S or self._road[crossing] is not _fully_shut(design):
             self._violation("train on a crossing before the warning had run", crossing, vehicle)
         if self._failed_s[crossing] <= secured_s:
             self._violation("train signalled over a failed crossing", crossing, vehicle)

@@ -1,0 +1,119 @@
+"""A train as a body on the track: what lies under it, which way it faces, and how it is moving.
+
+Places are metres on the train's own odometer, which only ever counts up, even when the train reverses.
+"""
+
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
+
+from asvc.area.model import Direction, Position, Section
+from asvc.simulator.agenda import Agenda
+from asvc.simulator.trackside import Trackside
+from asvc.simulator.wheels import Wheels
+from asvc.traffic.course import Spot, Waypoint
+from asvc.traffic.motion import Profile
+from asvc.traffic.stock import Stock
+
+_STILL = Profile([0.0], [0.0], [0.0])
+
+
+class Stretch(NamedTuple):
+    """A section on the train's odometer."""
+
+    section: Section
+    start_m: float
+    end_m: float
+    stage: int  # of the last berth reached
+    lie: Position | None = None  # of points
+    on_sight_kmh: float = inf  # the limit, if the last signal has it driven on sight
+
+    @property
+    def on_sight(self) -> bool:
+        return self.on_sight_kmh < inf
+
+    @property
+    def speed_kmh(self) -> float:
+        speed_kmh = self.section.speed_over(self.lie)
+        return self.on_sight_kmh if self.on_sight_kmh < speed_kmh else speed_kmh
+
+
+class Vehicle:
+    """It decides nothing. Between two events it follows the profile that it was last given."""
+
+    def __init__(self, name: str, stock: Stock, way: Direction, trackside: Trackside, agenda: Agenda) -> None:
+        self.id = name
+        self.stock = stock
+        self.way = way
+        self.under: list[Stretch] = []  # from tail to head; empty until it is placed
+        self.wheels = Wheels(name, stock.length_m, trackside)
+        self.profile = _STILL
+        self.from_s = 0.0  # when the profile begins
+        self.from_m = 0.0  # and where the head is then
+        self._agenda = agenda
+
+    # Motion
+
+    def motion(self) -> tuple[float, float, float]:
+        """Now: where the head is, the speed in m/s, and the acceleration in m/s²."""
+        run_m, speed_ms, acceleration_ms2 = self.profile.at_time(self._agenda.now_s - self.from_s)
+        return self.from_m + run_m, speed_ms, acceleration_ms2
+
+    def speed_ms(self) -> float:
+        return self.profile.at_time(self._agenda.now_s - self.from_s)[1]
+
+    def reaches_s(self, place_m: float) -> float:
+        """When the head gets to a place that lies on its profile."""
+        return self.from_s + self.profile.time_to(place_m - self.from_m)
+
+    @property
+    def rests_s(self) -> float:
+        """When its profile ends."""
+        return self.from_s + self.profile.duration_s
+
+    def follow(self, profile: Profile, at_m: float) -> None:
+        self.profile = profile
+        self.from_s = self._agenda.now_s
+        self.from_m = at_m
+
+    def stand(self, at_m: float) -> None:
+        self.profile = _STILL
+        self.from_m = at_m
+
+    # The track under it
+
+    def place(self, section: Section, start: Waypoint) -> None:
+        self.from_m = start.offset_m(section, self.stock)
+        self.under = [Stretch(section, 0, section.length_m, start.stage)]
+        # On a station track it may stand beside the train that it is uncoupled from.
+        self.wheels.appear(section.id, self.way, on_sight=start.spot is Spot.TRACK)
+
+    def head_enters(self, stretch: Stretch, stop_s: float) -> None:
+        """`stop_s` is how long it would take to stop, for the safety monitor."""
+        behind = self.under[-1].section.id
+        self.under.append(stretch)
+        self.wheels.enter(stretch.section.id, stretch.start_m, self.way, behind, stop_s, stretch.on_sight)
+
+    def tail_clears(self) -> None:
+        self.wheels.leave(self.under.pop(0).section.id)
+
+    def reverse(self) -> None:
+        """Change ends while standing clear on a track. What lay behind the tail now lies ahead of the head."""
+        track = self.under[0]
+        behind_tail_m = self.from_m - self.stock.length_m - track.start_m
+        end_m = self.from_m + behind_tail_m
+        self.way = self.way.opposite
+        self.under = [track._replace(start_m=end_m - track.section.length_m, end_m=end_m)]
+
+    def resize(self, by_m: float, stop: Waypoint) -> None:
+        """Couple or uncouple while standing clear on a track. It then stands where a train of its new length would."""
+        self.stock = replace(self.stock, length_m=self.stock.length_m + by_m)
+        if not self.under:
+            self.wheels.resize(self.stock.length_m, None)
+            return
+        track = self.under[0]
+        self.wheels.resize(self.stock.length_m, track.section.id)
+        self.from_m = track.start_m + stop.offset_m(track.section, self.stock)
+
+    def vanish(self) -> None:
+        self.wheels.vanish([stretch.section.id for stretch in self.under])
