@@ -52,6 +52,10 @@ class Port:
             self._inbox.append(delivery)
         self.wake()
 
+    @property
+    def has_mail(self) -> bool:
+        return bool(self._inbox)
+
     def wake(self) -> None:
         self._news.set()
 
@@ -80,6 +84,11 @@ class Hub:
 
     def __init__(self) -> None:
         self._ports: list[Port] = []
+
+    @property
+    def has_mail(self) -> bool:
+        """Whether anything that was published has yet to be received."""
+        return any(port.has_mail for port in self._ports)
 
     def port(self) -> Port:
         port = _HubPort(self)

@@ -36,19 +36,19 @@ def console(
     users: Users = None,
 ) -> None:
     """Serve the JOP panel and the train graph of a running daemon, locally or over the broker."""
-    from asvc.console.main import beside_daemon, login_of, open_door
+    from asvc.console.main import beside_daemon, login_of, open_listener
     from asvc.daemon.config import load_config
-    from asvc.daemon.main import until_signalled
     from asvc.daemon.monitoring import start_logging
+    from asvc.daemon.tasks import until_signalled
 
     settings = load_config(config, {"area": area, "name": name, "broker": broker, "username": username})
     if not settings.area:
         raise InputError("AREA", "give it as an argument, as `area` in --config, or as ASVC_AREA")
     settings = settings.model_copy(update={"area": str(locate("area", settings.area))})
     start_logging(settings.log_level, settings.area_name)
-    door = open_door(host, port, users, settings, login_of(settings))
-    served = beside_daemon(settings, door)
-    announce(door.address)
+    listener = open_listener(host, port, users, settings, login_of(settings))
+    served = beside_daemon(settings, listener)
+    announce(listener.address)
     until_signalled(served.run)
 
 
@@ -61,11 +61,11 @@ def play(
     users: Users = None,
 ) -> None:
     """Show a logged day in the console, with a time slider."""
-    from asvc.console.main import open_door
+    from asvc.console.main import open_listener
     from asvc.console.playback import Playback
     from asvc.console.server import Console
     from asvc.daemon.config import load_config
-    from asvc.daemon.main import until_signalled
+    from asvc.daemon.tasks import until_signalled
     from asvc.journal.reader import logged_days
     from asvc.journal.store import Store
 
@@ -81,9 +81,9 @@ def play(
             )
         begun = [day for day in days if any(event.time_s >= day.start_s for event in day.events(day.span_s))]
         source = Playback((begun or days)[-1])
-    door = open_door(host, port, users, load_config(None, {}))
-    announce(door.address)
-    until_signalled(Console(source, door).run)
+    listener = open_listener(host, port, users, load_config(None, {}))
+    announce(listener.address)
+    until_signalled(Console(source, listener).run)
 
 
 def register(app: typer.Typer) -> None:

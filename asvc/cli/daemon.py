@@ -75,9 +75,9 @@ def run(
 
     settings = settings_of(config, flags)
     if console or host or users or port is not None:
-        from asvc.console.main import open_door, run_with_console
+        from asvc.console.main import open_listener, run_with_console
 
-        went_well = run_with_console(settings, open_door(host, port, users, settings), announce)
+        went_well = run_with_console(settings, open_listener(host, port, users, settings), announce)
     else:
         went_well = run_daemon(settings)
     if not went_well:
@@ -132,13 +132,11 @@ def operator(
     from asvc.area.load import load_area
     from asvc.daemon.client import OperatorClient
     from asvc.daemon.config import load_config
-    from asvc.daemon.daemon import first_of
-    from asvc.daemon.main import until_signalled
     from asvc.daemon.monitoring import start_logging
-    from asvc.daemon.seat import Seat, operator_port
+    from asvc.daemon.seat import RemoteSeat, operator_port, read_lines
+    from asvc.daemon.tasks import first_of, until_signalled
     from asvc.operators.scripted import ScriptedOperator
     from asvc.operators.terminal import HELP, TerminalOperator
-    from asvc.service.live import read_lines
 
     settings = load_config(config, {"area": area, "name": name, "broker": broker})
     if not settings.area:
@@ -163,11 +161,11 @@ def operator(
     async def sit() -> None:
         if script:  # from afar, nobody can be sent to look at a section
             await first_of(
-                client.run(), Seat(client, ScriptedOperator(script == "accept", lambda _: False), say).watch()
+                client.run(), RemoteSeat(client, ScriptedOperator(script == "accept", lambda _: False), say).watch()
             )
         else:
             say(f"{layout.name}. You are {who}.\n{HELP}", "")
-            seat = Seat(client, TerminalOperator(layout, say), say)
+            seat = RemoteSeat(client, TerminalOperator(layout, say), say)
             await first_of(client.run(), seat.watch(), seat.listen(read_lines(0)))
 
     until_signalled(sit)

@@ -6,17 +6,13 @@ from typing import Annotated
 
 import typer
 
-from asvc.area.load import load_area
 from asvc.bundled import bundled
-from asvc.cli.common import FAILURE, open_traffic
+from asvc.cli.common import FAILURE
 from asvc.cli.console import Host, Port, Users, announce
 from asvc.files import InputError
-from asvc.scenario.file import load_scenario
-from asvc.service.day import Day
-from asvc.service.record import TraceEvent
 from gtn_adapter.clock import format_clock, parse_clock
 
-_LINE = "liberec-tanvald"
+_BUNDLED = "liberec-tanvald"
 _WEEKDAY = datetime.date(2026, 3, 11)
 _START_S = 6 * 3600
 
@@ -33,50 +29,49 @@ def demo(
 
     from rich.console import Console as Terminal
 
-    from asvc.console.main import open_door
-    from asvc.console.server import Console
-    from asvc.console.simulated import SimulatedSource
-    from asvc.daemon.config import load_config
-    from asvc.daemon.daemon import first_of
-    from asvc.daemon.main import until_signalled
-    from asvc.operators.terminal import HELP, TerminalOperator, tell
-    from asvc.service.live import Crew, Live, read_lines
+    from asvc.console.demo import Demo, new_demo_folder
+    from asvc.console.main import open_listener
+    from asvc.daemon.config import Config, load_config
+    from asvc.daemon.monitoring import start_logging
+    from asvc.daemon.seat import read_lines
+    from asvc.daemon.tasks import until_signalled
+    from asvc.operators.terminal import HELP
 
     try:
         until_s = parse_clock(until) if until else inf
     except ValueError as error:
         raise InputError("--until", str(error)) from None
-    door = open_door(host, port, users, load_config(None, {}))
+    users_settings = load_config(None, {})  # for the state folder only: a demo must not reach a real broker
+    listener = open_listener(host, port, users, users_settings)
+    folder = new_demo_folder(users_settings.state_folder)
+    config = Config(
+        area=str(bundled("area")[_BUNDLED]),
+        timetable=str(bundled("timetable")[_BUNDLED]),
+        scenario=str(bundled("scenario")["demo"]),
+        date=_WEEKDAY,
+        days=1,
+        journal=str(folder / "demo.db"),
+        archive=folder / "archive",
+    )
+    start_logging("warning", config.area_name)
     terminal = Terminal(markup=False, highlight=False, emoji=False, soft_wrap=True)
-    area = load_area(bundled("area")[_LINE])
-    traffic = open_traffic(area, str(bundled("timetable")[_LINE]), _WEEKDAY)
 
     def say(text: str, style: str) -> None:
         terminal.print(text, style=style)
 
-    def narrate(line: TraceEvent) -> None:
-        # Whoever has the console open needs no commentary, and may want the address again.
-        if line["t"] >= _START_S and not live.is_watched() and (text := tell(area, line)):
-            say(f"{format_clock(line['t'])} {text}", "dim" if line["event"] == "allocated" else "")
-
-    async def serve() -> None:
-        await first_of(live.run(), live.listen(read_lines(0)), console.run())
-
-    crew = Crew(TerminalOperator(area, say))
-    scenario = load_scenario(bundled("scenario")["demo"], area, traffic)
-    day = Day(area, traffic, operator=crew, scenario=scenario, write=narrate)
-    live = Live(day, crew, say, speed, until_s)
-    console = Console(SimulatedSource(live, _WEEKDAY), door)
-    live.is_watched = lambda: console.feed.readers > 0
-    say(f"{area.name}, from {format_clock(_START_S)} at {speed} times real time. You can answer here too:", "bold")
-    say(f"{HELP}\nThe clock slows to real time when you are asked something.\n", "")
-    day.run_until(_START_S - 1)
-    day.step(_START_S - 1)
-    announce(door.address)
+    running = Demo(config, listener, say, speed)
+    name = running.daemon.area.name
+    say(f"{name}, from {format_clock(_START_S)} at {speed} times real time. You can answer here too:", "bold")
+    say(f"{HELP}\nThe clock slows to real time when you are asked something.", "")
+    say(f"The journal is {config.journal}\n", "")
     signal.signal(signal.SIGTTIN, signal.SIG_IGN)  # in the background, reading the terminal would stop the process
-    until_signalled(serve)
-    record = day.record
-    say(f"Stopped at {format_clock(day.now_s)}: {len(record.late_s)} trains finished, {record.routes} routes.", "bold")
+    until_signalled(lambda: running.run(read_lines(0), _START_S - 1, until_s, lambda: announce(listener.address)))
+    centre = running.daemon.centre
+    if centre is None:  # it was stopped before it had begun
+        return
+    record = centre.record
+    stopped = format_clock(centre.now_s)
+    say(f"Stopped at {stopped}: {len(record.late_s)} trains finished, {record.routes} routes.", "bold")
     if record.violations:
         raise typer.Exit(FAILURE)
 

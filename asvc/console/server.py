@@ -16,7 +16,7 @@ from asvc.console.api import make_app
 from asvc.console.feed import Feed
 from asvc.console.gateway import OperatorGateway, RefusedError
 from asvc.console.source import Source
-from asvc.daemon.daemon import first_of
+from asvc.daemon.tasks import first_of
 from asvc.files import InputError
 
 DEFAULT_PORT = 8420
@@ -25,7 +25,7 @@ _FORECAST_EVERY_S = 2.0
 _FORECAST_KEEPS_S = 30  # with no news
 
 
-class Door:
+class Listener:
     """The listening socket. It is opened before anything else is started, so that a bad address stops nothing."""
 
     def __init__(self, access: Access, host: str, port: int | None) -> None:
@@ -74,8 +74,8 @@ class _Server(uvicorn.Server):
 
 
 class Console:
-    def __init__(self, source: Source, door: Door) -> None:
-        self.source, self._door = source, door
+    def __init__(self, source: Source, listener: Listener) -> None:
+        self.source, self._listener = source, listener
         self.feed, self._gateway = Feed(source.board), OperatorGateway(source)
         self._beats = 0
 
@@ -109,7 +109,7 @@ class Console:
 
     async def run(self) -> None:
         """Until cancelled."""
-        access = self._door.access
+        access = self._listener.access
         self._show_status()
         config = uvicorn.Config(
             make_app(self.source, self.feed, self._gateway, access, self._show_status),
@@ -125,7 +125,7 @@ class Console:
             ssl_keyfile=access.key_file,
         )
         server = _Server(config)
-        serving = asyncio.create_task(server.serve([self._door.socket]))
+        serving = asyncio.create_task(server.serve([self._listener.socket]))
 
         async def served() -> None:
             await asyncio.shield(serving)

@@ -5,7 +5,7 @@ import datetime
 from dataclasses import dataclass
 
 from asvc.console.board import Board
-from asvc.service.live import Pace
+from asvc.daemon.clock import Pace
 from asvc.simulator.events import Request
 from gtn_adapter.clock import DAY_S, TimeAxis
 from jop_adapter.messages import Command, Indication

@@ -1,11 +1,13 @@
-"""Runs the simulated railway on the wall clock, at the centre's end of the wire."""
+"""The centre's end of the wire. Its loop is the only one that runs a simulated railway by the wall clock."""
 
 import asyncio
 import time
+from enum import Enum, auto
 from math import inf
 
 import structlog
 
+from asvc.daemon.clock import RailwayClock
 from asvc.daemon.monitoring import Monitor
 from asvc.daemon.protocol import Channel, Gtn
 from asvc.daemon.wired_centre import WiredCentre
@@ -13,95 +15,140 @@ from jop_adapter import wire
 from jop_adapter.bus import Port
 from jop_adapter.messages import Role
 
-_MAX_LAG_S = 0.05  # by the wall clock. A machine that cannot keep up the speed slows railway time, and skips nothing
-_LISTENS = ("setter/heartbeat", "setter/commands", "setter/gtn", "setter/resync")
+_PAUSED_SPEED = 1e-9  # on the wire, a speed of 0 would say that the centre has not begun
+_FROM_SETTER = ("setter/heartbeat", "setter/commands", "setter/gtn", "setter/resync")
+_FROM_OPERATORS = ("operator/+/commands", "operator/+/resync")
 
 log = structlog.get_logger()
 
 
+class _State(Enum):
+    AWAITING_PLAN = auto()  # the clock stands until GTN has said which trains run
+    RUNNING = auto()
+    FINISHED = auto()  # the last day is over
+    DISMISSED = auto()  # the setter has seen that, and gone
+
+
 class CentreService:
-    def __init__(self, port: Port, area: str, railway: WiredCentre, speed: float, monitor: Monitor) -> None:
-        listens = (*_LISTENS, "operator/+/commands", "operator/+/resync")
-        self._channel = Channel(port, area, *listens, on_drop=monitor.dropped.inc)
-        self._railway, self._speed, self._monitor = railway, speed, monitor
-        self._running = railway.roster.has_plan  # the clock waits for its first plan
-        self._fence = 0
-        self._finished = self._dismissed = False
-        self._violations = 0
+    def __init__(self, port: Port, area: str, centre: WiredCentre, clock: RailwayClock, monitor: Monitor) -> None:
+        self._channel = Channel(port, area, *_FROM_SETTER, *_FROM_OPERATORS, on_drop=monitor.dropped.inc)
+        self._centre = centre
+        self._clock = clock
+        self._monitor = monitor
+        self._state = _State.RUNNING if centre.roster.has_plan else _State.AWAITING_PLAN
+        self._fence = 0  # the highest that a setter has shown
+        self._next_heartbeat_s = -inf  # by the wall clock
+        self._violations_logged = 0
 
     async def run(self) -> None:
         """Until cancelled; or until the last day is over, and the setter has seen it and gone."""
         async with asyncio.TaskGroup() as tasks:
-            link = tasks.create_task(self._channel.port.run())
-            await self._serve()
-            link.cancel()
+            connection = tasks.create_task(self._channel.port.run())
+            self._clock.set_to(self._centre.now_s)
+            while self._state is not _State.DISMISSED:
+                await self._turn()
+            connection.cancel()
 
-    async def _serve(self) -> None:
-        railway, beat_s, last_s = self._railway, -inf, time.monotonic()
-        while not self._dismissed:
-            due_s = (railway.next_deadline_s() - railway.now_s) / self._speed if self._running else inf
-            wait_s = min(last_s + due_s, beat_s + wire.HEARTBEAT_S) - time.monotonic()
-            received = await self._channel.receive(wait_s)
-            now_s = time.monotonic()
-            if self._running:
-                elapsed_s = now_s - last_s if self._speed <= 1 else min(now_s - last_s, due_s + _MAX_LAG_S)
-                self._show(railway.advance(railway.now_s + elapsed_s * self._speed))
-            last_s = now_s
-            for name, message in received:
-                self._take(name, message)
-            if now_s - beat_s >= wire.HEARTBEAT_S:
-                beat_s, self._finished = now_s, railway.finished
-                self._running &= not self._finished
-                self._channel.send("centre/heartbeat", self._beat())
-                self._watch()
+    def wake(self) -> None:
+        """Have it look again at once, as the pace or the scenario has changed."""
+        self._channel.port.wake()
 
-    def _watch(self) -> None:
-        violations = self._railway.record.violations
-        for time_s, violation in violations[self._violations :]:
+    async def _turn(self) -> None:
+        wait_s = self._next_heartbeat_s - time.monotonic()
+        if self._state is _State.RUNNING:
+            wait_s = min(wait_s, self._clock.wait_s(self._centre))
+        received = await self._channel.receive(wait_s)
+        if self._state is _State.RUNNING:
+            self._advance(has_mail=bool(received))
+        for operator, message in received:
+            self._take(operator, message)
+        if time.monotonic() >= self._next_heartbeat_s:
+            self._keep_house()
+
+    def _advance(self, has_mail: bool) -> None:
+        rate_before = self._clock.rate
+        self._show(self._centre.advance(self._clock.tick(self._centre, has_mail)))
+        if self._clock.rate != rate_before:
+            self._send_heartbeat()
+
+    def _keep_house(self) -> None:
+        self._next_heartbeat_s = time.monotonic() + wire.HEARTBEAT_S
+        if self._state is _State.RUNNING and self._centre.finished:
+            self._state = _State.FINISHED
+        self._send_heartbeat()
+        violations = self._centre.record.violations
+        for time_s, violation in violations[self._violations_logged :]:
             log.error("safety violation", time_s=time_s, kind=violation.kind, element=violation.element)
-        self._violations = len(violations)
-        self._monitor.centre_is(self._channel.port.trouble, self._railway.now_s)
+        self._violations_logged = len(violations)
+        self._monitor.centre_is(self._channel.port.trouble, self._centre.now_s)
 
-    def _beat(self) -> wire.CentreBeat:
-        railway, speed = self._railway, self._speed if self._running else 0
+    def _heartbeat(self) -> wire.CentreBeat:
+        centre = self._centre
+        speed = 0.0
+        if self._state is _State.RUNNING:
+            speed = self._clock.rate or _PAUSED_SPEED
+        finished = self._state in (_State.FINISHED, _State.DISMISSED)
         return wire.CentreBeat(
-            railway.session, railway.date, railway.now_s, speed, railway.number, self._fence, True, self._finished
+            centre.session, centre.date, centre.now_s, speed, centre.number, self._fence, True, finished
         )
+
+    def _send_heartbeat(self) -> None:
+        self._channel.send("centre/heartbeat", self._heartbeat())
 
     def _show(self, batches: list[wire.Batch]) -> None:
         for batch in batches:
-            self._channel.send("centre/indications", wire.Shown(self._railway.session, batch))
+            self._channel.send("centre/indications", wire.Shown(self._centre.session, batch))
 
-    def _take(self, name: str, message: object) -> None:
-        railway = self._railway
+    def _take(self, operator: str, message: object) -> None:
+        """`operator` is the sender's name, and is empty for the setter."""
         match message:
             case wire.SetterBeat(fence=0):  # it has just started, and should not wait for the next heartbeat
-                self._channel.send("centre/heartbeat", self._beat())
+                self._send_heartbeat()
             case wire.SetterBeat() if message.fence >= self._fence:
                 self._fence = message.fence
-                self._dismissed = self._finished and message.leaving
+                if message.leaving and self._state is _State.FINISHED:
+                    self._state = _State.DISMISSED
             case wire.Resync():
-                missed = railway.missed(message.after) if message.session == railway.session else None
-                present = railway.present() if missed is None else None
-                scenario = "" if name else railway.disturbances.scenario_text
-                state = wire.CentreState(message.token, self._beat(), missed or (), present, scenario)
-                self._channel.send(f"centre/state/{name}" if name else "centre/state", state)
-            case wire.Orders() | Gtn() if message.session != railway.session:
-                self._drop(name, "it is for another session of the centre")
-            case wire.Orders() if name:
-                self._show(railway.take(Role.OPERATOR, name, message.orders))
+                self._resync(operator, message)
+            case wire.Orders() | Gtn() if message.session != self._centre.session:
+                self._drop(operator, "it is for another session of the centre")
+            case wire.Orders() if operator:
+                self._show(self._centre.take(Role.OPERATOR, operator, message.orders))
             case wire.Orders() | Gtn() if message.fence < self._fence:
-                self._drop(name, f"its fence is {message.fence}, and a setter with {self._fence} has taken over")
+                self._drop(operator, f"its fence is {message.fence}, and a setter with {self._fence} has taken over")
             case wire.Orders():
                 self._fence = message.fence
-                self._show(railway.take(Role.SETTER, "", message.orders))
+                self._show(self._centre.take(Role.SETTER, "", message.orders))
             case Gtn():
                 self._fence = message.fence
-                self._show(railway.take(Role.SETTER, "", message.items))
-                if not (self._running or self._finished):
-                    self._running = True
-                    self._channel.send("centre/heartbeat", self._beat())
+                self._take_plans(message)
 
-    def _drop(self, name: str, cause: str) -> None:
-        log.warning("message dropped", sender=name or "setter", cause=cause)
+    def _take_plans(self, gtn: Gtn) -> None:
+        self._show(self._centre.take(Role.SETTER, "", gtn.items))
+        if self._state is _State.FINISHED and not self._centre.finished:  # a restarted setter has added a day
+            self._state = _State.AWAITING_PLAN
+        if self._state is _State.AWAITING_PLAN:
+            self._state = _State.RUNNING
+            self._clock.set_to(self._centre.now_s)
+            self._send_heartbeat()
+
+    def _resync(self, operator: str, request: wire.Resync) -> None:
+        """Send the batches that were missed; or, if they are no longer kept, the whole present state."""
+        centre = self._centre
+        missed = None
+        if request.session == centre.session:
+            missed = centre.missed(request.after)
+        present = None
+        if missed is None:
+            present = centre.present()
+        if operator:
+            topic = f"centre/state/{operator}"
+            scenario = ""  # only the setter's journal may know what is to come
+        else:
+            topic = "centre/state"
+            scenario = centre.disturbances.scenario_text
+        self._channel.send(topic, wire.CentreState(request.token, self._heartbeat(), missed or (), present, scenario))
+
+    def _drop(self, operator: str, cause: str) -> None:
+        log.warning("message dropped", sender=operator or "setter", cause=cause)
         self._monitor.dropped.inc()

@@ -16,8 +16,9 @@ from collections.abc import AsyncIterator
 from dataclasses import dataclass
 from math import inf
 from secrets import token_hex
+from typing import NamedTuple
 
-from asvc.daemon.protocol import Channel, Recall, SetterState, topic_of
+from asvc.daemon.protocol import COMMAND_LIFE_S, Channel, Recall, SetterState, topic_of
 from gtn_adapter.model import Run
 from jop_adapter import wire
 from jop_adapter.bus import Port
@@ -26,8 +27,10 @@ from jop_adapter.messages import Command, Indication, Role
 from jop_adapter.prompts import Notice, Reply
 from jop_adapter.wire import Outcome
 
-COMMAND_LIFE_S = 5.0  # by the wall clock
+# These are by the wall clock.
 REPLY_LIFE_S = 30.0  # long enough for a restart; the setter checks that the prompt is still open
+_RECALL_AGAIN_S = 1.0
+_OUTSHOUTED_FOR_S = 1.0  # a daemon with no fence is not heard for this long after one that is setting routes
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,9 +52,17 @@ class Update:
 @dataclass(slots=True)
 class _Sent:
     message: wire.Order | wire.Said
-    session: str
-    done: asyncio.Future[Outcome | None]
-    give_up_s: float
+    session: str  # of the centre that it is meant for
+    outcome: asyncio.Future[Outcome | None]
+    give_up_s: float  # by the wall clock
+
+
+class _Bookmark(NamedTuple):
+    """Which of the setter's messages of notices one is."""
+
+    shift: str
+    fence: int
+    number: int
 
 
 class OperatorClient:
@@ -59,18 +70,23 @@ class OperatorClient:
         """`area` is its name in topics. `with_plan` has the setter send `area_text` and `runs` too."""
         if not wire.NAME.fullmatch(name):
             raise ValueError(f"{name!r} cannot be an operator's name: use up to 64 letters, digits, . @ _ and -")
-        self.name, self._with_plan = name, with_plan
+        self.name = name
+        self._with_plan = with_plan
         listens = ("centre/heartbeat", "centre/indications", "setter/heartbeat", "setter/notices")
         self._channel = Channel(port, area, *listens, f"centre/state/{name}", f"setter/state/{name}")
         self.centre = Follower(time.monotonic)  # `.now_s`, `.current`, and `.beat` with the date and the speed
         self.setter: wire.SetterBeat | None = None
         self.area_text = ""
         self.runs: tuple[Run, ...] = ()
-        self._setter_heard_s = self._recalled_s = self._sent_s = self._updated_s = -inf
-        self._told: tuple[str, int, int] | None = None  # shift, fence and number of the last notices, while in step
-        self._plans = 0
-        self._token = ""
-        self._sent: dict[str, _Sent] = {}
+        self._last_notices: _Bookmark | None = None  # None while it may have missed some
+        self._plans = 0  # how many the setter had had when it last said what is open
+        self._recall_token = ""  # while an answer is awaited
+        self._sent: dict[str, _Sent] = {}  # until acknowledged, by id
+        # These are by the wall clock.
+        self._setter_heard_s = -inf
+        self._recalled_s = -inf
+        self._sent_s = -inf
+        self._updated_s = -inf
         self._updates: asyncio.Queue[Update] = asyncio.Queue()
 
     @property
@@ -82,7 +98,16 @@ class OperatorClient:
             return "no data from the centre"
         if self.setter is None or time.monotonic() - self._setter_heard_s > wire.SILENT_AFTER_S:
             return "the route setter is not answering"
-        return self.setter.alarm or ("" if self.setter.setting else "the route setter is not setting routes")
+        if self.setter.alarm:
+            return self.setter.alarm
+        if not self.setter.setting:
+            return "the route setter is not setting routes"
+        return ""
+
+    @property
+    def is_up_to_date(self) -> bool:
+        """Whether it has missed nothing of the centre's or the setter's, and its consumer has had all that it has."""
+        return self._updates.empty() and self._last_notices is not None and self.centre.current
 
     async def updates(self) -> AsyncIterator[Update]:
         """For one consumer, which must keep reading."""
@@ -94,11 +119,12 @@ class OperatorClient:
 
         A reply that is TAKEN is in the journal. A refusal comes as an indication or a notice.
         """
-        done: asyncio.Future[Outcome | None] = asyncio.get_running_loop().create_future()
-        beat, key = self.centre.beat, token_hex(8)
+        outcome: asyncio.Future[Outcome | None] = asyncio.get_running_loop().create_future()
+        beat = self.centre.beat
         if beat is None or (isinstance(message, Reply) and self.setter is None):
-            done.set_result(Outcome.FAILED)
-            return done
+            outcome.set_result(Outcome.FAILED)
+            return outcome
+        key = token_hex(8)
         life_s = COMMAND_LIFE_S if isinstance(message, Command) else REPLY_LIFE_S
         expires_s = self.centre.now_s + life_s * max(1, beat.speed)
         wrapped: wire.Order | wire.Said
@@ -107,9 +133,10 @@ class OperatorClient:
         else:
             assert self.setter is not None
             wrapped = wire.Said(self.setter.shift, key, expires_s, message, self.centre.number)
-        self._sent[key] = _Sent(wrapped, self.centre.session, done, time.monotonic() + life_s + wire.SILENT_AFTER_S)
+        give_up_s = time.monotonic() + life_s + wire.SILENT_AFTER_S
+        self._sent[key] = _Sent(wrapped, self.centre.session, outcome, give_up_s)
         self._transmit()
-        return done
+        return outcome
 
     async def run(self) -> None:
         """Until cancelled."""
@@ -130,31 +157,56 @@ class OperatorClient:
                 self.centre.heartbeat(message)
             case wire.Shown():
                 self._show(self.centre.shown(message))
-            case wire.CentreState() if (batches := self.centre.state(message)) is not None:
-                if message.present is not None:
-                    self._update(Update(message.beat.time_s, message.present, fresh_picture=True))
-                self._show(batches)
+            case wire.CentreState():
+                self._take_centres_state(message)
             case wire.SetterBeat() if self._is_in_charge(message.fence):
-                self.setter, self._setter_heard_s = message, time.monotonic()
-                if (self._told, self._plans) != ((message.shift, message.fence, message.number), message.plans):
-                    self._told = None
+                self._hear_setter(message)
+                latest = _Bookmark(message.shift, message.fence, message.number)
+                if self._last_notices != latest or self._plans != message.plans:
+                    self._last_notices = None
             case wire.Told() if self._is_in_charge(message.fence):
-                self._acknowledged(message.acks)
-                in_step = self._told == (message.shift, message.fence, message.number - 1)
-                self._told = (message.shift, message.fence, message.number) if in_step else None
-                if in_step:
-                    self._update(Update(message.time_s, notices=message.notices, replies=message.replies))
-            case SetterState(token, beat) if token == self._token and self._is_in_charge(beat.fence):
-                self.setter, self._setter_heard_s = beat, time.monotonic()
-                self._told, self._plans, self._token = (beat.shift, beat.fence, beat.number), beat.plans, ""
-                self.area_text, self.runs, self._recalled_s = message.area_text, message.runs, -inf
-                self._update(Update(self.centre.now_s, notices=message.notices, fresh_desk=True))
+                self._take_notices(message)
+            case SetterState(token, beat) if token == self._recall_token and self._is_in_charge(beat.fence):
+                self._take_setters_state(message)
+
+    def _take_centres_state(self, state: wire.CentreState) -> None:
+        batches = self.centre.state(state)
+        if batches is None:
+            return
+        if state.present is not None:
+            self._update(Update(state.beat.time_s, state.present, fresh_picture=True))
+        self._show(batches)
+
+    def _hear_setter(self, beat: wire.SetterBeat) -> None:
+        self.setter = beat
+        self._setter_heard_s = time.monotonic()
+
+    def _take_notices(self, told: wire.Told) -> None:
+        """Notices count only if none were missed before them. Otherwise it will ask for all that is open."""
+        self._acknowledged(told.acks)
+        if self._last_notices == _Bookmark(told.shift, told.fence, told.number - 1):
+            self._last_notices = _Bookmark(told.shift, told.fence, told.number)
+            self._update(Update(told.time_s, notices=told.notices, replies=told.replies))
+        else:
+            self._last_notices = None
+
+    def _take_setters_state(self, state: SetterState) -> None:
+        beat = state.beat
+        self._hear_setter(beat)
+        self._last_notices = _Bookmark(beat.shift, beat.fence, beat.number)
+        self._plans = beat.plans
+        self._recall_token = ""
+        self._recalled_s = -inf
+        self.area_text = state.area_text
+        self.runs = state.runs
+        self._update(Update(self.centre.now_s, notices=state.notices, fresh_desk=True))
 
     def _is_in_charge(self, fence: int) -> bool:
         """A daemon that has stopped on an alarm has no fence, and is heard only if no other is."""
         if fence == 0:
-            return not (self.setter and self.setter.setting) or time.monotonic() - self._setter_heard_s > 1
-        return fence >= (self.centre.beat.fence if self.centre.beat else 0)
+            other_is_setting = self.setter is not None and self.setter.setting
+            return not other_is_setting or time.monotonic() - self._setter_heard_s > _OUTSHOUTED_FOR_S
+        return self.centre.beat is None or fence >= self.centre.beat.fence
 
     def _show(self, batches: list[wire.Batch]) -> None:
         for batch in batches:
@@ -168,18 +220,22 @@ class OperatorClient:
                 self._settle(ack.id, ack.outcome)
 
     def _settle(self, key: str, outcome: Outcome | None) -> None:
-        if (sent := self._sent.pop(key, None)) and not sent.done.done():
-            sent.done.set_result(outcome)
+        sent = self._sent.pop(key, None)
+        if sent and not sent.outcome.done():
+            sent.outcome.set_result(outcome)
 
     def _keep_up(self) -> None:
+        """Ask for what was missed, send again what has not been acknowledged, and pass the time on."""
         now_s = time.monotonic()
         if self._channel.port.trouble and self._channel.port.shares_centres_fate:
             self.centre = Follower(time.monotonic)
         if request := self.centre.request():
             self._channel.send(f"operator/{self.name}/resync", request)
-        if self._told is None and self.setter and self.setter.fence and now_s - self._recalled_s > 1:
-            self._token, self._recalled_s = self._token or token_hex(8), now_s
-            self._channel.send(f"operator/{self.name}/recall", Recall(self._token, self._with_plan))
+        has_setter = self.setter is not None and self.setter.fence > 0
+        if self._last_notices is None and has_setter and now_s - self._recalled_s > _RECALL_AGAIN_S:
+            self._recall_token = self._recall_token or token_hex(8)
+            self._recalled_s = now_s
+            self._channel.send(f"operator/{self.name}/recall", Recall(self._recall_token, self._with_plan))
         for key, sent in list(self._sent.items()):
             if now_s > sent.give_up_s or sent.session != self.centre.session:
                 self._settle(key, None)

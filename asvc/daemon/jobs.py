@@ -13,8 +13,10 @@ from pathlib import Path
 import structlog
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
+from asvc.daemon.duty import Alarm, Duty
+from asvc.daemon.memory import Memory
 from asvc.daemon.planning import digest, plan_from
-from asvc.daemon.setter_service import Post, SetterService
+from asvc.daemon.setter_service import SetterService
 from asvc.journal.entries import Remark
 from asvc.journal.store import JournalError
 from asvc.traffic.day import lay_out
@@ -24,18 +26,25 @@ from gtn_adapter.model import Run, Timetable, TimetableError
 ROLL_OVER_LEAD_S = 4 * 3600  # of railway time before midnight
 ARCHIVE_EVERY_S = 15 * 60
 COMPRESS_AFTER_DAYS = 60
+_COMPRESS_EVERY_S = 3600
 _OPEN_S = DAY_S + 6 * 3600  # for how long a day's records can still change
 _LOOK_EVERY_S = 1.0
 _ONE_DAY = datetime.timedelta(1)
+
+_RunsByDay = dict[datetime.date, tuple[Run, ...]]
+_Digests = dict[datetime.date, str]
 
 log = structlog.get_logger()
 
 
 class Jobs:
-    def __init__(self, post: Post, service: SetterService, journal: str, archive: Path) -> None:
-        self._post, self._service, self._journal, self._archive = post, service, journal, archive
+    def __init__(self, duty: Duty, service: SetterService, journal: str, archive: Path) -> None:
+        self._duty = duty
+        self._service = service
+        self._journal = journal
+        self._archive = archive / duty.name
         self._stamp: object = None  # of the timetable file at the last look
-        self._checked = not service.resumed  # the plans in force, against the file
+        self._plans_are_checked = not service.resumed  # against the file
         self._unarchived: set[datetime.date] = set()
 
     async def run(self) -> None:
@@ -52,8 +61,13 @@ class Jobs:
                 log.exception("job failed", job=job.__name__)
 
         scheduler = AsyncIOScheduler(timezone=datetime.UTC, job_defaults={"coalesce": True, "misfire_grace_time": None})
-        periods_s = {self.roll_over: _LOOK_EVERY_S / 2, self.reload: _LOOK_EVERY_S, self.archive: ARCHIVE_EVERY_S}
-        for job, period_s in (periods_s | {self.compress: 3600}).items():
+        periods_s = {
+            self.roll_over: _LOOK_EVERY_S / 2,
+            self.reload: _LOOK_EVERY_S,
+            self.archive: ARCHIVE_EVERY_S,
+            self.compress: _COMPRESS_EVERY_S,
+        }
+        for job, period_s in periods_s.items():
             scheduler.add_job(guarded, "interval", [job], seconds=period_s)
         scheduler.start()
         try:
@@ -65,87 +79,97 @@ class Jobs:
     async def roll_over(self) -> None:
         """Adds the next day to the plan in force, so trains that run through midnight never notice."""
         memory = self._service.memory
-        if memory is None or not self._checked:
+        if memory is None or not self._plans_are_checked:
             return
-        latest = max(memory.days)
         self._unarchived |= {day for day in memory.days if 0 <= memory.time_s - memory.axis.start_of(day) < _OPEN_S}
-        due = memory.axis.start_of(latest + _ONE_DAY) - ROLL_OVER_LEAD_S <= self._service.now_s
-        if due and (self._post.days is None or (latest - memory.setup.date).days + 1 < self._post.days):
+        latest = max(memory.days)
+        is_due = self._service.now_s >= memory.axis.start_of(latest + _ONE_DAY) - ROLL_OVER_LEAD_S
+        if is_due and not self._duty.is_last_day(memory.setup.date, latest):
             self._service.plan_day(memory, latest + _ONE_DAY)
 
     async def reload(self) -> None:
-        """Once a changed file has stayed the same for one look, so that half a file is not taken for a timetable."""
-        timetables, service = self._post.timetables, self._service
-        before, self._stamp = self._stamp, await asyncio.to_thread(timetables.stamp_now)
-        memory = service.memory
-        if memory is None or (self._checked and (self._stamp != before or self._stamp == timetables.stamp)):
+        """Plan afresh once a changed file has stayed the same for one look, so that half a file is never taken."""
+        timetables = self._duty.timetables
+        stamp_before = self._stamp
+        self._stamp = await asyncio.to_thread(timetables.stamp_now)
+        has_changed_and_settled = self._stamp != timetables.stamp and self._stamp == stamp_before
+        memory = self._service.memory
+        if memory is None or (self._plans_are_checked and not has_changed_and_settled):
             return
-        days, origin = sorted(memory.days), memory.setup.date
-
-        def read() -> tuple[Timetable, dict[datetime.date, tuple[tuple[Run, ...], str]]]:
-            same = timetables.timetable if self._stamp == timetables.stamp else None
-            timetable = same or timetables.read()
-            runs = {day: timetables.runs(origin, day, timetable) for day in days}
-            if not same:
-                lay_out(memory.area, timetables.runs(origin, days[-1] + _ONE_DAY, timetable))
-            return timetable, {day: (found, digest(found)) for day, found in runs.items()}
-
+        days = sorted(memory.days)
         try:
-            timetable, found = await asyncio.to_thread(read)
-            if service.memory is not memory or days != sorted(memory.days):
-                self._checked = False
+            timetable, runs, digests = await asyncio.to_thread(self._read, memory, days)
+            if self._service.memory is not memory or days != sorted(memory.days):  # things have moved on meanwhile
+                self._plans_are_checked = False
                 return
-            if any(found[day][1] != memory.days[day].digest for day in days):
-                self._replace_plans(found)
+            if any(digests[day] != memory.days[day].digest for day in days):
+                self._replace_plans(memory, runs, digests)
         except TimetableError as error:
-            service.raise_alarm("timetable", f"the old timetable stays in force: {error}")
+            self._service.raise_alarm(Alarm.TIMETABLE, f"the old timetable stays in force: {error}")
         else:
             timetables.timetable = timetable
-            self._post.alarms.pop("timetable", None)
-        self._checked = True
+            self._duty.clear_alarm(Alarm.TIMETABLE)
+        self._plans_are_checked = True
 
-    def _replace_plans(self, found: dict[datetime.date, tuple[tuple[Run, ...], str]]) -> None:
-        service, memory = self._service, self._service.memory
-        assert memory is not None
-        if not any(runs for runs, _ in found.values()):
-            raise TimetableError(str(self._post.timetables.path), f"nothing in it runs in the area on {max(found)}")
-        taken_up, now_s = memory.taken_up(), service.now_s
-        under_way = {journey for journeys in taken_up.values() for journey in journeys}
-        plans = [
-            replace(plan_from(memory.area, now_s, day, runs, under_way=under_way), digest=new)
-            for day, (runs, new) in found.items()
-        ]
-        service.note(Remark(now_s, "The timetable was reloaded"))
-        service.adopt(replace(plans[0], keep=tuple(taken_up)), *plans[1:])
+    def _read(self, memory: Memory, days: list[datetime.date]) -> tuple[Timetable, _RunsByDay, _Digests]:
+        """The slow part of a reload, for a thread. Raises TimetableError if the file will not do."""
+        timetables = self._duty.timetables
+        origin = memory.setup.date
+        unchanged = timetables.timetable if self._stamp == timetables.stamp else None
+        timetable = unchanged or timetables.read()
+        runs = {day: timetables.runs(origin, day, timetable) for day in days}
+        if not unchanged:  # a fault in tomorrow's trains should be found now, and not at the roll-over
+            lay_out(memory.area, timetables.runs(origin, days[-1] + _ONE_DAY, timetable))
+        return timetable, runs, {day: digest(runs[day]) for day in days}
+
+    def _replace_plans(self, memory: Memory, runs: _RunsByDay, digests: _Digests) -> None:
+        if not any(runs.values()):
+            raise TimetableError(str(self._duty.timetables.path), f"nothing in it runs in the area on {max(runs)}")
+        now_s = self._service.now_s
+        taken_up = memory.taken_up()
+        under_way = {run for its_runs in taken_up.values() for run in its_runs}
+        plans = []
+        for day in runs:
+            plan = plan_from(memory.area, now_s, day, runs[day], under_way=under_way)
+            plans.append(replace(plan, digest=digests[day]))
+        plans[0] = replace(plans[0], keep=tuple(taken_up))  # the first replaces all else, and the others add to it
+        self._service.note(Remark(now_s, "The timetable was reloaded"))
+        self._service.adopt(*plans)
 
     async def archive(self) -> None:
-        """In a process of its own, so that setting routes does not wait for it."""
+        """Write the records of each day that has changed."""
         for day in sorted(self._unarchived):
-            folder = self._archive / self._post.name / str(day)
-            process = await asyncio.create_subprocess_exec(
-                *(sys.executable, "-P", "-m", "asvc", "report", f"--name={self._post.name}", f"--date={day}"),
-                f"--output={folder}",
-                env=os.environ | {"ASVC_JOURNAL": self._journal},  # a URL may hold a password
-                stdout=asyncio.subprocess.DEVNULL,
-                stderr=asyncio.subprocess.PIPE,
-            )
-            try:
-                with suppress(OSError):
-                    os.setpriority(os.PRIO_PROCESS, process.pid, 19)
-                complaint = (await process.communicate())[1].decode(errors="replace").strip()
-            finally:
-                if process.returncode is None:
-                    process.kill()
-            if process.returncode:
-                self._service.raise_alarm("archive", f"{day} was not archived: {complaint[-300:]}")
+            complaint = await self._write_report(day)
+            if complaint is not None:
+                self._service.raise_alarm(Alarm.ARCHIVE, f"{day} was not archived: {complaint[-300:]}")
                 return
             self._unarchived.discard(day)
-        self._post.alarms.pop("archive", None)
+        self._duty.clear_alarm(Alarm.ARCHIVE)
+
+    async def _write_report(self, day: datetime.date) -> str | None:
+        """In a process of its own, so that setting routes does not wait for it. Returns why it failed, if it did."""
+        process = await asyncio.create_subprocess_exec(
+            *(sys.executable, "-P", "-m", "asvc", "report", f"--name={self._duty.name}", f"--date={day}"),
+            f"--output={self._archive / str(day)}",
+            env=os.environ | {"ASVC_JOURNAL": self._journal},  # a URL may hold a password
+            stdout=asyncio.subprocess.DEVNULL,
+            stderr=asyncio.subprocess.PIPE,
+        )
+        try:
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, process.pid, 19)
+            _, errors = await process.communicate()
+        finally:
+            if process.returncode is None:
+                process.kill()
+        if process.returncode == 0:
+            return None
+        return errors.decode(errors="replace").strip()
 
     async def compress(self) -> None:
         if memory := self._service.memory:
             today = memory.setup.date + datetime.timedelta(memory.time_s // DAY_S)
-            await asyncio.to_thread(compress_old_days, self._archive / self._post.name, today)
+            await asyncio.to_thread(compress_old_days, self._archive, today)
 
 
 def compress_old_days(archive: Path, today: datetime.date) -> None:

@@ -25,6 +25,7 @@ NOTICE_S = 300  # a train due sooner than this may already be on its way in, so 
 
 
 def runs_through(area: Area, runs: Iterable[Run]) -> tuple[Run, ...]:
+    """Those of `runs` that come into the area."""
     cutter = Cutter(area)
     return tuple(run for run in runs if cutter.journeys([run]))
 
@@ -43,19 +44,19 @@ def plan_from(
     Raises TimetableError if the runs do not fit the area.
     """
 
-    def is_out(timed: TimedCourse) -> bool:
+    def must_be_skipped(timed: TimedCourse) -> bool:
         working = timed.course.working
         too_late = timed.entered[0].planned_s < now_s + NOTICE_S and working.id not in waiting
         return too_late or any(journey.id in under_way for journey in working.journeys)
 
-    def skipped(chosen: tuple[Run, ...]) -> list[Working]:
-        return [timed.course.working for timed in lay_out(area, chosen).courses if is_out(timed)]
+    def skipped_among(chosen: tuple[Run, ...]) -> list[Working]:
+        return [timed.course.working for timed in lay_out(area, chosen).courses if must_be_skipped(timed)]
 
-    out = skipped(runs)
+    skipped = skipped_among(runs)
     # Skipping a working loses the later trains that its stock would form. Where they can, they come from a siding.
     lost = {
         journey.id
-        for working in out
+        for working in skipped
         for journey in working.journeys
         if journey.id in under_way or journey.visits[0].departure_s < now_s + NOTICE_S + FETCH_LEAD_S
     }
@@ -63,26 +64,35 @@ def plan_from(
         cutter = Cutter(area)
         rest = tuple(run for run in runs if any(journey.id not in lost for journey in cutter.journeys([run])))
         with suppress(TimetableError):
-            runs, out = rest, skipped(rest)
-    return Plan(now_s, day, runs, tuple(working.id for working in out))
+            skipped = skipped_among(rest)
+            runs = rest
+    return Plan(now_s, day, runs, tuple(working.id for working in skipped))
 
 
 class Timetables:
     """The timetable in force, and the file that it may be reloaded from."""
 
     def __init__(self, area: Area, path: Path) -> None:
-        self._area, self.path = area, path
+        self._area = area
+        self.path = path
         self.timetable: Timetable | None = None
         self.stamp: object = None  # of the file when it was last read, for good or ill
 
     def stamp_now(self) -> object:
+        """Something that changes whenever the file, or any file in the folder, does."""
         try:
             files = sorted(self.path.rglob("*")) if self.path.is_dir() else [self.path]
             return [(file, (stat := file.stat()).st_mtime_ns, stat.st_size, stat.st_ino) for file in files]
         except OSError:
             return ()
 
+    def load(self) -> Timetable:
+        """Read the file, and put it in force."""
+        self.timetable = self.read()
+        return self.timetable
+
     def read(self) -> Timetable:
+        """Read the file, and leave the timetable in force as it is."""
         self.stamp = self.stamp_now()
         timetable = load_timetable(self.path, Cutter(self._area).find)
         for warning in timetable.warnings:
@@ -90,9 +100,9 @@ class Timetables:
         return timetable
 
     def runs(self, origin: datetime.date, day: datetime.date, timetable: Timetable | None = None) -> tuple[Run, ...]:
-        """Of `timetable`, or of the one in force."""
+        """The area's runs on `day`, timed from the start of `origin`; by default, of the timetable in force."""
         if timetable is None:
-            timetable = self.timetable = self.timetable or self.read()
+            timetable = self.timetable or self.load()
         return runs_through(self._area, timetable.runs_on(day, TimeAxis(origin, self._area.time_zone)))
 
 

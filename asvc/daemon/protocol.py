@@ -14,6 +14,8 @@ from jop_adapter.bus import Delivery, Port, matches
 from jop_adapter.codec import Decoder, MalformedError, encode, json_schema
 from jop_adapter.prompts import Answer, AskForecast, HandBack, Notice, Reply
 
+COMMAND_LIFE_S = 5.0  # by the wall clock: for how long after it is sent a command may still act
+
 log = structlog.get_logger()
 
 
@@ -73,7 +75,7 @@ _MAX_TIME_S = 1e10
 
 
 def changes_plan(reply: Reply) -> bool:
-    """Holds, waits and switching automation count too."""
+    """Whether a reply changes the plan, and does not just answer or ask. Holds and switching automation count too."""
     return not isinstance(reply, Answer | HandBack | AskForecast)
 
 
@@ -90,7 +92,10 @@ class Channel:
     """A port that speaks in messages. What is retained, oversized or malformed is logged and dropped."""
 
     def __init__(self, port: Port, area: str, *listens: str, on_drop: Callable[[], None] = lambda: None) -> None:
-        self.port, self._root, self._on_drop = port, wire.root(area), on_drop
+        """`listens` are the topics to subscribe to, below the area's root."""
+        self.port = port
+        self._root = wire.root(area)
+        self._on_drop = on_drop
         port.subscribe(*(self._root + pattern for pattern in listens))
 
     def send(self, topic: str, message: object) -> None:
@@ -107,9 +112,13 @@ class Channel:
                 self._on_drop()
         return received
 
+    async def discard(self) -> None:
+        """Throw away what has come, unread."""
+        await self.port.receive(0)
+
     def _open(self, delivery: Delivery) -> tuple[str, Any]:
         topic = delivery.topic.removeprefix(self._root)
-        kind = TOPICS.get(topic) or next((TOPICS[pattern] for pattern in TOPICS if matches(pattern, topic)), None)
+        kind = _kind_on(topic)
         from_operator = topic.startswith("operator/")
         name = topic.split("/")[1] if from_operator else ""
         limit = wire.MAX_OPERATOR_BYTES if from_operator else wire.MAX_BYTES
@@ -126,7 +135,14 @@ class Channel:
         return name, message
 
 
+def _kind_on(topic: str) -> type | None:
+    if topic in TOPICS:
+        return TOPICS[topic]
+    return next((kind for pattern, kind in TOPICS.items() if matches(pattern, topic)), None)
+
+
 def _check_clock(message: object) -> None:
+    """A railway time or a speed that is absurd would spoil the receiver's clock, wherever in the message it stands."""
     stamped = getattr(message, "beat", None) or getattr(message, "batch", message)
     for part in (stamped, *getattr(message, "missed", ())):
         if abs(getattr(part, "time_s", 0)) > _MAX_TIME_S or not 0 <= getattr(part, "speed", 0) <= _MAX_SPEED:
@@ -134,7 +150,7 @@ def _check_clock(message: object) -> None:
 
 
 def wire_schema() -> dict[str, Any]:
-    """`topics` says which definition goes on each topic."""
+    """The JSON Schema of every message. Its `topics` says which definition goes on each topic."""
     topics = {wire.root("{area}") + topic.replace("+", "{operator}"): kind for topic, kind in TOPICS.items()}
     return {
         "title": f"The ASVC wire, version {wire.VERSION}",

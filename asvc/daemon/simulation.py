@@ -29,28 +29,22 @@ log = structlog.get_logger()
 
 
 class Simulation:
-    def __init__(self, config: Config, area: Area, area_text: str, timetables: Timetables) -> None:
-        self._config, self._area, self._timetables = config, area, timetables
-        self._scenario = read_text(Path(config.scenario)) if config.scenario else ""
-        made_of = (area_text, self._scenario, config.date, config.start, config.delays, config.seed)
-        self._mark = sha256(repr(made_of).encode()).hexdigest()[:12]  # begins every session that is made of these
+    def __init__(
+        self, config: Config, area: Area, area_text: str, timetables: Timetables, write: TraceWriter | None = None
+    ) -> None:
+        """`write` is given the trace of each new centre."""
+        self._config = config
+        self._area = area
+        self._timetables = timetables
+        self._write = write
+        self._scenario_text = read_text(Path(config.scenario)) if config.scenario else ""
+        made_of = (area_text, self._scenario_text, config.date, config.start, config.delays, config.seed)
+        self._session_prefix = sha256(repr(made_of).encode()).hexdigest()[:12]  # the same for the same railway
 
-    def _traffic(self, date: datetime.date) -> Traffic:
-        return lay_out(self._area, self._timetables.runs(date, date))
-
-    def _disturbances(self, date: datetime.date) -> Disturbances:
-        config, scenario = self._config, Scenario()
-        if self._scenario:
-            scenario = parse_scenario(self._scenario, config.scenario, self._area, self._traffic(date))
-        return Disturbances(scenario, self._scenario, config.delays, config.seed)
-
-    def _real_time(self) -> tuple[datetime.date, int]:
-        now = datetime.datetime.now(ZoneInfo(self._area.time_zone))
-        return now.date(), now.hour * 3600 + now.minute * 60 + now.second
-
-    def new(self, backlog: int, write: TraceWriter | None = None) -> WiredCentre:
+    def new(self, backlog: int) -> WiredCentre:
         """With no date, today from now; with one, from an hour before its first train."""
-        config, (today, start_s) = self._config, self._real_time()
+        config = self._config
+        today, start_s = self._real_time()
         date = config.date or today
         traffic = self._traffic(date)
         if not traffic.courses and config.date:
@@ -62,12 +56,12 @@ class Simulation:
         elif config.date:
             start_s = int((traffic.courses[0].entered[0].planned_s - Settings().horizon_s) // 60 * 60)
         log.info("a new railway", date=str(date), start=format_clock(start_s), speed=config.speed)
-        session = f"{self._mark}-{token_hex(6)}"
-        return WiredCentre(self._area, session, date, start_s, self._disturbances(date), backlog, write)
+        session = f"{self._session_prefix}-{token_hex(6)}"
+        return WiredCentre(self._area, session, date, start_s, self._disturbances(date), backlog, self._write)
 
     def rebuild(self, setup: Setup) -> WiredCentre | None:
-        """The embedded railway of a journalled shift as it began, if it was made of the same things."""
-        if not setup.session.startswith(self._mark):
+        """The embedded centre of a journalled shift as it began, if it was made of the same things."""
+        if not setup.session.startswith(self._session_prefix):
             return None
         try:
             disturbances = self._disturbances(setup.date)
@@ -75,12 +69,32 @@ class Simulation:
             return None
         return WiredCentre(self._area, setup.session, setup.date, setup.time_s, disturbances, _EMBEDDED_BACKLOG)
 
-    def go_on_with(self, railway: WiredCentre | None) -> WiredCentre:
-        if railway and self._config.date is None and self._config.start is None:
-            today, now_s = self._real_time()
-            behind_s = TimeAxis(railway.date, self._area.time_zone).start_of(today) + now_s - railway.now_s
-            railway = railway if behind_s < _TOO_OLD_S else None
-        if railway is None or railway.finished:
+    def go_on_with(self, resumed: WiredCentre | None) -> WiredCentre:
+        """The centre that was brought back from the journal, if it is still of use; or else a new one."""
+        if resumed is None or resumed.finished or self._is_too_old(resumed):
             return self.new(_EMBEDDED_BACKLOG)
-        log.info("the railway goes on from the journal", date=str(railway.date), start=format_clock(railway.now_s))
-        return railway
+        log.info("the railway goes on from the journal", date=str(resumed.date), start=format_clock(resumed.now_s))
+        return resumed
+
+    def _is_too_old(self, centre: WiredCentre) -> bool:
+        """Only a railway that follows the real clock can fall behind it."""
+        if self._config.date is not None or self._config.start is not None:
+            return False
+        today, time_of_day_s = self._real_time()
+        real_s = TimeAxis(centre.date, self._area.time_zone).start_of(today) + time_of_day_s
+        return real_s - centre.now_s >= _TOO_OLD_S
+
+    def _traffic(self, date: datetime.date) -> Traffic:
+        return lay_out(self._area, self._timetables.runs(date, date))
+
+    def _disturbances(self, date: datetime.date) -> Disturbances:
+        config = self._config
+        scenario = Scenario()
+        if self._scenario_text:
+            scenario = parse_scenario(self._scenario_text, config.scenario, self._area, self._traffic(date))
+        return Disturbances(scenario, self._scenario_text, config.delays, config.seed)
+
+    def _real_time(self) -> tuple[datetime.date, int]:
+        """Today's date and the time of day in seconds, where the area lies."""
+        now = datetime.datetime.now(ZoneInfo(self._area.time_zone))
+        return now.date(), now.hour * 3600 + now.minute * 60 + now.second

@@ -11,7 +11,9 @@ import pickle
 import signal
 import sys
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NoReturn
 
 import structlog
 
@@ -30,7 +32,7 @@ log = structlog.get_logger()
 
 
 def private_folder(folder: Path) -> None:
-    """Make it if need be. Raises OSError if anyone else could write to it."""
+    """Make the folder if need be. Raises OSError if anyone else could write to it."""
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     stat = folder.stat()
     if stat.st_uid != os.getuid() or stat.st_mode & 0o022:
@@ -45,62 +47,81 @@ def _code_digest() -> str:
     return found.hexdigest()
 
 
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    memory: Memory
+    centre: WiredCentre | None  # the embedded one
+
+
 class Snapshots:
+    """The one file for an area in a journal. It holds a heading, a checksum and the pickle."""
+
     def __init__(self, folder: Path, journal: str, area: str) -> None:
         self._path = folder / f"{area}-{hashlib.sha256(journal.encode(errors='replace')).hexdigest()[:12]}.snapshot"
         self._code = _code_digest()
-        self._writer = 0  # its process id
+        self._writer_pid: int | None = None
 
     def _heading(self, shift: Shift) -> bytes:
         return f"{self._code} {shift.key!a}\n".encode()
 
-    def save(self, memory: Memory, railway: WiredCentre | None, *, wait: bool) -> None:
+    def save(self, snapshot: Snapshot, *, wait: bool) -> None:
         """A forked copy of the process writes it, as that takes longer than a route may be kept waiting."""
-        if not self._reaped(wait):
+        self._reap_writer(wait)
+        if self._writer_pid is not None:
             return
         try:
             private_folder(self._path.parent)
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # the copy takes no lock
-                self._writer = os.fork()
+                pid = os.fork()
         except OSError as error:
             log.warning(_NOT_WRITTEN, cause=str(error))
             return
-        if self._writer == 0:
-            status = 1
-            try:
-                gc.disable()  # lest it close somebody's connection in earnest
-                os.closerange(0, _OPEN_FILES)  # above all the area's lock, which must die with the daemon
-                signal.signal(signal.SIGALRM, signal.SIG_DFL)
-                signal.alarm(_WRITE_WITHIN_S)
-                body, draft = pickle.dumps((memory, railway), pickle.HIGHEST_PROTOCOL), self._path.with_suffix(".draft")
-                draft.write_bytes(self._heading(memory.shift) + hashlib.sha256(body).digest() + body)
-                draft.replace(self._path)
-                status = 0
-            finally:
-                os._exit(status)
-        self._reaped(wait)
+        if pid == 0:
+            self._write_and_exit(snapshot)
+        self._writer_pid = pid
+        self._reap_writer(wait)
 
-    def _reaped(self, wait: bool) -> bool:
-        if self._writer:
-            ended, status = os.waitpid(self._writer, 0 if wait else os.WNOHANG)
-            if status:
-                log.warning(_NOT_WRITTEN, folder=str(self._path.parent))
-            self._writer = 0 if ended else self._writer
-        return not self._writer
+    def _write_and_exit(self, snapshot: Snapshot) -> NoReturn:
+        """All that the forked copy does."""
+        status = 1
+        try:
+            gc.disable()  # lest it close somebody's connection in earnest
+            os.closerange(0, _OPEN_FILES)  # above all the area's lock, which must die with the daemon
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.alarm(_WRITE_WITHIN_S)
+            body = pickle.dumps(snapshot, pickle.HIGHEST_PROTOCOL)
+            draft = self._path.with_suffix(".draft")
+            draft.write_bytes(self._heading(snapshot.memory.shift) + hashlib.sha256(body).digest() + body)
+            draft.replace(self._path)
+            status = 0
+        finally:
+            os._exit(status)
 
-    def load(self, shift: Shift) -> tuple[Memory, WiredCentre | None] | None:
+    def _reap_writer(self, wait: bool) -> None:
+        """Forget the last writer if it has ended. With `wait`, wait until it has."""
+        if self._writer_pid is None:
+            return
+        ended, status = os.waitpid(self._writer_pid, 0 if wait else os.WNOHANG)
+        if status:
+            log.warning(_NOT_WRITTEN, folder=str(self._path.parent))
+        if ended:
+            self._writer_pid = None
+
+    def load(self, shift: Shift) -> Snapshot | None:
+        """None unless there is a whole one, of this shift, written by this very code."""
         try:
             private_folder(self._path.parent)
             with self._path.open("rb") as file:
                 if file.readline() != self._heading(shift):
                     return None
-                check, body = file.read(32), file.read()
-            loaded: tuple[Memory, WiredCentre | None] | None = None
-            if hashlib.sha256(body).digest() == check:
-                loaded = pickle.loads(body)
+                checksum = file.read(hashlib.sha256().digest_size)
+                body = file.read()
+            if hashlib.sha256(body).digest() != checksum:
+                return None
+            snapshot: Snapshot = pickle.loads(body)
         except FileNotFoundError:
             return None
         except Exception as error:
             log.warning("snapshot not used", cause=repr(error))
             return None
-        return loaded
+        return snapshot

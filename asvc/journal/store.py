@@ -110,11 +110,17 @@ class Store:
             if self._write and found != REVISIONS[-1]:
                 _migrate(connection)
 
-    def make_durable(self) -> None:
-        """For the daemon: a commit is on the disk when it returns, and readers do not hold it up."""
-        settings = ["SET synchronous_commit = on", "SET statement_timeout = '5s'"]
+    def make_durable(self, waits_for_disk: bool = True) -> None:
+        """For the daemon: a commit is on the disk when it returns, and readers do not hold it up.
+
+        Without `waits_for_disk`, a file's last commits outlive a crash of the process, but not one of the machine.
+        """
+        if self.path:
+            settings = ["PRAGMA journal_mode = WAL", f"PRAGMA synchronous = {'FULL' if waits_for_disk else 'NORMAL'}"]
+        else:
+            settings = ["SET synchronous_commit = on", "SET statement_timeout = '5s'"]
         with self.transaction("opened") as connection:
-            for setting in ["PRAGMA journal_mode = WAL", "PRAGMA synchronous = FULL"] if self.path else settings:
+            for setting in settings:
                 connection.exec_driver_sql(setting)
 
     def __enter__(self) -> Self:

@@ -15,6 +15,7 @@ DAY = ("simulate", "liberec-tanvald", "liberec-tanvald", "--date", "2026-03-11")
 def asvc(tmp_path):
     def call(*arguments, hash_seed="0"):
         environment = os.environ | {"PYTHONHASHSEED": hash_seed, "PYTHONIOENCODING": "utf-8"}
+        environment["ASVC_STATE_DIR"] = str(tmp_path / "state")
         command = [sys.executable, "-m", "asvc", *arguments]
         return subprocess.run(command, cwd=tmp_path, env=environment, input="", capture_output=True, encoding="utf-8")
 

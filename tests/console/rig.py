@@ -12,12 +12,10 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from asvc.console.access import Access, User
-from asvc.console.server import Console, Door
-from asvc.console.simulated import SimulatedSource
-from asvc.daemon.daemon import first_of
-from asvc.operators.terminal import TerminalOperator
-from asvc.service.live import Crew, Live
-from tests.support import WEDNESDAY, at, prepare
+from asvc.console.server import Console, Listener
+from asvc.operators.scripted import ScriptedOperator
+from tests.console.day_source import DaySource, Watcher
+from tests.support import at, prepare
 
 ROLES = {"daytime": "operator", "relief": "operator", "guest": "viewer"}
 _HTTP = httpx.Client(trust_env=False, timeout=30, limits=httpx.Limits(max_keepalive_connections=0))
@@ -65,19 +63,16 @@ class Rig(Site):
     """The clock stands still, and the test moves it."""
 
     def __init__(self, area, rows, scenario="", **options):
-        crew = Crew(TerminalOperator(area, lambda *_: None))
-        self.result = prepare(area, rows, scenario, crew, **options)
+        self.result = prepare(area, rows, scenario, Watcher(), **options)
         self.day = self.result.day
-        self.live = Live(self.day, crew, lambda *_: None, speed=30)
-        self.live.pace.paused, self.live.is_watched = True, lambda: True
         users = tuple(User(name=name, role=role, token=token_of(name)) for name, role in ROLES.items())
-        door = Door(Access(users, named=True), "127.0.0.1", 0)
-        self.console = Console(SimulatedSource(self.live, WEDNESDAY), door)
-        super().__init__(door.socket.getsockname()[1])
+        listener = Listener(Access(users, named=True), "127.0.0.1", 0)
+        self.console = Console(DaySource(self.day), listener)
+        super().__init__(listener.socket.getsockname()[1])
 
     def __enter__(self):
         self._loop = asyncio.new_event_loop()
-        self._task = self._loop.create_task(first_of(self.live.run(), self.console.run()))
+        self._task = self._loop.create_task(self.console.run())
 
         def serve():
             with suppress(asyncio.CancelledError):
@@ -90,8 +85,7 @@ class Rig(Site):
         return self
 
     def __exit__(self, *_):
-        with suppress(RuntimeError):  # the day was over
-            self._loop.call_soon_threadsafe(self._task.cancel)
+        self._loop.call_soon_threadsafe(self._task.cancel)
         self._thread.join()
 
     def do(self, action):
@@ -107,18 +101,19 @@ class Rig(Site):
         """With the scripted operator answering."""
 
         def run():
-            self.live.is_watched = lambda: False
-            self.live.mind_seat()
-            self.day.run_until(at(clock))
-            self.live.is_watched = lambda: True
-            self.live.mind_seat()
+            day, watcher = self.day, self.day.operator
+            watcher.stand_in = ScriptedOperator(True, day.is_really_free, day.simulated.sightings)
+            standing = [*day.centre.show_all(), *watcher.seat.prompts.values(), *watcher.seat.tasks.values()]
+            watcher.seat.send(*watcher.stand_in.handle(day.now_s, standing))
+            day.run_until(at(clock))
+            watcher.stand_in = None
             self.day.step(at(clock))
 
         self.do(run)
 
     def run_until_asked(self):
         def run():
-            seat = self.live.crew.seat
+            seat = self.day.operator.seat
             while not (seat.prompts or seat.tasks):
                 self.day.step(self.day.next_deadline_s())
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from asvc.console.access import load_users, sole_operator
-from asvc.console.server import Door
+from asvc.console.server import Listener
 from asvc.files import InputError
 from asvc.simulator.events import FaultKind
 from jop_adapter.messages import CautionKind, ControlState, Mark, Why
@@ -26,21 +26,21 @@ def test_the_token_is_private_and_outlives_a_restart(tmp_path):
 
 def test_listening_beyond_loopback_needs_named_users(tmp_path):
     with pytest.raises(InputError, match=r"--host: 0\.0\.0\.0 is not a loopback address"):
-        Door(sole_operator(tmp_path), "0.0.0.0", 0)
+        Listener(sole_operator(tmp_path), "0.0.0.0", 0)
 
 
 def test_only_a_sole_operators_token_is_printed(tmp_path):
-    doors = [Door(access, "127.0.0.1", 0) for access in (sole_operator(tmp_path), load_users(users_file(tmp_path)))]
+    doors = [Listener(access, "127.0.0.1", 0) for access in (sole_operator(tmp_path), load_users(users_file(tmp_path)))]
     assert re.fullmatch(r"http://127\.0\.0\.1:\d+/#token=[\w-]{24}", doors[0].address)
     assert re.fullmatch(r"http://127\.0\.0\.1:\d+/", doors[1].address)
     assert doors[1].access.user_with(token_of("guest")).role == "viewer"
-    for door in doors:
-        door.socket.close()
+    for listener in doors:
+        listener.socket.close()
 
 
 def test_a_port_that_is_taken_is_named(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(InputError, match="cannot listen here"):
-        Door(sole_operator(tmp_path), "127.0.0.1", taken.getsockname()[1])
+        Listener(sole_operator(tmp_path), "127.0.0.1", taken.getsockname()[1])
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_a_port_that_is_taken_is_named(tmp_path):
 def test_a_bad_users_file_is_explained(tmp_path, text, message):
     (tmp_path / "users.toml").write_text(text)
     with pytest.raises(InputError, match=message):
-        Door(load_users(tmp_path / "users.toml"), "127.0.0.1", 0)
+        Listener(load_users(tmp_path / "users.toml"), "127.0.0.1", 0)
 
 
 def test_every_text_has_its_czech():

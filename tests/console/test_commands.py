@@ -23,6 +23,10 @@ def test_the_demo_prints_one_address_and_meets_every_level_by_half_past_seven(tm
     token = (tmp_path / "state" / "console.token").read_text()
     assert re.fullmatch(rf"http://127\.0\.0\.1:\d+/#token={token}", demo.address)
     assert set(re.findall(r"LEVEL (\w+)", said)) == {"II", "III", "IV"} and "://" not in said
+    assert {path.name for path in tmp_path.iterdir()} == {"log", "state"}
+    [journal] = (tmp_path / "state" / "demo").glob("*/demo.db")
+    with Store(str(journal)) as store:
+        assert any(isinstance(event.message, Answer) for event in logged_days(store)[0].events())
 
 
 def test_a_daemon_is_paced_and_broken_from_its_console_and_journals_who_did_what(tmp_path):

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from asvc.area.radioblock import legs_for
 from asvc.daemon.client import OperatorClient
-from asvc.daemon.seat import Seat
+from asvc.daemon.seat import RemoteSeat
 from asvc.journal.entries import Step
 from asvc.journal.reader import logged_days
 from asvc.journal.replay import replay
@@ -98,7 +98,7 @@ class Dispatcher(ScriptedOperator):
     def __init__(self, deployment):
         super().__init__(True, lambda _: False)
         self.client = OperatorClient(port_of(deployment.broker, "dispatcher"), deployment.name, "dispatcher")
-        self.place = Seat(self.client, self, lambda *_: None, self._settled)
+        self.place = RemoteSeat(self.client, self, lambda *_: None, self._settled)
         self.waits, self.acknowledged = False, Counter()
 
     def work(self):

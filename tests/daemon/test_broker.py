@@ -18,6 +18,7 @@ from structlog.testing import capture_logs
 from asvc.area.load import parse_area
 from asvc.daemon.centre_service import CentreService
 from asvc.daemon.client import OperatorClient
+from asvc.daemon.clock import Pace, RailwayClock
 from asvc.daemon.config import Config
 from asvc.daemon.monitoring import Monitor
 from asvc.daemon.roster import Disturbances
@@ -65,7 +66,7 @@ class Bench:
         self.railway = WiredCentre(parse_area(AREA), "session", WEDNESDAY, 21600, Disturbances(Scenario()), 100)
         self._broker, self._root, self.port = broker, root(name), port_of(broker, "centre")
         self.monitor = Monitor()
-        self.service = CentreService(self.port, name, self.railway, 1, self.monitor)
+        self.service = CentreService(self.port, name, self.railway, RailwayClock(Pace(1)), self.monitor)
 
     async def send(self, user, topic, message, retain=False):
         login = {"username": user, "password": password_of(user)}

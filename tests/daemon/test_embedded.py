@@ -15,7 +15,7 @@ from asvc.daemon import jobs
 from asvc.daemon.client import OperatorClient
 from asvc.daemon.config import Config
 from asvc.daemon.daemon import Daemon
-from asvc.daemon.seat import Seat, operator_port
+from asvc.daemon.seat import RemoteSeat, operator_port
 from asvc.journal.entries import Remark, Step
 from asvc.journal.reader import logged_days
 from asvc.journal.records import records_of
@@ -70,7 +70,7 @@ async def serving(config, operator=None):
     daemon = Daemon(config)
     client = OperatorClient(daemon.port(), "small", "výpravčí", with_plan=True)
     operator = operator or ScriptedOperator(True, lambda _: False)
-    seat = Seat(client, operator, lambda *_: None)
+    seat = RemoteSeat(client, operator, lambda *_: None)
     async with running(daemon.run(), client.run(), seat.watch()) as tasks:
         daemon.task, daemon.client = tasks[0], client
         await until(lambda: seat.ready.is_set() or daemon.task.done())
@@ -79,7 +79,7 @@ async def serving(config, operator=None):
 
 async def finish(daemon, trains=2):
     await asyncio.wait_for(asyncio.shield(daemon.task), 15)
-    summary = daemon.railway.summary()
+    summary = daemon.centre.summary()
     assert (summary["trains"], summary["completed"], summary["safety_violations"]) == (trains, trains, 0)
     return summary
 
@@ -107,7 +107,7 @@ async def test_a_day_is_run_journalled_under_the_operators_name_and_archived(tmp
 async def test_f19_a_restart_with_trains_under_way_brings_back_the_railway_and_the_open_prompt(tmp_path, snapshot):
     config, idle = configure(tmp_path, scenario=LABEL), Operator()
     async with serving(config, idle) as daemon:
-        await until(lambda: idle.seat.prompts and daemon.railway.now_s > at("6:10"))
+        await until(lambda: idle.seat.prompts and daemon.centre.now_s > at("6:10"))
     (saved,) = config.state_folder.glob("*.snapshot")
     if snapshot == "lost":
         saved.unlink()
@@ -122,7 +122,7 @@ async def test_f19_a_restart_with_trains_under_way_brings_back_the_railway_and_t
     with capture_logs() as logs:
         async with serving(config, relief) as daemon:
             assert relief.seat.prompts == idle.seat.prompts
-            assert at("6:09") < daemon.railway.now_s
+            assert at("6:09") < daemon.centre.now_s
     assert (next(log["from_entry"] for log in logs if "from_entry" in log) > 1) == (snapshot == "kept")
     async with serving(config) as daemon:
         await finish(daemon)
@@ -133,7 +133,7 @@ async def test_f19_a_restart_with_trains_under_way_brings_back_the_railway_and_t
 async def test_a_release_that_decides_otherwise_begins_a_new_shift(tmp_path, monkeypatch):
     config = configure(tmp_path, scenario=LABEL)
     async with serving(config, Operator()) as daemon:
-        await until(lambda: daemon.railway.now_s > at("6:10"))
+        await until(lambda: daemon.centre.now_s > at("6:10"))
     next(config.state_folder.glob("*.snapshot")).unlink()
     monkeypatch.setattr(Dispatcher, "_lead_s", lambda *_: 20)
     async with serving(config) as daemon:
@@ -152,11 +152,11 @@ async def test_nothing_is_sent_while_the_journal_cannot_be_written_and_the_alarm
             )
             await until(lambda: "cannot be written: disk full" in daemon.client.trouble)
             assert not daemon.monitor.health()[0]
-            await until(lambda: daemon.railway.now_s > at("6:15"))
+            await until(lambda: daemon.centre.now_s > at("6:15"))
             with Store(config.journal) as store:
                 steps = [step for _, step in store.entries(store.shifts()[0], kind=Step)]
             durable = sum(isinstance(output, SetRoute) for step in steps for output in step.outputs)
-            assert daemon.railway.record.routes <= durable < 8
+            assert daemon.centre.record.routes <= durable < 8
             other.execute("DROP TRIGGER full")
         await finish(daemon)
     assert any(isinstance(event.message, Remark) and "disk full" in event.message.text for event in journal_of(config))
@@ -188,8 +188,8 @@ async def test_a_reply_that_makes_the_setter_fail_costs_only_that_reply(tmp_path
 async def test_the_next_day_rolls_in_with_the_overnight_train_intact(tmp_path):
     config = configure(tmp_path, train(101, "23:50") + train(102, "0:20", "EBAW", 2), start="23:30", days=2)
     async with serving(config) as daemon:
-        await until(lambda: daemon.railway.summary()["completed"] == 2)
-        assert daemon.railway.summary()["trains"] == 3
+        await until(lambda: daemon.centre.summary()["completed"] == 2)
+        assert daemon.centre.summary()["trains"] == 3
     journal_of(config)
     with Store(config.journal) as store:
         first, second = (records_of(day).trains for day in logged_days(store))
@@ -217,7 +217,7 @@ async def test_a_person_answers_at_a_local_terminal(tmp_path):
     config, said = configure(tmp_path, train(101, "6:00"), LABEL), []
     async with serving(config, Operator()) as daemon:
         client, lines = OperatorClient(operator_port(config, "daytime"), "small", "daytime"), asyncio.Queue()
-        seat = Seat(client, TerminalOperator(daemon.area, lambda text, _: said.append(text)), lambda *_: None)
+        seat = RemoteSeat(client, TerminalOperator(daemon.area, lambda text, _: said.append(text)), lambda *_: None)
         async with running(client.run(), seat.watch(), seat.listen(lines)):
             await until(lambda: any("LEVEL II" in text for text in said))
             lines.put_nowait("")
