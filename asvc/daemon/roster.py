@@ -6,6 +6,7 @@ from asvc.journal.entries import Plan
 from asvc.scenario.delays import draw_delays
 from asvc.scenario.file import Scenario
 from asvc.service.simulated_centre import SimulatedCentre
+from asvc.traffic.course import Course
 from asvc.traffic.timing import TimedCourse
 from gtn_adapter.clock import DAY_S
 
@@ -28,8 +29,8 @@ class _Rostered:
     runs: tuple[str, ...]
 
 
-def _runs_of(timed: TimedCourse) -> tuple[str, ...]:
-    return tuple(journey.id for journey in timed.course.working.journeys)
+def _runs_of(course: Course) -> tuple[str, ...]:
+    return tuple(journey.id for journey in course.working.journeys)
 
 
 class Roster:
@@ -52,17 +53,17 @@ class Roster:
             if self._withdraw_if_replaced(key, plan) or self._is_long_over(now_s, working):
                 self._forget(key)
         known = self._simulated.record.trains.keys()
-        self._add([timed for timed in courses if known.isdisjoint(_runs_of(timed))])
+        self._add([timed for timed in courses if known.isdisjoint(_runs_of(timed.course))])
         self.has_plan = True
         self.has_last_day = plan.last
 
     def _note_operators_changes(self, now_s: float) -> None:
         """Operators may have added workings, or changed their runs, since the last plan."""
-        for key, timed in self._simulated.centre.railway.courses().items():
+        for key, course in self._simulated.centre.railway.courses().items():
             end_s = now_s
             if key in self._workings:
                 end_s = self._workings[key].end_s
-            self._workings[key] = _Rostered(end_s, _runs_of(timed))
+            self._workings[key] = _Rostered(end_s, _runs_of(course))
 
     def _withdraw_if_replaced(self, key: str, plan: Plan) -> bool:
         """True if the plan does not keep the working, and it could still be taken away."""
@@ -91,6 +92,6 @@ class Roster:
         for timed in courses:
             working = timed.course.working
             end_s = max(journey.visits[-1].arrival_s + delays_s[journey.id] for journey in working.journeys)
-            self._workings[working.id] = _Rostered(end_s, _runs_of(timed))
+            self._workings[working.id] = _Rostered(end_s, _runs_of(timed.course))
         self._simulated.record.expect(journeys)
         self._simulated.centre.extend(courses, delays_s)
