@@ -1,26 +1,35 @@
-"""The scripted operators."""
+"""The scripted operators.
 
-from collections.abc import Callable, Iterable, Iterator
-from enum import StrEnum
+One that is present has four jobs. It reacts at once to alarms and to JOP's requests to confirm. It answers prompts,
+works on the tasks of level IV (`tasks.py`) and calls a stray train to stop, each after a moment's thought. And while
+anything is amiss, it makes rounds of the picture (`rounds.py`).
+"""
+
+from collections.abc import Callable, Iterable
+from enum import Enum, StrEnum, auto
 from math import inf
 
+from asvc.operators.rounds import ROUNDS_EVERY_S, Rounds
+from asvc.operators.tasks import TaskWork
 from asvc.operators.workstation import Workstation
 from asvc.simulator.events import Sighting
-from asvc.wording.rules import Situation
 from jop_adapter import messages as jop
-from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Indication, RouteState, SetRoute
+from jop_adapter.messages import DOCUMENTED_SEQUENCE, Command, Indication, Refused
 from jop_adapter.picture import Picture
-from jop_adapter.prompts import Answer, Cause, Decided, Notice, Reply, ReplyRefused, TaskShown, Warned
-from jop_adapter.radioblock import AuthorityState, CallToStop, StrayShown, TroubleKind, TroublesShown
+from jop_adapter.prompts import Answer, Decided, HandBack, Notice, Reply, ReplyRefused, TaskShown, Warned
+from jop_adapter.radioblock import CallToStop, StrayShown, TroubleKind, TroublesShown
 
 ANSWERS_AFTER_S = 10.0
-ROUNDS_EVERY_S = 60.0
 _CONFIRMATIONS = 2  # of one command, as JOP asks again if what it lists has changed meanwhile
-_ROUTINE = {jop.SectionShown, jop.RouteShown, jop.PointsShown, jop.NumberMoved, jop.LineShown}  # for the picture only
+_REMEMBERED_COMMANDS = 20
+# Most messages are of these kinds, so they are sorted out first.
+_FOR_THE_PICTURE_ONLY = {jop.SectionShown, jop.RouteShown, jop.PointsShown, jop.NumberMoved, jop.LineShown}
 _OF_NO_CONCERN = {jop.SignalShown, jop.AllocationShown, jop.DepartureShown}
 
 
 class Manner(StrEnum):
+    """How a scripted operator meets prompts."""
+
     ACCEPT = "accept"
     REJECT = "reject"
     ABSENT = "absent"
@@ -41,8 +50,15 @@ class Operator:
         seat.send(*self.handle(now_s, [*seat.prompts.values(), *seat.tasks.values()]))
 
     def handle(self, now_s: float, messages: Iterable[Indication | Notice]) -> list[Command | Reply]:
+        """See what JOP and the setter show, and return all that is typed in answer."""
         self.seat.see(messages)
         return self.seat.take()
+
+
+class _Job(Enum):
+    ANSWER_PROMPT = auto()  # by the prompt's id
+    WORK_ON_TASK = auto()  # by run
+    STOP_STRAY = auto()  # by the section in which a train with no authority has been noticed
 
 
 class ScriptedOperator(Operator):
@@ -56,182 +72,124 @@ class ScriptedOperator(Operator):
     ) -> None:
         """`is_really_free` stands for sending someone to look at a section, and `sightings` for calling the drivers."""
         super().__init__()
-        self._accepts, self._is_really_free, self._sightings = accepts, is_really_free, sightings
+        self._accepts = accepts
         self._picture = Picture()
-        self._due_s: dict[str, float] = {}  # by prompt, by run, or by the section of a stray
-        self._strays: set[str] = set()
-        self._set_by_hand: set[str] = set()
-        self._sent: list[Command] = []
-        self._idle_routes: list[str] = []
-        self._suspected: list[Command] = []
-        self._futile: set[Command] = set()  # resets that have been tried, until the section shows something new
-        self._rounds_s = inf
+        self._task_work = TaskWork(self._picture, is_really_free, sightings)
+        self._rounds = Rounds(self._picture, is_really_free, sightings)
+        self._due_s: dict[tuple[_Job, str], float] = {}  # each job that is waiting, with what it is about
+        self._strays: set[str] = set()  # sections
+        self._to_confirm: list[Command] = []  # its own commands, once for each time that it would confirm them
 
     def next_deadline_s(self) -> float:
-        return min(self._rounds_s, *self._due_s.values()) if self._due_s else self._rounds_s
+        if not self._due_s:
+            return self._rounds.due_s
+        return min(self._rounds.due_s, *self._due_s.values())
 
     def handle(self, now_s: float, messages: Iterable[Indication | Notice]) -> list[Command | Reply]:
-        seen = []
+        news = self._update_picture(messages)
+        if news:
+            for refused in self.seat.see(news):
+                self._confirm_if_own(refused)
+            for message in news:
+                if self._note(now_s, message):
+                    self._rounds.call_for(now_s)
+        if self.next_deadline_s() <= now_s:
+            self._do_what_is_due(now_s)
+        return self.seat.take()
+
+    # Noticing
+
+    def _update_picture(self, messages: Iterable[Indication | Notice]) -> list[Indication | Notice]:
+        """Returns the messages that may call for something to be done."""
+        news = []
         for message in messages:
-            if type(message) in _OF_NO_CONCERN:
+            kind = type(message)
+            if kind in _OF_NO_CONCERN:
                 continue
             if isinstance(message, Indication):
                 self._picture.update(message)
-            if type(message) not in _ROUTINE:
-                seen.append(message)
-            elif self._futile and isinstance(message, jop.SectionShown):
-                self._futile.discard(jop.ResetCounter(message.section))
-        for refused in self.seat.see(seen) if seen else ():
-            if refused.command in self._sent and not refused.reasons:
-                self._sent.remove(refused.command)
-                self.seat.confirm(refused, DOCUMENTED_SEQUENCE)
-        for message in seen:
-            self._note(now_s, message)
-        if self.next_deadline_s() <= now_s:
-            self._sent = self._sent[-20 * _CONFIRMATIONS :]
-            self._act(now_s)
-        return self.seat.take()
+            if kind not in _FOR_THE_PICTURE_ONLY:
+                news.append(message)
+            elif isinstance(message, jop.SectionShown):
+                self._rounds.section_changed(message.section)
+        return news
 
-    def _note(self, now_s: float, message: Indication | Notice) -> None:
-        if isinstance(message, StrayShown):
-            self._due_s |= {message.section: now_s + ANSWERS_AFTER_S} if message.present else {}
-            (self._strays.add if message.present else self._strays.discard)(message.section)
-        elif isinstance(message, TroublesShown):
-            untold = (trouble for trouble in message.troubles if trouble.kind is TroubleKind.CROSSING_AHEAD)
-            self.seat.send(*(jop.OrderCaution(trouble.train, trouble.element) for trouble in untold))
-        elif isinstance(message, Indication):
-            if not (isinstance(message, jop.AlarmShown) and message.open):
-                return
-            self.seat.send(jop.AcknowledgeAlarm(message.alarm))
-        elif isinstance(message, Decided) and message.prompt:
-            self._due_s[message.prompt] = now_s + ANSWERS_AFTER_S
-        elif isinstance(message, ReplyRefused) and isinstance(message.reply, Answer):
-            self._due_s[message.reply.prompt] = now_s + ROUNDS_EVERY_S  # if it is still open then
-        elif isinstance(message, TaskShown):
-            self._due_s.setdefault(message.run, now_s + ANSWERS_AFTER_S)
-        elif isinstance(message, Warned):
-            if message.cause.rule == Situation.ROUTE_IN_THE_WAY.rule:
-                others = [route for route in self._idle_routes if route != message.cause.element]
-                self._idle_routes = others + [message.cause.element] * message.open
+    def _confirm_if_own(self, refused: Refused) -> None:
+        """A refusal that gives no reasons only asks for its cautions to be confirmed."""
+        if not refused.reasons and refused.command in self._to_confirm:
+            self._to_confirm.remove(refused.command)
+            self.seat.confirm(refused, DOCUMENTED_SEQUENCE)
+
+    def _note(self, now_s: float, message: Indication | Notice) -> bool:
+        """React at once, or put a job on the list. True if the message is a sign that something may be amiss."""
+        soon_s = now_s + ANSWERS_AFTER_S
+        match message:
+            case Decided(prompt=prompt) if prompt:
+                self._due_s[_Job.ANSWER_PROMPT, prompt] = soon_s
+            case ReplyRefused(reply=Answer(prompt=prompt)):
+                self._due_s[_Job.ANSWER_PROMPT, prompt] = now_s + ROUNDS_EVERY_S  # if it is still open then
+            case TaskShown():
+                self._due_s.setdefault((_Job.WORK_ON_TASK, message.run), soon_s)
+            case Warned():
+                self._rounds.note_warning(message)
+            case jop.AlarmShown() if message.open:
+                self.seat.send(jop.AcknowledgeAlarm(message.alarm))
+            case StrayShown() if message.present:
+                self._strays.add(message.section)
+                self._due_s[_Job.STOP_STRAY, message.section] = soon_s
+            case StrayShown():
+                self._strays.discard(message.section)
+            case TroublesShown():
+                for trouble in message.troubles:
+                    if trouble.kind is TroubleKind.CROSSING_AHEAD:
+                        self.seat.send(jop.OrderCaution(trouble.train, trouble.element))
+            case _:
+                return False
+        return True
+
+    # Acting
+
+    def _do_what_is_due(self, now_s: float) -> None:
+        self._to_confirm = self._to_confirm[-_REMEMBERED_COMMANDS * _CONFIRMATIONS :]
+        for job, subject in [key for key, due_s in self._due_s.items() if due_s <= now_s]:
+            del self._due_s[job, subject]
+            if job is _Job.ANSWER_PROMPT:
+                self._answer(subject)
+            elif job is _Job.WORK_ON_TASK:
+                self._work_on_task(now_s, subject)
+            elif subject in self._strays:
+                self.seat.send(CallToStop(subject))
+        if self._rounds.due_s <= now_s:
+            self._make_round(now_s)
+
+    def _answer(self, prompt: str) -> None:
+        if prompt not in self.seat.prompts:
+            return
+        if self._accepts:
+            self.seat.accept(prompt, DOCUMENTED_SEQUENCE)
         else:
+            self.seat.reject(prompt)
+
+    def _work_on_task(self, now_s: float, run: str) -> None:
+        if run not in self.seat.tasks:
+            self._task_work.forget(run)
             return
-        self._rounds_s = min(self._rounds_s, now_s + ROUNDS_EVERY_S)
+        step = self._task_work.next_step(self.seat.tasks[run])
+        if isinstance(step, HandBack):
+            self.seat.send(step)
+        elif step:
+            # An order is repeated in case the driver does not answer. After any other step the train is handed back.
+            waits_s = ROUNDS_EVERY_S if isinstance(step, jop.OrderCaution) else ANSWERS_AFTER_S
+            self._due_s[_Job.WORK_ON_TASK, run] = now_s + waits_s
+            self._command(step)
 
-    def _act(self, now_s: float) -> None:
-        for key in [key for key, due_s in self._due_s.items() if due_s <= now_s]:
-            del self._due_s[key]
-            if key in self.seat.tasks:
-                self._work_on(now_s, self.seat.tasks[key])
-            elif key in self._strays:
-                self.seat.send(CallToStop(key))
-            elif key in self.seat.prompts and self._accepts:
-                self.seat.accept(key, DOCUMENTED_SEQUENCE)
-            elif key in self.seat.prompts:
-                self.seat.reject(key)
-            else:
-                self._set_by_hand.discard(key)
-        if self._rounds_s <= now_s:
-            # What is still wrong at the next round is no passing moment.
-            wrong = [command for command in self._amiss() if command not in self._futile]
-            self._send(*(command for command in wrong if command in self._suspected))
-            self._suspected = wrong
-            self._hand_back_the_gone()
-            unsettled = wrong or self.seat.tasks or self._picture.faulty_points or self._picture.lost
-            self._rounds_s = now_s + ROUNDS_EVERY_S if unsettled else inf
+    def _make_round(self, now_s: float) -> None:
+        self._command(*self._rounds.make(now_s, tasks_are_open=bool(self.seat.tasks)))
+        for run in self._task_work.runs_that_have_gone(self.seat.tasks.values()):
+            self.seat.hand_back(run)
 
-    def _hand_back_the_gone(self) -> None:
-        present = {number for train in (self._sightings() if self._sightings else ()) for number in train.numbers}
-        for task in self.seat.tasks.values() if self._sightings else ():
-            if any(
-                cause in (Situation.NUMBER_GONE.at(cause.element), Situation.TRAIN_MISSING.at(cause.element))
-                and cause.element not in present
-                for cause in task.obstacles
-            ):
-                self.seat.hand_back(task.run)
-
-    def _send(self, *commands: Command) -> None:
-        self._sent += commands * _CONFIRMATIONS
-        self._futile.update(command for command in commands if isinstance(command, jop.ResetCounter))
+    def _command(self, *commands: Command) -> None:
+        self._to_confirm += commands * _CONFIRMATIONS
+        for command in commands:
+            self._rounds.note_command(command)
         self.seat.send(*commands)
-
-    def _work_on(self, now_s: float, task: TaskShown) -> None:
-        """Take the planned step by hand, if need be on a calling-on signal; else wait, and then hand the train back."""
-        command = task.command
-        if isinstance(command, jop.OrderCaution):
-            self._due_s[task.run] = now_s + ROUNDS_EVERY_S  # in case the driver does not answer
-            self._send(command)
-            return
-        if Situation.NUMBER_GONE.rule in (obstacle.rule for obstacle in task.obstacles) and not command:
-            self._set_by_hand.discard(task.run)  # handing it back would say that it has gone
-        if task.run in self._set_by_hand or not (command or task.obstacles):
-            self._set_by_hand.discard(task.run)
-            self.seat.hand_back(task.run)
-            return
-        if command is None:
-            return
-        calls_on = isinstance(command, SetRoute) and command.calling_on
-        if calls_on and not all(self._can_be_passed(obstacle, task.train) for obstacle in task.obstacles):
-            return
-        self._set_by_hand.add(task.run)
-        self._due_s[task.run] = now_s + ANSWERS_AFTER_S
-        self._send(command)
-
-    def _can_be_passed(self, obstacle: Cause, train: str) -> bool:
-        element = obstacle.element
-        if obstacle == Situation.CIRCUIT_OCCUPIED.at(element):
-            return True  # the counters show its sections free
-        if obstacle.rule == Situation.OCCUPIED.rule:
-            return element in self._picture.occupied and (
-                self._is_really_free(element) or self._holds_only(element, train)
-            )
-        return obstacle.rule in (
-            Situation.SIGNAL_HELD.rule,
-            Situation.BLOCK_FAILED.rule,
-        )  # the line is known to be empty
-
-    def _holds_only(self, section: str, train: str) -> bool:
-        """As when the train has run past its signal at stop."""
-        sightings = self._sightings() if self._sightings else ()
-        return any(train in sighting.numbers and section in sighting.alone_in for sighting in sightings)
-
-    def _amiss(self) -> Iterator[Command]:
-        """What would put the picture right. Numbers come first, as resetting a section can take one away."""
-        picture, reported = self._picture, {vehicle.place for vehicle in self._picture.vehicles.values()}
-        if not reported:  # on a Radioblok line only its driver's report moves a number
-            yield from self._misplaced_numbers()
-        given_up = (shown for shown in picture.authorities.values() if shown.state is AuthorityState.GIVEN_UP)
-        yield from (jop.EmergencyRelease(route) for shown in given_up for route in shown.routes[:1])
-        for route in self._idle_routes:
-            if picture.routes.get(route) in (RouteState.CANCELLING, RouteState.RELEASING, None):
-                continue
-            *throat, _ = [section for section, by in picture.locked_by.items() if by == route]
-            if all(map(self._is_really_free, throat)):
-                unused = picture.routes[route] is not RouteState.ENTERED and picture.free.issuperset(throat)
-                yield jop.CancelRoute(route) if unused else jop.EmergencyRelease(route)
-        unreported = (section for section in picture.occupied if section not in reported)
-        yield from (jop.ResetCounter(section) for section in unreported if self._is_really_free(section))
-        yield from (jop.RestorePoints(points) for points in picture.faulty_points if picture.points[points])
-
-    def _misplaced_numbers(self) -> Iterator[Command]:
-        if self._sightings is None:
-            return
-        sightings = self._sightings()
-        shown = [(number, berth) for berth, numbers in self._picture.numbers.items() for number in numbers]
-        for train in sightings:
-            # The two portions of a train share a number, and the other's is where that stands, or anywhere as it runs.
-            theirs = {(number, other.berth) for other in sightings if other is not train for number in other.numbers}
-            own = [
-                (number, berth)
-                for number, berth in shown
-                if number in train.numbers
-                and (berth == train.berth or theirs.isdisjoint([(number, berth), (number, None)]))
-            ]
-            if train.berth and not own:
-                yield jop.EnterNumber(train.berth, train.number)
-            elif train.berth and all(berth != train.berth for _, berth in own):
-                yield jop.MoveNumber(own[0][1], own[0][0], train.berth)
-            elif train.berth and sum(other.numbers >= train.numbers for other in sightings) == 1:
-                yield from (jop.EraseNumber(berth, number) for number, berth in own if berth != train.berth)
-        for number, berth in shown:
-            if not any(number in train.numbers for train in sightings):
-                yield jop.EraseNumber(berth, number)

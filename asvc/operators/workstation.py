@@ -3,18 +3,18 @@
 from collections.abc import Iterable
 
 from jop_adapter.messages import Command, Confirm, Confirmed, Indication, Refused, Role
-from jop_adapter.prompts import Answer, Decided, HandBack, Notice, PromptClosed, Reply, TaskClosed, TaskShown
+from jop_adapter.prompts import Answer, Decided, HandBack, Notice, PromptClosed, Reply, TaskClosed, TaskShown, Variant
 
 
 class Workstation:
     def __init__(self) -> None:
-        self.prompts: dict[str, Decided] = {}
-        self.tasks: dict[str, TaskShown] = {}
+        self.prompts: dict[str, Decided] = {}  # those that are open, by id
+        self.tasks: dict[str, TaskShown] = {}  # by run
         self._outbox: list[Command | Reply] = []
-        self._once_confirmed: dict[Command, Command | Reply] = {}
+        self._once_confirmed: dict[Command, Command | Reply] = {}  # what to send when JOP confirms a command
 
     def see(self, messages: Iterable[Indication | Notice]) -> list[Refused]:
-        """Returns JOP's refusals of the operator's own commands."""
+        """Keep track of what is open. Returns JOP's refusals of the operator's own commands."""
         refusals = []
         for message in messages:
             if isinstance(message, Notice):
@@ -37,7 +37,9 @@ class Workstation:
                 self.tasks.pop(run, None)
 
     def take(self) -> list[Command | Reply]:
-        sent, self._outbox = self._outbox, []
+        """All that has been typed since the last call."""
+        sent = self._outbox
+        self._outbox = []
         return sent
 
     def send(self, *messages: Command | Reply) -> None:
@@ -45,14 +47,20 @@ class Workstation:
 
     def accept(self, prompt: str, sequence: str = "", route: str | None = None) -> None:
         """`route` picks a variant. Cautions are confirmed at JOP, so the setter never sees the sequence."""
-        asked = self.prompts.get(prompt)
-        variants = (variant for variant in (asked.variants if asked else ()) if variant.command.route == route)
-        chosen, answer = next(variants, asked), Answer(prompt, True, route)
+        answer = Answer(prompt, True, route)
+        chosen = self._proposal(prompt, route)
         if chosen and chosen.command and chosen.cautions:
             self._once_confirmed[chosen.command] = answer
             self._outbox.append(Confirm(chosen.command, chosen.cautions, sequence))
         else:
             self._outbox.append(answer)
+
+    def _proposal(self, prompt: str, route: str | None) -> Decided | Variant | None:
+        """The variant with this route, or else what the prompt itself proposes. None if it is not open."""
+        asked = self.prompts.get(prompt)
+        if asked is None:
+            return None
+        return next((variant for variant in asked.variants if variant.command.route == route), asked)
 
     def reject(self, prompt: str) -> None:
         self._outbox.append(Answer(prompt, accept=False))
