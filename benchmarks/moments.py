@@ -25,7 +25,7 @@ from asvc.ordering.exact import solve
 from asvc.ordering.windows import Neighbourhood
 from asvc.scenario.delays import draw_delays
 from asvc.service.day import Day
-from asvc.setting.moment import moment_of
+from asvc.setting.optimiser.moment import moment_of
 
 MOST_GAP = 0.05
 
@@ -35,7 +35,7 @@ def moments(area, traffic, delays):
         day = Day(area, traffic, delays_s=draw_delays(traffic.journeys, delays, seed))
         for at_s in sorted(random.Random(seed).sample(range(6 * 3600, 20 * 3600), 5)):
             day.run_until(at_s)
-            yield f"seed {seed} at {at_s} s", moment_of(day.setter.latitude())
+            yield f"seed {seed} at {at_s} s", moment_of(day.setter.search_space())
 
 
 def main(argv=None):

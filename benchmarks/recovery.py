@@ -18,10 +18,10 @@ from asvc.ordering.insertion import insert
 from asvc.ordering.plan import Plan
 from asvc.ordering.ways import Ways
 from asvc.scenario.delays import draw_delays
-from asvc.setting.forecast import due_s
-from asvc.setting.moves import Graph, operations
-from asvc.setting.revision import lateness_at_ends
-from asvc.setting.train import Train
+from asvc.setting.optimiser.revision import lateness_at_ends
+from asvc.setting.planning.forecast import due_s
+from asvc.setting.planning.moves import Graph, operations
+from asvc.setting.state.train import Train
 
 LEAST_GAIN = 0.15
 
@@ -30,8 +30,8 @@ def added_alone_s(area, traffic, delays_s):
     late_s = 0
     for timed in traffic.courses:
         working, plan = timed.course.working, Plan()
-        train = Train(timed, timed.course, working.id, "")
-        train.ready_s = {run.id: run.visits[0].departure_s + delays_s[run.id] for run in working.journeys}
+        train = Train(timed)
+        train.position.ready_s = {run.id: run.visits[0].departure_s + delays_s[run.id] for run in working.journeys}
         listed = operations(Graph(area, timed, margin_s=0), None)
         for operation in listed:
             operation.earliest_s = due_s(train, operation.tag)

@@ -30,12 +30,12 @@ def timed(owner, name, note):
 
 
 def run_day(day, replannings_s, calls_s):
-    reorderer, spent_s = day.setter._reorderer, []
+    reorderer, spent_s = day.setter.reorderer, []
 
     def note(took_s):
-        if spent_s or reorderer.deadline_s < float("inf"):
+        if spent_s or reorderer.timer.at_s < float("inf"):
             spent_s.append(took_s)
-        if spent_s and reorderer.deadline_s == float("inf"):
+        if spent_s and reorderer.timer.at_s == float("inf"):
             replannings_s.append(sum(spent_s))
             spent_s.clear()
 

@@ -117,7 +117,7 @@ def export(
     from asvc.scenario.delays import draw_delays
     from asvc.scenario.file import load_scenario
     from asvc.service.day import Day
-    from asvc.setting.moment import moment_of
+    from asvc.setting.optimiser.moment import moment_of
     from gtn_adapter.clock import format_clock, parse_clock
 
     mean_delay_min = as_mean_delay_min(delays)
@@ -138,7 +138,7 @@ def export(
     day.run_until(at_s)
     if not day.setter.planner.plan.paths or day.next_deadline_s() == math.inf:
         raise InputError("--at", f"no train is in the working plan at {format_clock(at_s)}")
-    moment = moment_of(day.setter.latitude())
+    moment = moment_of(day.setter.search_space())
     _write(output, problem_text(moment.problem))
     if plan:
         _write(plan, solution_text(moment.working_plan))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from asvc.service.day import Day
-from asvc.setting.explain import Standing
+from asvc.setting.operator.explain import Standing
 from jop_adapter.prompts import Level
 
 ON_TIME_S = 60

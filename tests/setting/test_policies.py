@@ -9,8 +9,8 @@ import pytest
 
 from asvc.displib.files import problem_text, solution_text
 from asvc.scenario.delays import draw_delays
-from asvc.setting.moment import moment_of
-from asvc.setting.moves import _bottlenecks
+from asvc.setting.optimiser.moment import moment_of
+from asvc.setting.planning.moves import _bottlenecks
 from asvc.setting.settings import Policy
 from benchmarks.displib_check import check
 from tests.support import at, bundled_day, event, loop_area, prepare, run, two_loops
@@ -118,7 +118,7 @@ def test_any_moment_is_a_problem_that_the_working_plan_solves_and_exporting_chan
     watched, alone = (prepare(area, traffic, scenario, delays_s=draw_delays(traffic.journeys, 6, 2)) for _ in "12")
     for time_s in range(at("5:00"), at("8:00"), 307):
         watched.day.run_until(time_s)
-        moment = moment_of(watched.day.setter.latitude())
+        moment = moment_of(watched.day.setter.search_space())
         files = problem_text(moment.problem), solution_text(moment.working_plan)
         assert check(*map(json.loads, files)) == moment.working_plan.cost
     alone.day.run_until(time_s)
@@ -128,7 +128,7 @@ def test_any_moment_is_a_problem_that_the_working_plan_solves_and_exporting_chan
 def test_a_search_is_cut_into_slices_and_can_be_copied_half_way():
     result = prepare(two_loops(), MEET, LATE)
     day = result.day
-    while day.setter._reorderer.deadline_s == float("inf"):
+    while day.setter.reorderer.timer.at_s == float("inf"):
         day.step(day.next_deadline_s())
     twin, began_s = copy.deepcopy(day.setter), day.now_s
     assert day.setter.next_deadline_s() > began_s  # no step is taken in the call that brought the news

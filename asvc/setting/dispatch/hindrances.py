@@ -1,0 +1,108 @@
+"""What makes a train wait for its next step, and will pass by itself or at the operator's word."""
+
+from dataclasses import dataclass
+
+from asvc.area.model import Area, SectionKind
+from asvc.ordering.model import Event
+from asvc.setting.dispatch.giving_way import GivingWay
+from asvc.setting.planning import walkways
+from asvc.setting.planning.forecast import OVERDUE_S
+from asvc.setting.planning.moves import Move
+from asvc.setting.planning.planner import Planner
+from asvc.setting.state.clock import Clock
+from asvc.setting.state.obstacles import Obstacles
+from asvc.setting.state.restraints import Awaiting, Restraints
+from asvc.setting.state.train import INSIDE, Train, Trains, Wait
+from asvc.traffic.course import Step
+from asvc.wording.rules import Waiting
+from jop_adapter.picture import Picture
+
+
+@dataclass(eq=False)
+class Hindrances:
+    area: Area
+    clock: Clock
+    picture: Picture
+    trains: Trains
+    restraints: Restraints
+    obstacles: Obstacles
+    planner: Planner
+    giving_way: GivingWay
+
+    def not_ready(self, train: Train, step: Step) -> Wait | None:
+        """What keeps the train itself: a hold, a departure that is not announced, its own arrival, or a connection."""
+        if self.restraints.is_held(train, step.stage):
+            return Wait(Waiting.HOLD)
+        journey = train.unannounced(step.stage)
+        if journey:
+            return Wait(Waiting.READY, journey.visits[0].station.name)
+        if step.stage > 0 and self._has_yet_to_arrive(train, step):
+            return Wait(Waiting.ARRIVAL)
+        for wait in self.restraints.waits_at(train, step.stage):
+            if wait.met_s is None:
+                return self._for_connection(wait)
+            if wait.met_s + wait.margin_s > self.clock.now_s:
+                self.clock.ring_by(train.wake, wait.met_s + wait.margin_s)
+                return self._for_connection(wait)
+        return None
+
+    def _has_yet_to_arrive(self, train: Train, step: Step) -> bool:
+        """No route is set for a train that is overdue at the boundary, nor out of a stop that it has not reached."""
+        if train.position.phase is not INSIDE and self.clock.now_s > train.expected_s + OVERDUE_S:
+            return True
+        behind = train.course.stages[step.stage - 1]
+        stands = (behind.stay and behind.stay.stops) or behind.kind is SectionKind.SIDING
+        return bool(stands) and train.position.entered < step.stage - 1
+
+    def _for_connection(self, wait: Awaiting) -> Wait:
+        other = self.trains.running(wait.other)
+        if other is None:
+            return Wait(Waiting.CONNECTION)
+        number = next(journey.train for journey in other.course.working.journeys if journey.id == wait.other)
+        return Wait(Waiting.CONNECTION, number, other.id if wait.met_s is None else None)
+
+    def not_its_turn(self, event: Event[Move]) -> Wait | None:
+        """Another train is ahead of it in one of the plan's queues."""
+        turn = self.planner.plan.ahead_of(event)
+        if turn is None:
+            return None
+        other, resource = turn
+        if walkways.is_walkway(resource):
+            return Wait(Waiting.PASSENGERS, train=other)
+        return Wait(Waiting.TURN, resource, other)
+
+    def in_the_way(self, train: Train, step: Step) -> Wait | None:
+        """A train ahead that has yet to clear, or passengers on foot. What no train explains is an obstacle instead."""
+        picture = self.picture
+        route = step.route
+        needed = route.path + route.fouling if route else (step.berth,)
+        if self.obstacles.present:
+            blocks = self._without_working_block(step)
+            for block in blocks:
+                if block in picture.numbers:
+                    return Wait(Waiting.SECTION, block)
+            needed += blocks
+        for section in needed:
+            if section in picture.locked_by:
+                return Wait(Waiting.ROUTE, picture.locked_by[section])
+            if section in picture.free or section in self.obstacles.sightings.unexplained:
+                continue
+            is_to_couple = section == step.berth and train.course.stages[step.stage].shared
+            if not is_to_couple:
+                return Wait(Waiting.SECTION, section)
+        if route:
+            rivals = self.area.rivals(route)
+            for other in picture.routes:
+                if other in rivals:
+                    return Wait(Waiting.ROUTE, other)
+        return self.giving_way.wait(train, step)
+
+    def _without_working_block(self, step: Step) -> tuple[str, ...]:
+        """All the blocks of the step's line, if it can take only one train at a time."""
+        track = self.area.sections[step.berth].line_track
+        if not track:
+            return ()
+        blocks = self.area.line_tracks[track].blocks
+        if track in self.obstacles.failed_lines or not self.obstacles.sightings.unexplained.isdisjoint(blocks):
+            return blocks
+        return ()

@@ -1,0 +1,104 @@
+"""Takes what the operator replies: an answer to a prompt, a train handed back, or an instruction."""
+
+from dataclasses import dataclass
+
+from asvc.area.model import Area
+from asvc.setting.dispatch.dispatcher import Dispatcher
+from asvc.setting.operator.instructions import Instructions
+from asvc.setting.optimiser.reorder import Reorderer
+from asvc.setting.planning.planner import Planner
+from asvc.setting.state.clock import Clock
+from asvc.setting.state.prompts import OpenPrompts, Outbox, Prompt
+from asvc.setting.state.train import Train, Trains
+from asvc.setting.tracking.admissions import Admissions
+from asvc.setting.tracking.tracker import Tracker
+from asvc.traffic.course import Step
+from asvc.wording.rules import Phrase, Situation
+from jop_adapter.prompts import Answer, HandBack, Reply, ReplyRefused, Words
+
+
+@dataclass(eq=False)
+class Replies:
+    area: Area
+    clock: Clock
+    outbox: Outbox
+    trains: Trains
+    prompts: OpenPrompts
+    planner: Planner
+    tracker: Tracker
+    admissions: Admissions
+    reorderer: Reorderer
+    dispatcher: Dispatcher
+    instructions: Instructions
+
+    def hear(self, reply: Reply) -> None:
+        if isinstance(reply, Answer):
+            self._answer(reply)
+        elif isinstance(reply, HandBack):
+            self._hand_back(reply)
+        else:
+            self.outbox += self.instructions.take(reply)
+            self.admissions.apply_offers()
+        for train in self.trains.values():  # a reply may bear on any of them
+            self.clock.ring(train.wake)
+
+    def _refuse(self, reply: Reply, words: Words) -> None:
+        self.outbox.append(ReplyRefused(reply, words))
+
+    def _hand_back(self, reply: HandBack) -> None:
+        named = [key for key, task in self.prompts.tasks.items() if reply.run in (task.shown.run, task.shown.train)]
+        if not named:
+            self._refuse(reply, Phrase.NOT_YOURS.words())
+            return
+        train = self.trains[named[0]]
+        may_have_gone = Situation.NUMBER_GONE.at(train.number) in self.prompts.tasks[train.id].shown.obstacles
+        self.prompts.close_task(train)
+        self.planner.release(train)
+        if not train.place.in_plan:
+            self.planner.want_rebuild()
+        if train.position.missing or (may_have_gone and not train.position.number_shown):
+            self.tracker.drop(train)  # by handing it back, the operator says that it has gone
+
+    def _answer(self, answer: Answer) -> None:
+        key = self.prompts.key_of(answer)
+        if key is None:
+            self._refuse(answer, Phrase.NOT_OPEN.words(answer.prompt))
+        elif key in self.trains:
+            self._about_train(answer, self.prompts.by_key[key], self.trains[key])
+        else:
+            self._about_order(answer, self.prompts.by_key[key])
+
+    def _about_order(self, answer: Answer, prompt: Prompt) -> None:
+        if answer.accept and not self.reorderer.still_holds():
+            self._refuse(answer, Phrase.NOT_OPEN.words(answer.prompt))
+        elif _picks_variant(answer, prompt):
+            self._refuse(answer, Phrase.NO_VARIANT.words(answer.route or ""))
+        elif self.prompts.close(prompt, answer, prompt.proposal):
+            self.reorderer.answered(answer.accept)
+
+    def _about_train(self, answer: Answer, prompt: Prompt, train: Train) -> None:
+        """The answer is only recorded. Dispatch acts on it when it next finds the step possible."""
+        if _picks_variant(answer, prompt):
+            self._pick(answer, prompt, train, answer.route or "")
+        elif self.prompts.close(prompt, answer, prompt.proposal):
+            self.planner.unpark(train)
+
+    def _pick(self, answer: Answer, prompt: Prompt, train: Train, route_id: str) -> None:
+        """The variant is checked afresh, and the plan is changed only once the answer stands."""
+        offered = any(variant.command.route == route_id and not variant.dropped for variant in prompt.variants)
+        proposal = self.dispatcher.variant(train, route_id) if offered else None
+        if proposal is None:
+            self._refuse(answer, Phrase.NO_VARIANT.words(route_id))
+            return
+        if not self.prompts.close(prompt, answer, proposal):
+            return
+        upcoming = self.planner.next_step(train)
+        assert upcoming is not None
+        route = self.area.routes[route_id]
+        self.planner.choose(train, Step(upcoming.step.stage, route.target, route))
+        self.planner.unpark(train)
+
+
+def _picks_variant(answer: Answer, prompt: Prompt) -> bool:
+    proposed = getattr(prompt.proposal.command, "route", None)
+    return answer.accept and answer.route not in (None, proposed)

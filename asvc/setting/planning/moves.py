@@ -1,0 +1,270 @@
+"""Turns a course into the graph of operations that the ordering works on.
+
+Each berth is an operation, and so is each way into one over points. The way holds the throat and the berth; the
+berth's own operation follows when the throat is clear. A train that is too long for a berth may not wait there,
+so its way goes on, in one operation, to the next berth that holds it.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from math import inf
+
+from asvc.area.model import BERTHS, Area, Route, SectionKind
+from asvc.ordering.model import Event, Operation
+from asvc.setting.planning import walkways
+from asvc.setting.state.train import OUTSIDE
+from asvc.traffic.course import Stage, Step, detour, steps_into
+from asvc.traffic.stock import Stock
+from asvc.traffic.timing import Moment, TimedCourse
+
+# Unasked, a variant is only for getting round an obstacle, so it costs more than any day's delay.
+VARIANT_COST = 3e5
+_TRACK_CHANGE_COST = 20.0  # seconds, for one that is proposed with a better order: passengers must be told
+_LEVEL_ACCESS_FACTOR = 1.01  # P2
+_STOPPING_KMH = 80.0  # the most that a train which stops at a station would do over its points
+_LEAVING_MS = 10  # the least speed at which a train draws its tail out of a berth
+_TURNOUT_COST = 2.0  # seconds, to prefer the straight way among equals
+_ON_THE_WAY = 0.05  # the weight of lateness at a station, against that at the journey's end
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    """What an operation stands for. `steps` are taken in it; a berth reached over points has none."""
+
+    steps: tuple[Step, ...]
+    stage: int  # the last that it reaches
+    berth: str | None
+    ends_run: bool = field(default=False, compare=False)
+    is_variant: bool = field(default=False, compare=False)
+
+
+Edge = tuple[Event[Move], Event[Move]]  # the second event must wait for the first
+
+
+@lru_cache(maxsize=16)
+def _bottlenecks(area: Area) -> dict[str, tuple[str, ...]]:
+    """The sections of each route that it must queue for. One whose routes all share some other section adds nothing."""
+    users: dict[str, set[str]] = {}
+    for route in area.routes.values():
+        for name in route.sections:
+            users.setdefault(name, set()).add(route.id)
+
+    def matters(name: str, route: Route) -> bool:
+        wider = (other for other in route.sections if users[name] <= users[other])
+        return area.sections[name].kind in BERTHS or name == max(wider, key=lambda other: (len(users[other]), other))
+
+    return {route.id: tuple(name for name in route.sections if matters(name, route)) for route in area.routes.values()}
+
+
+@dataclass(frozen=True, slots=True)
+class Graph:
+    """The ways that are open to one train, and the operation that stands for each way and berth."""
+
+    area: Area
+    timed: TimedCourse
+    margin_s: float
+    variants: bool = False
+    chosen: Step | None = None  # the only way into its stage
+    last_resort: bool = False  # tracks that P1 rules out too
+    agreed: frozenset[tuple[int, str]] = frozenset()  # variants, by stage, that came with a better order
+    to_save_time: bool = False  # any variant may come with one
+    keeps_off_walkways: bool = True  # P4: a variant takes turns with the passengers whose path it crosses
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        return self.timed.course.stages
+
+    @property
+    def stock(self) -> Stock:
+        return self.timed.course.working.stock
+
+    @property
+    def weight(self) -> float:
+        return self.stock.weight
+
+    def ways(self, origin: str | None, index: int) -> Iterator[tuple[Step, ...]]:
+        """From a berth to each next one in which the train can wait."""
+        stage = self.stages[index]
+        chosen = self.chosen
+        berths = stage.usual + tuple(name for name in stage.variants if self.variants or (index, name) in self.agreed)
+        berths += tuple(berth for berth in stage.possible if self.last_resort and berth not in berths)
+        if chosen and chosen.stage == index:
+            chosen_origin = chosen.route.origin if chosen.route else None
+            steps = [chosen] if chosen_origin == origin else []
+        else:
+            steps = list(steps_into(self.area, origin, index, berths, stage.direction))
+        for step in steps:
+            if step.route and step.route.via and (self.to_save_time or not self.variants) and step is not chosen:
+                continue
+            if index == len(self.stages) - 1 or self.area.sections[step.berth].holds(self.stock.length_m):
+                yield (step,)
+            else:
+                yield from ((step, *onward) for onward in self.ways(step.berth, index + 1))
+
+    def variant_cost(self, step: Step) -> float:
+        if step.berth in self.stages[step.stage].usual:
+            return 0
+        if step.berth not in self.stages[step.stage].variants:
+            return 10 * VARIANT_COST
+        cost = VARIANT_COST
+        if self.to_save_time or (step.stage, step.berth) in self.agreed:
+            cost = _TRACK_CHANGE_COST
+        if self.area.sections[step.berth].level_access:
+            cost *= _LEVEL_ACCESS_FACTOR
+        return cost
+
+    def slowing_s(self, step: Step) -> float:
+        """What the train loses over these points, against those of the way that it was timed on."""
+        usual = self.timed.course.steps[step.stage].route
+        if step.route is None or usual is None or step.route is usual:
+            return 0
+        stock = self.stock
+        stays = (self.stages[step.stage].stay, self.stages[step.stage - 1].stay)
+        stops = any(stay and stay.stops for stay in stays)
+        fast_ms = min(self._speed_kmh(usual), stock.speed_kmh, _STOPPING_KMH if stops else inf) / 3.6
+        slow_ms = min(self._speed_kmh(step.route) / 3.6, fast_ms)
+        length_m = stock.length_m + sum(self.area.sections[name].length_m for name in step.route.sections)
+        inertia = 0 if stops else 1 / stock.acceleration_ms2 + 1 / stock.braking_ms2
+        return length_m * (1 / slow_ms - 1 / fast_ms) + inertia * (fast_ms - slow_ms) ** 2 / (2 * fast_ms)
+
+    def _speed_kmh(self, route: Route) -> float:
+        lies = dict(route.points)
+        return min(self.area.sections[name].speed_over(lies.get(name)) for name in route.path)
+
+    def holding(self, sections: list[str], leaves: int) -> dict[str, float]:
+        """A berth stays blocked after the train's next move starts, until its tail is out."""
+        tail_s = 0.0
+        if 0 < leaves < len(self.stages):
+            over_points_s = self.timed.settled[leaves].fastest_s - self.timed.entered[leaves].fastest_s
+            tail_s = min(over_points_s, self.stock.length_m / _LEAVING_MS)
+        return dict.fromkeys(sections, self.margin_s + tail_s)
+
+    def sections(self, step: Step) -> tuple[str, ...]:
+        """A portion that is coupled or uncoupled shares its track, which the other train holds for both."""
+        throat = (*_bottlenecks(self.area)[step.route.id], *self.flanks(step.route)) if step.route else ()
+        return throat if self.stages[step.stage].shared else (*throat, step.berth)
+
+    def flanks(self, route: Route) -> Iterator[str]:
+        """A train that overhangs a berth keeps its route locked, and with it every route that its flanks bar.
+
+        Two such trains could each bar the other's way on, so they also queue for each pair of rival routes.
+        Any other train gives its route up unaided, and is only ever waited for.
+        """
+        if not all(self.area.sections[berth].holds(self.stock.length_m) for berth in (route.origin, route.target)):
+            yield from (" × ".join(sorted((route.id, rival))) for rival in self.area.flank_rivals(route))
+
+    def _takes_turns(self, index: int, track: str) -> bool:
+        return self.keeps_off_walkways and not self.last_resort and track not in self.stages[index].usual
+
+    def _walkways_at(self, step: Step) -> Iterator[str]:
+        as_variant = self._takes_turns(step.stage, step.berth)
+        return walkways.while_standing(self.area, self.stages[step.stage], step.berth, as_variant)
+
+    def _walkways_over(self, step: Step) -> Iterator[str]:
+        yield from self._walkways_at(step)
+        if step.route:
+            yield from self._walkways_moving(step.stage - 1, step.route.origin, step.route.direction)
+            yield from self._walkways_moving(step.stage, step.berth, "in")
+
+    def _walkways_moving(self, index: int, track: str, movement: str) -> Iterator[str]:
+        return walkways.while_moving(self.area, self.stages[index], track, movement, self._takes_turns(index, track))
+
+    def way(self, steps: tuple[Step, ...]) -> Operation[Move]:
+        """The operation of running over these steps, until the train is clear of the points."""
+        start = self.timed.entered[steps[0].stage]
+        end = self.timed.settled[steps[-1].stage]
+        sections = [section for step in steps for section in self.sections(step)]
+        if self.area.with_level_access:
+            sections += (walkway for step in steps for walkway in self._walkways_over(step))
+        penalty = sum(
+            _TURNOUT_COST * detour(step) + self.variant_cost(step) for step in steps if step.route or not step.stage
+        )
+        is_variant = any(step.berth not in self.stages[step.stage].usual for step in steps)
+        move = Move(steps if steps[-1].route else steps[:-1], steps[-1].stage, steps[-1].berth, is_variant=is_variant)
+        duration_s = _between(start, end) + sum(map(self.slowing_s, steps))
+        return Operation(move, duration_s, self.holding(sections, 0), [], start.planned_s, penalty=penalty)
+
+    def berth(self, last: Step, behind: Iterable[str] = ()) -> Operation[Move]:
+        """The operation of being in the step's berth. `behind` are sections that the train's tail is still on."""
+        index = last.stage
+        stage = self.stages[index]
+        start = self.timed.settled[index]
+        end = self.timed.entered[index + 1] if index + 1 < len(self.stages) else self.timed.end
+        ends_run = bool(stage.stay and stage.stay.departing is not stage.stay.arriving)
+        move = Move(() if last.route else (last,), index, last.berth, ends_run)
+        operation = Operation(
+            move,
+            _between(start, end),
+            self.holding([*behind, *self.sections(Step(index, last.berth, None)), *self._walkways_at(last)], index + 1),
+            [],
+            start.planned_s,
+        )
+        if stage.stay and stage.stay.arriving:
+            operation.due_s = start.planned_s
+            operation.weight = self.weight * (1 if ends_run else _ON_THE_WAY)
+        operation.penalty = self.variant_cost(last) if index == 0 else 0  # later ones pay on their way in
+        return operation
+
+    def taken(self, steps: list[Step], behind: list[Step]) -> list[Operation[Move]]:
+        """Operations for steps that are settled. `behind` are earlier ones, which a long train may still be on."""
+        if self.keeps_off_walkways:  # it is too late for these to take turns
+            return replace(self, keeps_off_walkways=False).taken(steps, behind)
+        operations = []
+        before = behind[-1:]
+        for step in steps:
+            if step.route:
+                operations.append(self.way((step,)))
+            overhang = []
+            if not self.area.sections[step.berth].holds(self.stock.length_m):
+                overhang = [*(earlier.berth for earlier in before), *self.sections(step)]
+            operations.append(self.berth(step, overhang))
+            before = [step]
+        return operations
+
+    def exit(self) -> Operation[Move]:
+        end_s = self.timed.end.planned_s
+        weight = 0 if self.stages[-1].kind is SectionKind.SIDING else self.weight
+        return Operation(Move((), len(self.stages), None, ends_run=True), 0, {}, [], end_s, end_s, weight)
+
+
+def _between(start: Moment, end: Moment) -> float:
+    return max(0.001, end.fastest_s - start.fastest_s)  # never nothing, so that no two trains swap in an instant
+
+
+def operations(graph: Graph, first: Operation[Move] | None) -> list[Operation[Move]]:
+    """The rest of the course after `first`, which heads the list; with None, the whole of it from outside."""
+    if first:
+        first = replace(first, successors=[])
+    else:
+        first = Operation(Move((), OUTSIDE, None), 0, {}, [], graph.timed.entered[0].planned_s)
+    final = graph.exit()
+    berths: list[dict[str, Operation[Move]]] = [{} for _ in graph.stages]
+    listed = [first]
+    links: list[tuple[Operation[Move], Operation[Move]]] = []
+
+    def go_on(origin: Operation[Move]) -> None:
+        if origin.tag.stage == len(graph.stages) - 1:
+            links.append((origin, final))
+            return
+        for steps in graph.ways(origin.tag.berth, origin.tag.stage + 1):
+            last = steps[-1]
+            if last.berth not in berths[last.stage]:
+                berths[last.stage][last.berth] = graph.berth(last)
+            before = origin
+            if len(steps) > 1 or last.route:
+                before = graph.way(steps)
+                listed.append(before)
+                links.append((origin, before))
+            links.append((before, berths[last.stage][last.berth]))
+
+    go_on(first)
+    for reached in berths:
+        for operation in reached.values():
+            listed.append(operation)
+            go_on(operation)
+    listed.append(final)
+    numbers = {operation: number for number, operation in enumerate(listed)}
+    for earlier, later in links:
+        earlier.successors.append(numbers[later])
+    return listed

@@ -1,0 +1,375 @@
+"""The working plan: every known train's way, and its turn on each section.
+
+The order has no cycle of waiting, and a route is requested only for the train that is next in it. So no delay can
+lock trains in. The order changes by taking trains out and fitting them in again, which keeps that property. Only
+when the operator has moved trains in a way that it cannot take is it searched for afresh.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from asvc.area.model import Area
+from asvc.ordering.model import Event
+from asvc.ordering.plan import Plan
+from asvc.setting.planning.fitting import NEWCOMER, TROUBLE, Fitter
+from asvc.setting.planning.forecast import Forecast, due_s, is_far, planned_s
+from asvc.setting.planning.moves import Move
+from asvc.setting.planning.rebuilding import find_way_out
+from asvc.setting.settings import Policy, Settings
+from asvc.setting.state.clock import Clock
+from asvc.setting.state.obstacles import Obstacles
+from asvc.setting.state.train import EXPECTED, Train, Trains
+from asvc.traffic.course import Step
+
+
+@dataclass(slots=True)
+class Upcoming:
+    """The next step that a train needs a route or an acceptance for, and the plan's event that takes it."""
+
+    event: Event[Move]
+    step: Step
+
+
+@dataclass(eq=False)
+class Planner:
+    area: Area
+    settings: Settings
+    clock: Clock
+    trains: Trains
+    obstacles: Obstacles
+    forecast: Forecast
+    fitter: Fitter
+    plan: Plan[Move] = field(default_factory=Plan)
+    overlapping: bool = False  # two trains hold one section
+    version: int = 0  # raised whenever the order changes
+    revision: int = 0  # likewise, but not when a train only joins it
+    # These wait until all the inputs of an instant have been taken in.
+    replan_wanted: bool = False
+    rebuild_wanted: bool = False
+
+    # Reading the plan
+
+    def planned(self) -> Iterable[Train]:
+        return map(self.trains.__getitem__, self.plan.paths)
+
+    def next_step(self, train: Train, plan: Plan[Move] | None = None) -> Upcoming | None:
+        granted = train.position.granted
+        for event in (plan or self.plan).paths.get(train.id, ()):
+            for step in event.operation.tag.steps:
+                if step.stage > granted and (step.route or step.stage == 0):
+                    return Upcoming(event, step)
+        return None
+
+    def take_moved(self) -> set[str]:
+        """The trains whose times or turns have changed since this was last asked."""
+        moved = self.plan.moved
+        self.plan.moved = set()
+        return moved
+
+    # Trial plans, which change nothing until they are adopted
+
+    def with_train_moved(self, train: Train, promised: Sequence[Step] = ()) -> Plan[Move] | None:
+        trial = self.plan.copy()
+        trial.remove(train.id, keep_fixed=True)
+        return trial if self.fitter.fit(trial, train, promised=promised) else None
+
+    def with_step(self, train: Train, step: Step) -> Plan[Move] | None:
+        """A plan in which the train takes this step, and is next to do so."""
+        place = train.place
+        was_chosen = place.chosen
+        was_parked = place.parked
+        place.chosen = step
+        place.parked = False
+        trial = self.with_train_moved(train)
+        place.chosen = was_chosen
+        place.parked = was_parked
+        if trial is None:
+            return None
+        return trial if _is_in_turn(trial, self.next_step(train, trial), step) else None
+
+    def with_train_first(self, train: Train, event: Event[Move]) -> Iterator[Plan[Move]]:
+        """Plans that give the train its next move ahead of all others, and need no further variant."""
+        steps = [step for step in event.operation.tag.steps if step.stage > train.position.granted]
+        expected = [other for other in self.planned() if other.position.phase is EXPECTED and other is not train]
+        movable = [other for other in expected if not other.request.sent]
+        movable.sort(key=lambda other: self.plan.paths[other.id][1].time_s)
+        most_penalty = _penalty(self.plan) + TROUBLE
+        for making_way in ([], movable):
+            trial = self.plan.copy()
+            for other in (train, *making_way):
+                trial.remove(other.id, keep_fixed=True)
+            if not self.fitter.fit(trial, train, promised=steps):
+                continue
+            if not all(self.fitter.fit(trial, other, NEWCOMER) for other in making_way):
+                continue
+            upcoming = self.next_step(train, trial)
+            if upcoming and not trial.ahead_of(upcoming.event) and _penalty(trial) < most_penalty:
+                yield trial
+
+    def saving_s(self, trial: Plan[Move]) -> float:
+        return self.fitter.plan_cost(self.plan) - self.fitter.plan_cost(trial)
+
+    def adopt(self, plan: Plan[Move]) -> None:
+        self.plan = plan
+        plan.moved.update(plan.paths)
+        self.version += 1
+        self.revision += 1
+
+    # A train's place in the plan
+
+    def park(self, train: Train, step: Step) -> None:
+        """Keep the train to this step, and plan the others as if it would not be taken for a long time."""
+        train.place.parked = True
+        train.place.chosen = step
+        self.replan_wanted = True
+
+    def unpark(self, train: Train) -> None:
+        if train.place.parked:
+            train.place.parked = False
+            self.replan_wanted = True
+
+    def release(self, train: Train) -> None:
+        """The train's next step is again the plan's to choose."""
+        self.unpark(train)
+        train.place.chosen = None
+
+    def choose(self, train: Train, step: Step) -> None:
+        """The operator has picked this variant."""
+        self.adopt(self.with_step(train, step) or self.plan)
+        train.place.chosen = step
+
+    def agree(self, train: Train, step: Step) -> None:
+        """This variant has been accepted together with a better order."""
+        train.place.agreed |= {(step.stage, step.berth)}
+
+    def give_up_agreed(self, train: Train, step: Step) -> None:
+        train.place.agreed -= {(step.stage, step.berth)}
+        self.refit(train)
+
+    def note_change_in_gtn(self, train: Train, station: str) -> None:
+        train.place.changed_in_gtn.add(station)
+
+    # Trains joining and leaving
+
+    def admit(self, train: Train) -> None:
+        """Fit in a train that is outside the area. It can always go last, so this cannot fail."""
+        forecasts_s = {}
+        if self.settings.policy is Policy.TIMETABLE:
+            forecasts_s = self._put_back_to_the_timetable()
+        self.plan.retime()
+        if not self.fitter.fit(self.plan, train, NEWCOMER):
+            train.place.chosen = None
+            placed = self.fitter.fit(self.plan, train, NEWCOMER)
+            assert placed
+        for event, earliest_s in forecasts_s.items():
+            self.plan.set_earliest(event, earliest_s)
+        self.plan.retime()
+        train.place.in_plan = True
+        train.place.displaced = self._is_troubled(train)
+        self.version += 1
+
+    def _put_back_to_the_timetable(self) -> dict[Event[Move], float]:
+        """As if no train were late, so that a newcomer takes its booked place. Returns the times to restore."""
+        forecasts_s = {}
+        for train in self.planned():
+            for event in self.plan.paths[train.id]:
+                booked_s = planned_s(train, event.operation.tag)
+                if booked_s < event.earliest_s and not is_far(self.clock.now_s, event.earliest_s):
+                    forecasts_s[event] = event.earliest_s
+                    self.plan.set_earliest(event, booked_s)
+        return forecasts_s
+
+    def forget(self, train: Train) -> None:
+        if train.id in self.plan.paths:
+            self.plan.remove(train.id)
+
+    def _is_troubled(self, train: Train) -> bool:
+        return self.fitter.train_cost(self.plan, train) > TROUBLE
+
+    # Changing the whole order
+
+    def want_replan(self) -> None:
+        self.replan_wanted = True
+
+    def want_rebuild(self) -> None:
+        self.rebuild_wanted = True
+
+    def replan_if_wanted(self) -> None:
+        if self.replan_wanted:
+            self.replan_wanted = False
+            self.replan()
+
+    def rebuild_if_wanted(self) -> None:
+        if self.rebuild_wanted:
+            self.rebuild_wanted = False
+            self.rebuild()
+
+    def review_variants(self) -> None:
+        """A variant that was fine may cut off the passengers of a train that has just joined."""
+        on_variants = (train for train in self.planned() if train.place.displaced or train.place.agreed)
+        if any(self.fitter.is_objected_to(self.plan, train) for train in on_variants):
+            self.replan_wanted = True
+
+    def obstacles_changed(self) -> None:
+        self.replan_wanted = True
+        for train in self.trains.values():
+            place = train.place
+            if place.chosen and self.obstacles.barring(place.chosen, train.course.working.stock):
+                place.chosen = None
+                place.parked = False
+
+    def replan(self) -> None:
+        """Find ways round the obstacles and holds, or back to the timetable. What is granted stays."""
+        self.revision += 1
+        self.forecast.renew_further_notice()
+        planned = [train for train in self.trains.values() if train.id in self.plan.paths]
+        for train in planned:
+            self.forecast.refresh(self.plan, train)
+        self.plan.retime()
+        self._improve([train for train in planned if train.place.displaced or self._is_troubled(train)])
+
+    def _improve(self, trains: list[Train]) -> None:
+        """Take each of these out and fit it in again: first those under way, then those that are only expected."""
+        under_way = [train for train in trains if train.position.phase is not EXPECTED]
+        expected = [train for train in trains if train.position.phase is EXPECTED]
+        for train in expected:
+            self.forget(train)
+        self.plan.retime()
+        for _ in range(2):  # one train may have to make way before another can move
+            version = self.version
+            for train in under_way:
+                self._move_if_it_pays(train)
+            if version == self.version:
+                break
+        for train in under_way:
+            train.place.displaced = self._is_troubled(train)
+        for train in sorted(expected, key=_entry_due_s):
+            self.admit(train)
+        self.plan.moved.update(self.plan.paths)
+
+    def _move_if_it_pays(self, train: Train) -> None:
+        if self.next_step(train) is None:
+            return
+        trial = self.with_train_moved(train)
+        if trial and self.saving_s(trial) > self.settings.least_saving_s:
+            self.adopt(trial)
+
+    def rebuild(self) -> None:
+        """Search for an order from where the trains are. Those that no order gets out are left out of the plan."""
+        self.forecast.renew_further_notice()
+        under_way = [train for train in self.trains.values() if train.position.phase is not EXPECTED]
+        for train in under_way:
+            train.place.chosen = None
+            self.clock.ring(train.wake)
+        found = find_way_out(self.fitter, under_way)
+        self.overlapping = found.overlapping
+        self.adopt(found.plan)
+        for train in under_way:
+            train.place.in_plan = train.id in self.plan.paths
+            if train.place.in_plan:
+                self.forecast.refresh(self.plan, train)
+                self._promise(train)
+                there_s = train.position.entered_s if train.position.under else self.clock.now_s
+                self.plan.set_earliest(self.plan.paths[train.id][0], there_s)
+        self._improve([t for t in self.trains.values() if t.place.in_plan or t.position.phase is EXPECTED])
+
+    # Following the trains
+
+    def granted(self, train: Train, step: Step, planned: Upcoming | None) -> None:
+        """The step is locked for the train, by the setter in its turn or by the operator at any time.
+
+        `planned` is what the train's next step was until then.
+        """
+        train.place.chosen = None
+        train.place.parked = False
+        if not _is_in_turn(self.plan, planned, step):
+            trial = None
+            if planned and not planned.event.fixed:
+                trial = self.with_train_moved(train, [step])
+            if trial is None:
+                self.rebuild()
+                return
+            self.adopt(trial)
+        self._promise(train)
+
+    def _promise(self, train: Train) -> None:
+        """Fix in the plan all that the train can reach with no further request."""
+        upcoming = self.next_step(train)
+        for event in self.plan.paths[train.id]:
+            if upcoming and event is upcoming.event:
+                # A train that is too long for a berth takes several routes in one event, and may have the first.
+                steps = event.operation.tag.steps
+                if any(step.route or step.stage == 0 for step in steps if step.stage <= train.position.granted):
+                    event.fixed = True
+                break
+            event.fixed = True
+        self.forecast.expect_soon(self.plan, train)
+        self.plan.moved.add(train.id)
+
+    def refit(self, train: Train) -> None:
+        """The train's course has changed, beyond what it has been granted."""
+        train.place.chosen = None
+        self.revision += 1
+        if train.position.phase is EXPECTED:
+            self.forget(train)
+            self.admit(train)
+            return
+        trial = self.with_train_moved(train) if self._promise_is_intact(train) else None
+        if trial:
+            self.adopt(trial)
+        else:
+            self.rebuild()
+
+    def _promise_is_intact(self, train: Train) -> bool:
+        """Whether what is fixed for the train ends just where it needs its next route."""
+        upcoming = self.next_step(train)
+        if upcoming and upcoming.event.fixed:
+            return False
+        fixed = [event for event in self.plan.paths.get(train.id, ()) if event.fixed]
+        return bool(fixed) and fixed[-1].operation.tag.stage == train.way(self.area)[-1].stage
+
+    def passed(self, train: Train, step: Step) -> None:
+        """The train's head has passed the signal into this step."""
+        if train.place.in_plan and not self._start(train, step):
+            self.rebuild()
+        if self.overlapping or not train.place.in_plan:
+            self.rebuild_wanted = True
+
+    def _start(self, train: Train, step: Step) -> bool:
+        """Begin the event that takes the step. False if the plan did not allow for that."""
+        entered = train.timed.entered
+        for event in self.plan.paths.get(train.id, ()):
+            steps = event.operation.tag.steps
+            if step not in steps:
+                continue
+            if event.fixed:
+                into_event_s = entered[step.stage].fastest_s - entered[steps[0].stage].fastest_s
+                self.plan.start(event, self.clock.now_s - into_event_s)
+            return event.fixed or step.route is None
+        return False
+
+    def cleared(self, train: Train) -> None:
+        """The train is clear of the points behind it."""
+        if not train.place.in_plan:
+            return
+        position = train.position
+        running_in = self.plan.paths[train.id][0]
+        standing = running_in.next
+        if standing is None or standing.operation.tag.steps or standing.operation.tag.stage != position.entered:
+            return
+        from_s = self.clock.now_s
+        if train.course.stages[position.entered].stay:
+            from_s = max(from_s, position.entered_s + running_in.operation.min_duration_s)
+        self.plan.start(standing, from_s)
+
+
+def _is_in_turn(plan: Plan[Move], upcoming: Upcoming | None, step: Step) -> bool:
+    return upcoming is not None and upcoming.step == step and not plan.ahead_of(upcoming.event)
+
+
+def _penalty(plan: Plan[Move]) -> float:
+    return sum(event.operation.penalty for path in plan.paths.values() for event in path)
+
+
+def _entry_due_s(train: Train) -> float:
+    return due_s(train, Move(train.course.steps[:1], 0, None))

@@ -1,0 +1,63 @@
+"""Searches for an order from scratch, when the operator has moved trains in a way that the old one cannot take."""
+
+from dataclasses import dataclass, replace
+
+from asvc.ordering.drain import drain
+from asvc.ordering.model import Operation
+from asvc.ordering.plan import Plan
+from asvc.setting.planning.fitting import Fitter
+from asvc.setting.planning.moves import Move, operations
+from asvc.setting.state.train import Train
+
+
+@dataclass(frozen=True, slots=True)
+class WayOut:
+    plan: Plan[Move]  # it leaves out the trains that no order gets out
+    overlapping: bool  # two trains hold one section
+
+
+def find_way_out(fitter: Fitter, trains: list[Train]) -> WayOut:
+    """An order that gets these trains out of the area, from where they are and with all that they were granted."""
+    held_by = {train.id: _held_by(fitter, train) for train in trains}
+    graphs = {}
+    taken: set[str] = set()
+    # A train that has been called on behind another stays with the operator until that one has gone.
+    for train in sorted(trains, key=_first_there):
+        held = held_by[train.id]
+        resources = {resource for operation in held for resource in operation.resources}
+        if taken.isdisjoint(resources):
+            any_way = replace(fitter.graph(train, variants=True), last_resort=True)
+            graphs[train.id] = operations(any_way, held[-1])
+        taken |= resources
+    overlapping = len(graphs) < len(trains)
+    moves, locked_in = drain(graphs)
+    if locked_in:
+        graphs = {key: graph for key, graph in graphs.items() if key not in locked_in}
+        moves, _ = drain(graphs)
+    plan: Plan[Move] = Plan()
+    for train in trains:
+        if train.id in graphs:
+            for operation in held_by[train.id]:
+                plan.append(train.id, operation).fixed = True
+    for key, index in moves:
+        plan.append(key, graphs[key][index])
+    return WayOut(plan, overlapping)
+
+
+def _first_there(train: Train) -> tuple[bool, float]:
+    position = train.position
+    return position.granted > position.entered, position.entered_s
+
+
+def _held_by(fitter: Fitter, train: Train) -> list[Operation[Move]]:
+    """What the train holds: from its berth to its last route. Blocks beyond that may still have a train in them."""
+    position = train.position
+    steps = [step for step in train.way(fitter.area) if step.stage <= max(position.granted, position.entered)]
+    graph = fitter.graph(train, variants=True)
+    held = graph.taken(steps, position.under[-2:-1])
+    if not position.under:
+        return [operations(graph, None)[0], *held]
+    if steps[0].route:
+        del held[0]  # it is past that signal, and will clear the points
+    held[0].tag = Move((), steps[0].stage, steps[0].berth)
+    return held

@@ -1,0 +1,134 @@
+"""Keeps waits for other trains: notes when each is met, and sees that none makes a circle with the working plan."""
+
+from dataclasses import dataclass
+
+from asvc.ordering.plan import Plan
+from asvc.setting.planning.forecast import Forecast
+from asvc.setting.planning.moves import Edge, Move
+from asvc.setting.planning.planner import Planner
+from asvc.setting.state.clock import Clock
+from asvc.setting.state.restraints import Awaiting, Restraints
+from asvc.setting.state.train import Train, Trains
+from asvc.wording.rules import Situation
+from jop_adapter.prompts import Cause
+
+
+@dataclass(eq=False)
+class Waits:
+    clock: Clock
+    trains: Trains
+    restraints: Restraints
+    forecast: Forecast
+    planner: Planner
+
+    def add(self, new: list[Awaiting]) -> Cause | None:
+        """Take all of these, or else none and return the circle that they would close."""
+        self.restraints.waits += new
+        self.note_met()
+        self._refresh_all()
+        circle = self.circle_after_making_way()
+        if circle:
+            self.restraints.waits = [wait for wait in self.restraints.waits if wait not in new]
+            self.planner.want_replan()
+        return circle
+
+    def release(self, run: str) -> None:
+        """The run waits for no connection any more. A coupling stays."""
+        self.restraints.waits = [wait for wait in self.restraints.waits if wait.run != run or wait.physical]
+
+    def give_up(self, wait: Awaiting, train: Train) -> None:
+        self.restraints.waits.remove(wait)
+        self.forecast.refresh(self.planner.plan, train)
+        self.planner.plan.retime()
+
+    def note_met(self) -> None:
+        """Waits follow the run. One goes when its train has gone on, or when either no longer calls at the station."""
+        for wait in list(self.restraints.waits):
+            train = self.trains.running(wait.run)
+            other = self.trains.running(wait.other)
+            if _has_lapsed(wait, train, other):
+                self.restraints.waits.remove(wait)
+            elif wait.met_s is None and _is_met(wait, other):
+                wait.met_s = self.clock.now_s
+            else:
+                continue
+            if train:
+                self.clock.ring(train.wake)
+                self.forecast.refresh(self.planner.plan, train)
+
+    def edges_in(self, plan: Plan[Move]) -> list[Edge]:
+        """For each wait, the event that is awaited and the one that waits."""
+        edges = (self._edge(plan, wait) for wait in self.restraints.waits)
+        return [edge for edge in edges if edge]
+
+    def _edge(self, plan: Plan[Move], wait: Awaiting) -> Edge | None:
+        train = self.trains.running(wait.run)
+        awaited = self.forecast.awaited(plan, wait)
+        if train is None or awaited is None:
+            return None
+        stage = wait.stage(train)
+        for event in plan.paths.get(train.id, ()):
+            if any(step.stage == stage for step in event.operation.tag.steps):
+                return awaited, event
+        return None
+
+    def circle_in(self, plan: Plan[Move]) -> list[Train]:
+        """The trains that would wait for each other, by the plan's queues and these waits together."""
+        edges = self.edges_in(plan)
+        if not edges:
+            return []
+        return [self.trains[key] for key in plan.deadlock(edges)]
+
+    def circle_after_making_way(self) -> Cause | None:
+        """If a train waits for one that is planned behind it, let that one past. What remains is a true circle."""
+        circle = self.circle_in(self.planner.plan)
+        for wait in reversed(self.restraints.waits):
+            if circle and self.trains.running(wait.run) in circle:
+                self._let_past(wait)
+                circle = self.circle_in(self.planner.plan)
+        if not circle:
+            return None
+        return Situation.WAIT_DROPPED.at(", ".join(train.number for train in circle))
+
+    def _let_past(self, wait: Awaiting) -> None:
+        wait.far = True
+        self.planner.replan()
+        wait.far = False
+        for train in self.planner.planned():
+            train.place.displaced = False  # the new order is to stay
+        self._refresh_all()
+
+    def _refresh_all(self) -> None:
+        for train in self.planner.planned():
+            self.forecast.refresh(self.planner.plan, train)
+        self.planner.plan.retime()
+
+    def weakest_in_circle(self) -> tuple[Awaiting, Train]:
+        """The newest connection in the working plan's circle, or failing that the newest coupling, with its train."""
+        circle = self.circle_in(self.planner.plan)
+        involved = []
+        for wait in reversed(self.restraints.waits):
+            train = self.trains.running(wait.run)
+            if train and train in circle and wait.met_s is None:
+                involved.append((wait, train))
+        return min(involved, key=lambda found: found[0].physical)
+
+
+def _has_lapsed(wait: Awaiting, train: Train | None, other: Train | None) -> bool:
+    if train is None:
+        return True
+    stage = wait.stage(train)
+    if stage is None or stage <= train.position.granted:
+        return True
+    return other is not None and other.stage_at(wait.other, wait.station) is None
+
+
+def _is_met(wait: Awaiting, other: Train | None) -> bool:
+    if other is None:
+        return True
+    at = other.stage_at(wait.other, wait.station)
+    if at is None:
+        return True
+    if wait.to_leave:
+        return other.position.entered > at
+    return other.position.settled >= at

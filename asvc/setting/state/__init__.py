@@ -1,0 +1,1 @@
+"""What the setter knows: the time, the trains, the obstacles, and what is open with the operator."""

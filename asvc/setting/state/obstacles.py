@@ -1,0 +1,175 @@
+"""What bars a way for longer than a passing train would."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from asvc.area.model import Area, Position, Route, SectionKind
+from asvc.traffic.course import Step
+from asvc.traffic.stock import Stock
+from asvc.wording.rules import Situation
+from jop_adapter.messages import ControlState, Mark
+from jop_adapter.picture import Picture
+from jop_adapter.prompts import Cause
+
+
+class Sightings(NamedTuple):
+    """What tracking the trains has left over."""
+
+    unexplained: frozenset[str] = frozenset()
+    faults: frozenset[str] = frozenset()  # R13: those of them that no vehicle can have reached
+    idle_routes: tuple[str, ...] = ()
+    locked_in: tuple[tuple[str, str], ...] = ()  # a section, and the number of the train in it
+    circuits: frozenset[str] = frozenset()  # track circuits that read occupied with no train on them
+    lost: frozenset[str] = frozenset()  # sections that are held occupied until they are reset
+
+
+@dataclass
+class Obstacles:
+    """The obstacles as they were last surveyed. The plan goes round them, and dispatch hands over what cannot."""
+
+    area: Area = field(compare=False)
+    sightings: Sightings = field(default_factory=Sightings)
+    on_route: dict[str, Cause] = field(default_factory=dict)  # by section or station
+    on_flank: dict[str, Cause] = field(default_factory=dict)
+    immovable: dict[tuple[str, Position], Cause] = field(default_factory=dict)  # points, and where they cannot go
+    failed_lines: set[str] = field(default_factory=set)
+    unpowered: set[str] = field(default_factory=set)
+    crossings: dict[str, Cause] = field(default_factory=dict)  # those that cannot be used
+    present: bool = False  # there is any at all
+
+    # Surveying. Where two causes fall on one section, the later replaces the earlier.
+
+    def survey(self, picture: Picture, sightings: Sightings) -> bool:
+        """Find them afresh. True if they have changed."""
+        found = Obstacles(self.area, sightings)
+        found._note_marks(picture)
+        found._note_points_and_control(picture)
+        found._note_crossings(picture)
+        found._note_sightings(picture)
+        found.failed_lines = {line.line_track for line in picture.lines.values() if line.failed}
+        occupations = sightings.unexplained or sightings.circuits
+        found.present = bool(found.on_route or found.unpowered or found.failed_lines or occupations)
+        if found == self:
+            return False
+        vars(self).update(vars(found))
+        return True
+
+    def _note_marks(self, picture: Picture) -> None:
+        for section, mark in picture.marks:
+            if mark is Mark.CLOSURE:
+                self.on_route[section] = Situation.CLOSED.at(section)
+                self.on_flank[section] = Situation.FLANK_CLOSED.at(section)
+            elif mark is Mark.CATENARY_OFF:
+                self.unpowered.add(section)
+
+    def _note_points_and_control(self, picture: Picture) -> None:
+        for points in picture.faulty_points:
+            self.on_route[points] = self.on_flank[points] = Situation.POINTS_FAULT.at(points)
+        for name, state in picture.control.items():
+            if name in self.area.zones:
+                for section in self.area.zones[name].sections:
+                    self.on_route[section] = self.on_flank[section] = Situation.LOCAL_CONTROL.at(name)
+            elif state is ControlState.TAKEN:
+                self.on_route[name] = Situation.LOCAL_CONTROL.at(self.area.stations[name].name)
+
+    def _note_crossings(self, picture: Picture) -> None:
+        for name, crossing in self.area.crossings.items():
+            barred = picture.barred_crossings.get(name)
+            obstructed = barred and barred.obstructed
+            if picture.crossings.get(name, "failed") == "failed":
+                self.crossings[name] = Situation.CROSSING_FAILED.at(name)
+            elif obstructed:
+                self.crossings[name] = Situation.CROSSING_BLOCKED.at(name)
+            elif barred:
+                self.crossings[name] = Situation.CROSSING_OPEN.at(name)
+            else:
+                continue
+            for section in crossing.sections:  # a failure can be passed with care, so it must hide nothing that cannot
+                if obstructed:
+                    self.on_route[section] = Situation.CROSSING_BLOCKED.at(name)
+                else:
+                    self.on_route.setdefault(section, self.crossings[name])
+
+    def _note_sightings(self, picture: Picture) -> None:
+        sightings = self.sightings
+        for section in sorted(sightings.lost):
+            self.on_route[section] = Situation.TRAIN_LOST.at(section)
+        for section, route in picture.locked_by.items():
+            if route in sightings.idle_routes:
+                self.on_route[section] = Situation.ROUTE_IN_THE_WAY.at(route)
+        for section, number in sightings.locked_in:
+            self.on_route[section] = Situation.TRAIN_IN_THE_WAY.at(section, number)
+        for points in sorted(sightings.unexplained.intersection(picture.points)):
+            for position in Position:
+                if picture.points[points] != position:
+                    self.immovable[points, position] = Situation.OCCUPIED.at(points)
+
+    # What stands against one step
+
+    def against(self, step: Step, stock: Stock) -> list[Cause]:
+        """All of them, barring or occupying."""
+        if not self.present:
+            return []
+        return list(dict.fromkeys(self.barring(step, stock) + self.occupying(step)))
+
+    def barring(self, step: Step, stock: Stock) -> list[Cause]:
+        """Those that can only be waited out."""
+        if not self.present:
+            return []
+        route = step.route
+        berth = self.area.sections[step.berth]
+        if route is None and (step.stage or berth.kind is SectionKind.TRACK):
+            return []
+        # No signal within a line is ours to hold, so the whole of it must be open before a train is let on.
+        line = self.area.line_tracks[berth.line_track].blocks if berth.line_track else ()
+        beyond = line or (step.berth,)
+        if route is None:
+            causes = self._along(beyond, beyond, stock)
+            causes += [Situation.OCCUPIED.at(name) for name in line if name in self.sightings.unexplained]
+        else:
+            path = (*route.sections, *beyond)
+            causes = self._along((*path, route.station), (*path, route.origin), stock)
+            causes += self._at_points(route)
+            causes += self._at_origin(route)
+        return list(dict.fromkeys(causes))
+
+    def _along(self, places: tuple[str, ...], powered: tuple[str, ...], stock: Stock) -> list[Cause]:
+        causes = [self.on_route[place] for place in places if place in self.on_route]
+        if stock.electric:
+            causes += [Situation.NO_CATENARY.at(name) for name in powered if name in self.unpowered]
+        return causes
+
+    def _at_points(self, route: Route) -> list[Cause]:
+        causes = [self.on_flank[points] for points, _ in route.flank_points if points in self.on_flank]
+        causes += [Situation.TRAIN_LOST.at(section) for section in route.fouling if section in self.sightings.lost]
+        return causes + [self.immovable[setting] for setting in route.all_points if setting in self.immovable]
+
+    def _at_origin(self, route: Route) -> list[Cause]:
+        """A road may cross the very station track that the route leaves."""
+        if self.area.sections[route.origin].line_track is not None:
+            return []
+        behind = self.area.crossings_on.get(route.origin, ())
+        return [self.crossings[crossing.id] for crossing in behind if crossing.id in self.crossings]
+
+    def occupying(self, step: Step) -> list[Cause]:
+        """Those that can be passed on a calling-on signal."""
+        sightings = self.sightings
+        if not (sightings.unexplained or sightings.circuits or self.failed_lines):
+            return []
+        route = step.route
+        if route is None:
+            return [Situation.OCCUPIED.at(step.berth)] if step.berth in sightings.unexplained else []
+        needed = route.path + route.fouling
+        if route.line_track:
+            needed += self.area.line_tracks[route.line_track].blocks_towards(route.direction)[1:]
+        causes = [Situation.OCCUPIED.at(section) for section in needed if section in sightings.unexplained]
+        causes += [Situation.CIRCUIT_OCCUPIED.at(name) for name in route.coded_circuits if name in sightings.circuits]
+        if route.line_track in self.failed_lines:
+            causes.append(Situation.BLOCK_FAILED.at(route.line_track))
+        return causes
+
+    def allow_calling_on(self, step: Step, stock: Stock) -> bool:
+        """Whether a driver who runs at sight, and slows down at failed crossings, can pass all that is in the way."""
+        if step.route is None:
+            return False
+        return all(cause == Situation.CROSSING_FAILED.at(cause.element) for cause in self.barring(step, stock))

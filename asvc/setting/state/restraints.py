@@ -1,0 +1,88 @@
+"""R4. What the operator has asked of the automation: holds, waits for other trains, and where it is switched off."""
+
+from dataclasses import dataclass, field
+
+from asvc.setting.state.train import Train
+from asvc.traffic.course import Spot
+
+_STOPPING_S = 45  # from a train clearing the points
+_COUPLING_S = 120  # from the portion clearing the points
+
+
+@dataclass(slots=True, eq=False)
+class Awaiting:
+    """`run` leaves `station` only after `other` has arrived there, or with `to_leave` has left."""
+
+    run: str
+    station: str
+    other: str
+    to_leave: bool = False
+    margin_s: float = 0
+    to_enter: bool = False  # it is the run's arrival that waits, or its uncoupling
+    physical: bool = False  # a coupling, which cannot be given up
+    far: bool = False  # planned as if it would last, to let the other train past
+    met_s: float | None = None
+
+    def stage(self, train: Train) -> int | None:
+        """The stage that the waiting train may not enter."""
+        at = train.stage_at(self.run, self.station)
+        if at is None or self.to_enter:
+            return at
+        return at + 1
+
+
+@dataclass(slots=True)
+class Restraints:
+    """The waits are written by `planning`, and the rest by `operator`."""
+
+    holds: set[tuple[str, str]] = field(default_factory=set)  # run, station
+    waits: list[Awaiting] = field(default_factory=list)
+    manual_stations: set[str] = field(default_factory=set)
+    manual_runs: set[str] = field(default_factory=set)
+
+    def is_held(self, train: Train, stage: int) -> bool:
+        """Whether the step into this stage would take the train past a hold."""
+        if not self.holds:
+            return False
+        return any(train.stage_at(run, station) == stage - 1 for run, station in self.holds)
+
+    def waits_at(self, train: Train, stage: int) -> list[Awaiting]:
+        if not self.waits:
+            return []
+        return [wait for wait in self.waits if wait.stage(train) == stage]
+
+
+def waits_of_couplings(guest: Train) -> list[Awaiting]:
+    """A portion comes only while its host is there, and the host stays until the portion has gone."""
+    couplings = guest.course.couplings
+    coupling = couplings.split_from or couplings.joins
+    if coupling is None:
+        return []
+    journeys = guest.course.working.journeys
+    run = journeys[0].id if couplings.split_from else journeys[-1].id
+    for_host = Awaiting(
+        run,
+        coupling.station,
+        coupling.run,
+        margin_s=_STOPPING_S if couplings.split_from else 0,
+        to_enter=True,
+        physical=True,
+    )
+    for_guest = Awaiting(
+        coupling.run,
+        coupling.station,
+        run,
+        to_leave=True,
+        margin_s=_COUPLING_S if couplings.joins else 0,
+        physical=True,
+    )
+    return [for_host, for_guest]
+
+
+def next_waiting_place(train: Train, run: str) -> str | None:
+    """The first station of the run at which the train can still be kept."""
+    for waypoint in train.course.waypoints:
+        leaves = waypoint.departing and waypoint.departing.id == run and waypoint.spot is not Spot.JUNCTION
+        if leaves and waypoint.stage >= train.position.granted:
+            return waypoint.place
+    return None

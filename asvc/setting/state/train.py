@@ -1,0 +1,198 @@
+"""What the setter knows of one working. It comes in three parts, and each part is written by one room only."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from asvc.area.model import Area
+from asvc.setting.state.clock import LONG_AGO, Timer
+from asvc.traffic.course import Step
+from asvc.traffic.journeys import Journey
+from asvc.traffic.timing import TimedCourse
+from asvc.wording.rules import Waiting
+from jop_adapter.messages import Allocate, Caution, Command, Mark
+from jop_adapter.prompts import Words
+
+OUTSIDE = -1  # the stage before the first
+
+
+class Phase(Enum):
+    EXPECTED = auto()  # it is in the plan, and has been granted nothing
+    ACCEPTED = auto()  # it may come into its first berth
+    INSIDE = auto()  # its number has come into the area
+
+
+# These are tested for every train at most events, and a plain name is much quicker to look up than a member.
+EXPECTED = Phase.EXPECTED
+ACCEPTED = Phase.ACCEPTED
+INSIDE = Phase.INSIDE
+
+
+@dataclass(slots=True)
+class Position:
+    """Where the train is, and what has been announced of it. Written by `tracking`.
+
+    Each stage of its course is first granted, then entered, then settled.
+    """
+
+    phase: Phase = EXPECTED
+    granted: int = OUTSIDE  # the last stage that it has a route or an acceptance into
+    entered: int = OUTSIDE  # the last stage that its number has stepped into
+    settled: int = OUTSIDE  # the last stage in which it is clear of the points behind it
+    accepted_s: float = LONG_AGO
+    granted_s: float = LONG_AGO
+    entered_s: float = LONG_AGO
+    settled_s: float = LONG_AGO
+    ahead: list[Step] = field(default_factory=list)  # granted, and not yet entered
+    under: list[Step] = field(default_factory=list)  # entered, and perhaps not yet cleared
+    berth: str | None = None  # where its head is: that of the last step under it
+    number_shown: bool = False
+    missing: bool = False  # it is still expected, but its neighbour no longer has it
+    ready_s: dict[str, float] = field(default_factory=dict)  # the announced departure of each journey
+    offered: bool = False  # its neighbour has announced it, so the first of those is no guess
+
+    @property
+    def was_accepted(self) -> bool:
+        """False for a train that is in the area only because the operator has entered its number."""
+        return self.accepted_s != LONG_AGO
+
+    @property
+    def has_lost_number(self) -> bool:
+        return self.phase is INSIDE and not self.number_shown
+
+
+@dataclass(slots=True)
+class Place:
+    """How the working plan treats the train. Written by `planning`."""
+
+    in_plan: bool = True  # false while it is locked in
+    chosen: Step | None = None  # the next step, as put to the operator: the plan may not change it
+    parked: bool = False  # that step is put off until further notice, so the others go first
+    displaced: bool = False  # it has been planned round an obstacle, and is to be put back afterwards
+    agreed: frozenset[tuple[int, str]] = frozenset()  # stages and berths that came with a better order
+    changed_in_gtn: set[str] = field(default_factory=set)  # stations
+
+
+@dataclass(frozen=True, slots=True)
+class Wait:
+    """Why a train is not getting its next route."""
+
+    what: Waiting
+    element: str | Words = ""
+    train: str | None = None  # the working that it waits for
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """A departing train has been offered to the neighbour at the end of this line track."""
+
+    line_track: str
+    accepted: bool = False
+
+
+@dataclass(slots=True)
+class Request:
+    """How far the train has got with its next step. Written by `dispatch`."""
+
+    wait: Wait | None = None
+    sent: Command | None = None  # not yet answered by JOP
+    sent_s: float = LONG_AGO
+    failures: int = 0
+    retry_s: float = LONG_AGO  # after a failure, nothing is sent before this
+    reorder_s: float = LONG_AGO  # nor, under the first-come policy, is it put first before this
+    offer: Offer | None = None
+    marks_seen: frozenset[tuple[str, Mark, str]] = frozenset()  # when its last route was granted
+    unchecked: tuple[Caution, ...] = ()  # what JOP has listed for its calling-on signal that no indication shows
+    cautioned: set[str] = field(default_factory=set)  # failed crossings ahead for which its driver has an order
+    allocations: dict[tuple[str, int], Allocate] = field(default_factory=dict)  # on show, by run and stage
+
+
+class Train:
+    """One working. Its course and its number are written by `tracking`, and its timers by the clock."""
+
+    __slots__ = ("allocate", "course", "id", "number", "place", "position", "request", "timed", "wake")
+
+    def __init__(self, timed: TimedCourse) -> None:
+        self.timed = timed
+        self.course = timed.course
+        self.id = timed.course.working.id
+        self.number = timed.course.stages[0].number  # as JOP shows it now
+        self.position = Position()
+        self.place = Place()
+        self.request = Request()
+        self.wake = Timer()  # when dispatch next looks at it
+        self.allocate = Timer()  # when its next track is to be shown
+
+    @property
+    def expected_s(self) -> float:
+        """When it should enter the area, once it has been accepted."""
+        return max(self.position.accepted_s, self.position.ready_s.get(self.id, LONG_AGO))
+
+    def serving(self, stage: int) -> Journey:
+        """The journey that the move into this stage is made for. Beyond either end, it is the nearest."""
+        stages = self.course.stages
+        if stage < 0:
+            return stages[0].serves
+        try:
+            return stages[stage].serves
+        except IndexError:
+            return stages[-1].serves
+
+    def runs(self, run: str) -> bool:
+        for journey in self.course.working.journeys:  # noqa: SIM110 (a generator takes five times as long)
+            if journey.id == run:
+                return True
+        return False
+
+    def unannounced(self, stage: int) -> Journey | None:
+        """The journey that must be ready before the train takes this stage, while nobody has said when it will be."""
+        starts = self.course.starts
+        if stage in starts and starts[stage].id not in self.position.ready_s:
+            return starts[stage]
+        return None
+
+    def announced_delay_s(self, stage: int) -> float:
+        """That of the journey which starts into this stage, if any does."""
+        if stage not in self.course.starts:
+            return 0
+        journey = self.course.starts[stage]
+        ready_s = self.position.ready_s
+        if journey.id not in ready_s or stage == len(self.course.stages):
+            return 0
+        return max(0, ready_s[journey.id] - journey.visits[0].departure_s)
+
+    def stage_at(self, run: str, station: str) -> int | None:
+        """The stage in which the run is at the station: `OUTSIDE` before the area, and one past the last beyond it."""
+        for waypoint in self.course.waypoints:
+            if waypoint.place != station:
+                continue
+            if any(journey and journey.id == run for journey in (waypoint.arriving, waypoint.departing)):
+                return waypoint.stage
+        return None
+
+    def way(self, area: Area) -> list[Step]:
+        """From where it is to as far as it can go with no further request, automatic signals included."""
+        stages = self.course.stages
+        steps = self.position.under[-1:]
+        granted = list(self.position.ahead)
+        first = steps[-1].stage + 1 if steps else 0
+        for index in range(first, len(stages)):
+            if granted and granted[0].stage == index:
+                steps.append(granted.pop(0))
+                continue
+            if not steps:
+                break
+            onward = area.sections[steps[-1].berth].ahead[stages[index].direction]
+            if not onward or not stages[index].allows(onward[0]):
+                break
+            steps.append(Step(index, onward[0], None))
+        return steps
+
+
+class Trains(dict[str, Train]):
+    """The trains that the setter follows, by working, in the order in which they joined. Written by `tracking`."""
+
+    def running(self, run: str) -> Train | None:
+        for train in self.values():
+            if train.runs(run):
+                return train
+        return None

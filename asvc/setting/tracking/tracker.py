@@ -1,0 +1,380 @@
+"""Follows each train by its number and its routes on JOP, whoever set them, and keeps the working plan in step."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from asvc.area.model import Area, Route, SectionKind
+from asvc.setting.planning.forecast import Forecast
+from asvc.setting.planning.planner import Planner
+from asvc.setting.state.clock import AT_ONCE, NEVER, Clock
+from asvc.setting.state.prompts import Outbox
+from asvc.setting.state.train import ACCEPTED, EXPECTED, INSIDE, OUTSIDE, Train, Trains
+from asvc.traffic.course import Step
+from asvc.traffic.timing import TimedCourse
+from asvc.wording.rules import Situation
+from jop_adapter.messages import (
+    EnterNumber,
+    EraseNumber,
+    NumberMoved,
+    ReportDeparture,
+    RouteShown,
+    RouteState,
+    TrainAccepted,
+)
+from jop_adapter.picture import Picture
+from jop_adapter.prompts import Cause
+
+_DOUBTED_FOR_S = 6 * 3600.0
+_USABLE = (RouteState.LOCKED, RouteState.CLEAR, RouteState.DROPPED)
+_NO_NEWS = (RouteState.SETTING, RouteState.ENTERED)
+_OVER = (RouteState.RELEASED, RouteState.CANCELLED)
+
+
+class Listener(Protocol):
+    """What tracking tells dispatch, which has asked for the train's steps and must know what became of them."""
+
+    def granted(self, train: Train) -> None: ...
+    def appeared(self, train: Train) -> None: ...
+    def interrupted(self, train: Train, stage: int, cause: Cause) -> None: ...
+    def gone(self, train: Train) -> None: ...
+
+
+@dataclass(eq=False)
+class Tracker:
+    area: Area
+    clock: Clock
+    outbox: Outbox
+    picture: Picture
+    trains: Trains
+    forecast: Forecast
+    planner: Planner
+    listener: Listener
+    # R8. Trains that came unaccepted and have left, so that only the operator's word says which they were.
+    _unproven: dict[str, Train] = field(default_factory=dict)
+    _one_is_missing: bool = False  # and no such train has yet been found that could have been it
+
+    # Which trains there are
+
+    def add(self, timed: TimedCourse) -> Train:
+        """Begin to follow a train. The caller gives it a place in the plan."""
+        train = Train(timed)
+        self.trains[train.id] = train
+        self.clock.set(train.wake, AT_ONCE)
+        self.clock.set(train.allocate, AT_ONCE)
+        return train
+
+    def drop(self, train: Train) -> None:
+        self.planner.forget(train)
+        del self.trains[train.id]
+        self.clock.set(train.wake, NEVER)
+        self.clock.set(train.allocate, NEVER)
+        self.listener.gone(train)
+        if not train.place.in_plan:
+            self.planner.want_rebuild()
+
+    def change_course(self, train: Train, timed: TimedCourse) -> None:
+        train.timed = timed
+        train.course = timed.course
+        if train.position.phase is INSIDE:
+            self._number_may_change(train)
+        else:
+            train.number = train.course.stages[0].number
+        self.planner.refit(train)
+
+    # Acceptances and routes
+
+    def accepted(self, shown: TrainAccepted) -> None:
+        train = self.trains.get(shown.run)
+        if train and train.position.phase is EXPECTED:
+            train.position.phase = ACCEPTED
+            train.position.accepted_s = self.clock.now_s
+            self._grant(train, Step(0, shown.berth, None))
+            self._adopt_routes()
+
+    def route_changed(self, shown: RouteShown) -> None:
+        state = shown.state
+        if state in _NO_NEWS:
+            return
+        if state is RouteState.LOCKED:
+            self._adopt_routes()
+        route = self.area.routes[shown.route]
+        is_over = state in _OVER
+        for train in self.trains.values():
+            position = train.position
+            if position.ahead and _leads_over(position.ahead, route):
+                self.clock.ring(train.wake)
+                if state is RouteState.CLEAR and train.place.in_plan:
+                    self.forecast.expect_soon(self.planner.plan, train)
+                elif state is RouteState.CANCELLED:
+                    self._cancelled(train, route)
+            elif is_over and position.settled < position.entered:
+                self._released(train, route)
+        if state is RouteState.CANCELLED and not all(train.place.in_plan for train in self.trains.values()):
+            self.planner.want_rebuild()  # that may have opened a way out
+
+    def _adopt_routes(self) -> None:
+        """A locked route belongs to the first train that will come to its signal, if it leads that train's way."""
+        owned = {step.route.id for train in self.trains.values() for step in train.position.ahead if step.route}
+        unowned = [key for key, state in self.picture.routes.items() if key not in owned and state in _USABLE]
+        for key in unowned:
+            if self._adopt(self.area.routes[key]):
+                if len(unowned) > 1:  # the train may now be facing one that was passed over
+                    self._adopt_routes()
+                return
+
+    def _adopt(self, route: Route) -> bool:
+        facing = self._first_at_signal(route)
+        if facing is None:
+            return False
+        train, index = facing
+        stage = train.course.stages[index]
+        if stage.direction is not route.direction or not stage.allows(route.target):
+            return False
+        self._grant(train, Step(index, route.target, route))
+        return True
+
+    def _first_at_signal(self, route: Route) -> tuple[Train, int] | None:
+        """The nearest train whose way ends at the route's signal, and the stage that it would take next."""
+        facing = []
+        for train in self.trains.values():
+            steps = train.position.ahead or train.position.under
+            if not steps or route.station not in self.area.stations_at[steps[-1].berth]:
+                continue
+            way = train.way(self.area)
+            last = way[-1]
+            if last.berth == route.origin and last.stage + 1 < len(train.course.stages):
+                # Of two portions on one track, the one that has been uncoupled leaves first.
+                rank = (len(way), not train.course.stages[last.stage].shared)
+                facing.append((rank, train, last.stage + 1))
+        if not facing:
+            return None
+        _, train, index = min(facing, key=lambda found: found[0])
+        return train, index
+
+    def _grant(self, train: Train, step: Step) -> None:
+        self.listener.granted(train)
+        self.planner.unpark(train)
+        planned = self.planner.next_step(train)
+        position = train.position
+        position.granted = step.stage
+        position.granted_s = self.clock.now_s
+        position.ahead.append(step)
+        self.planner.granted(train, step, planned)
+
+    def _cancelled(self, train: Train, route: Route) -> None:
+        """Later routes of the train stay locked, and become its own again once this one is set anew."""
+        position = train.position
+        index = next(index for index, step in enumerate(position.ahead) if step.route is route)
+        stage = position.ahead[index].stage
+        del position.ahead[index:]
+        position.granted = position.ahead[-1].stage if position.ahead else position.entered
+        self.listener.interrupted(train, stage, Situation.CANCELLED.at(route.id))
+        self.planner.rebuild()
+
+    def acceptance_lapsed(self, train: Train, cause: Cause) -> None:
+        """The train has not come in, and must be accepted afresh."""
+        position = train.position
+        position.phase = EXPECTED
+        position.granted = OUTSIDE
+        position.ahead = []
+        self.listener.interrupted(train, 0, cause)
+        self.planner.rebuild()
+
+    def _released(self, train: Train, route: Route) -> None:
+        """If the route is one that the train has entered, the train is now clear of its points."""
+        position = train.position
+        stages = train.course.stages
+        for index, step in enumerate(position.under):
+            if step.route is route and step.stage > position.settled:
+                del position.under[:index]
+                position.settled = step.stage
+                position.settled_s = self.clock.now_s
+                self.clock.ring(train.wake)
+                self.planner.cleared(train)
+                if step.stage == len(stages) - 1 and stages[-1].shared:
+                    self.outbox.append(EraseNumber(step.berth, train.number))  # it is now part of the other train
+                self._number_may_change(train)
+                return
+
+    # Numbers
+
+    def number_moved(self, moved: NumberMoved) -> None:
+        train = self._bearer(moved)
+        if train is None:
+            return
+        if moved.target:
+            self._number_shown_in(train, moved.target)
+        elif train.position.entered == len(train.course.stages) - 1:
+            self._left(train)
+        else:
+            self._erased(train)
+
+    def _bearer(self, moved: NumberMoved) -> Train | None:
+        """The train whose number it is. Several runs may have the same one."""
+        shown = []
+        unshown = []
+        for train in self.trains.values():
+            if train.number != moved.number:
+                continue
+            if not train.position.number_shown:
+                unshown.append(train)
+            elif moved.origin and train.position.berth == moved.origin:
+                return train
+            else:
+                shown.append(train)
+        if moved.origin or not unshown:
+            return None
+        furthest = max(unshown, key=lambda train: train.position.granted)
+        if shown and furthest.position.phase is EXPECTED:
+            return None  # more likely a second copy of the number that is already shown
+        return furthest
+
+    def _number_shown_in(self, train: Train, berth: str) -> None:
+        for step in train.way(self.area):
+            if step.stage == train.position.entered + 1 and step.berth == berth:
+                self._stepped(train, step)
+                return
+        self._relocate(train, berth)
+
+    def _stepped(self, train: Train, step: Step) -> None:
+        """The train's head has passed the signal into the berth that it was expected in."""
+        position = train.position
+        position.phase = INSIDE
+        position.number_shown = True
+        position.berth = step.berth
+        position.entered = step.stage
+        position.entered_s = self.clock.now_s
+        clear_in = step.stage - 1 if step.route else step.stage  # with no route there are no points to clear
+        position.settled = max(position.settled, clear_in)
+        position.ahead = [later for later in position.ahead if later.stage > step.stage]
+        # The tail can reach back over as many berths as it takes to hold the train, and the throats between.
+        while self._length_m(position.under[1:]) > train.course.working.stock.length_m:
+            del position.under[0]
+        position.under.append(step)
+        if step.stage == 0:
+            self.listener.appeared(train)
+        self.planner.passed(train, step)
+        route = step.route
+        if route and not route.shunting and train.course.stages[step.stage - 1].kind is SectionKind.TRACK:
+            run = train.serving(step.stage).id
+            self.outbox.append(ReportDeparture(run, train.number, route.station, self.clock.now_s))
+        self.clock.ring(train.wake)
+        self._number_may_change(train)
+
+    def _length_m(self, steps: list[Step]) -> float:
+        length_m = 0.0
+        for step in steps:
+            length_m += self.area.sections[step.berth].length_m
+        return length_m
+
+    def _relocate(self, train: Train, berth: str) -> None:
+        """The operator has put the number somewhere else, and knows best."""
+        position = train.position
+        stages = [index for index, stage in enumerate(train.course.stages) if stage.allows(berth)]
+        if berth == position.berth or not stages:  # it is back where it was, or somewhere off the train's course
+            position.number_shown = berth == position.berth
+            self.clock.ring(train.wake)
+            return
+        index = self._nearest_stage(stages, position.entered)
+        if position.missing:
+            position.missing = False
+            self._one_is_missing = False
+            self.planner.unpark(train)
+        position.phase = INSIDE
+        position.number_shown = True
+        position.berth = berth
+        position.granted = position.entered = position.settled = index
+        position.entered_s = position.settled_s = self.clock.now_s
+        position.ahead = []
+        position.under = [Step(index, berth, None)]
+        position.ready_s.setdefault(train.id, self.clock.now_s)
+        self.listener.appeared(train)
+        self.planner.rebuild()
+        self._adopt_routes()
+
+    def _nearest_stage(self, stages: list[int], entered: int) -> int:
+        """Of two that are equally near, the earlier."""
+        return min(stages, key=lambda index: abs(index - entered))
+
+    def _erased(self, train: Train) -> None:
+        """In its first section, the train had not come after all. Anywhere else it is still taken to be there."""
+        position = train.position
+        position.number_shown = False
+        self.clock.ring(train.wake)
+        if position.phase is INSIDE and self._may_be_mistaken(train):
+            self.drop(train)
+            self._expect_again(train)
+        elif position.entered == 0 and train.course.stages[0].kind is SectionKind.BLOCK:
+            position.phase = ACCEPTED
+            position.ahead.insert(0, position.under[-1])
+            position.under = []
+            position.berth = None
+            position.entered = position.settled = OUTSIDE
+            self.planner.rebuild()
+
+    def _number_may_change(self, train: Train) -> None:
+        self.renumber(train)
+
+    def renumber(self, train: Train) -> None:
+        """R3. Enter the new number at a change of number, and where a train forms the next one."""
+        position = train.position
+        stage = train.course.stages[position.entered]
+        number = stage.next_number if position.settled == position.entered else stage.number
+        if number != train.number and position.berth and position.number_shown:
+            self.outbox.append(EnterNumber(position.berth, number, replaces=train.number))
+            train.number = number
+
+    # R8. Trains that were taken for others
+
+    def _may_be_mistaken(self, train: Train) -> bool:
+        """Whether its number may have been put on some other train."""
+        return not train.position.was_accepted
+
+    def _left(self, train: Train) -> None:
+        self.drop(train)
+        if self._may_be_mistaken(train) and train.course.stages[0].kind is SectionKind.BLOCK:
+            since_s = self.clock.now_s - _DOUBTED_FOR_S
+            self._unproven = {key: each for key, each in self._unproven.items() if each.position.entered_s > since_s}
+            self._unproven[train.id] = train
+            self._doubt_the_unproven()
+
+    def missing(self, train: Train) -> None:
+        """Its neighbour no longer has it, so it came under another train's number, and that one has yet to come."""
+        train.position.missing = True
+        self.clock.ring(train.wake)
+        upcoming = self.planner.next_step(train)
+        if upcoming:
+            self.planner.park(train, upcoming.step)
+        self._one_is_missing = True
+        self._doubt_the_unproven()
+
+    def offered(self, run: str) -> None:
+        """A train that is offered has not come yet, whatever carried its number."""
+        if run in self._unproven:
+            self._expect_again(self._unproven.pop(run))
+
+    def _doubt_the_unproven(self) -> None:
+        """Expect them all again. One that is expected in error will be found missing in its turn."""
+        if self._one_is_missing and self._unproven:
+            self._one_is_missing = False
+            for key in list(self._unproven):
+                self._expect_again(self._unproven.pop(key))
+
+    def _expect_again(self, mistaken: Train) -> None:
+        replaced = self.trains.get(mistaken.id)
+        if replaced:  # the operator has since added it again
+            self.clock.set(replaced.wake, NEVER)
+            self.clock.set(replaced.allocate, NEVER)
+        position = self.add(mistaken.timed).position
+        position.offered = mistaken.position.offered
+        position.ready_s = dict(mistaken.position.ready_s)
+        if not position.offered:
+            position.ready_s.pop(mistaken.id, None)  # that was only when its number appeared
+        self.planner.rebuild()
+
+
+def _leads_over(steps: list[Step], route: Route) -> bool:
+    for step in steps:  # noqa: SIM110 (a generator takes five times as long)
+        if step.route is route:
+            return True
+    return False

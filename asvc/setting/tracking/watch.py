@@ -1,0 +1,255 @@
+"""Looks for what the tracked trains do not explain: occupations, routes that nobody uses, and numbers shown twice."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from asvc.area.model import Area, SectionKind
+from asvc.setting.planning.planner import Planner
+from asvc.setting.settings import Settings
+from asvc.setting.state.clock import LONG_AGO, NEVER, Clock, Timer
+from asvc.setting.state.obstacles import Obstacles, Sightings
+from asvc.setting.state.train import ACCEPTED, EXPECTED, Train, Trains
+from asvc.setting.state.warnings import Warnings
+from asvc.traffic.course import Step
+from asvc.wording.rules import Situation
+from jop_adapter.messages import RouteShown, RouteState, SectionShown
+from jop_adapter.picture import Picture
+from jop_adapter.prompts import Cause
+
+_OPEN_TO_THE_WORLD = (SectionKind.OUTSIDE, SectionKind.SIDING)
+_NOTHING = Sightings()
+_TOO_LATE_TO_BAR = (Situation.CLOSED.rule, Situation.NO_CATENARY.rule)
+
+
+@dataclass(eq=False)
+class Watch:
+    """It alone has the obstacles surveyed, and it says whether the picture can be trusted."""
+
+    area: Area
+    settings: Settings
+    clock: Clock
+    picture: Picture
+    trains: Trains
+    obstacles: Obstacles
+    warnings: Warnings
+    planner: Planner
+    timer: Timer = field(default_factory=Timer)  # when something doubtful will have lasted long enough to count
+    stale: bool = False  # the link to JOP is down
+    twice: set[str] = field(default_factory=set)  # numbers that are shown more often than they should be
+    survey_wanted: bool = False  # the equipment has changed
+    _count_wanted: bool = False
+    _spontaneous: set[str] = field(default_factory=set)  # turned occupied while everything next to them was free
+    _doubtful_since_s: dict[str, float] = field(default_factory=dict)
+    _circuits_since_s: dict[str, float] = field(default_factory=dict)
+    _lost_since_s: dict[str, float] = field(default_factory=dict)
+    _route_changed_s: dict[str, float] = field(default_factory=dict)  # the oldest first
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether a section that comes free could change what it has seen."""
+        return bool(self._doubtful_since_s or self._circuits_since_s or self._lost_since_s)
+
+    def doubt_about(self, train: Train) -> Cause | None:
+        """R27. Why the picture cannot be trusted for this train, if so."""
+        if train.number in self.twice:
+            return Situation.NUMBER_TWICE.at(train.number)
+        if self.stale:
+            return Situation.STALE.at()
+        return None
+
+    # Taking in
+
+    def before_section(self, shown: SectionShown) -> None:
+        """Call before the picture takes it in."""
+        if shown.occupied is False or shown.lost:
+            self._spontaneous.discard(shown.section)
+        elif shown.section in self.picture.free and self._is_spontaneous(shown):
+            self._spontaneous.add(shown.section)
+
+    def _is_spontaneous(self, shown: SectionShown) -> bool:
+        """R13. Whether the section has stopped showing free with no vehicle near it."""
+        if shown.occupied is None:
+            return True
+        sections = self.area.sections
+        near = [name for side in sections[shown.section].ahead.values() for name in side]
+        if not self.picture.free.issuperset(near):
+            return False
+        # A vehicle can come from a neighbour or out of a yard without touching another section.
+        return all(sections[name].kind not in _OPEN_TO_THE_WORLD for name in (shown.section, *near))
+
+    def route_changed(self, shown: RouteShown) -> None:
+        self._route_changed_s.pop(shown.route, None)
+        if shown.route in self.picture.routes:
+            self._route_changed_s[shown.route] = self.clock.now_s
+
+    def link_changed(self, stale: bool) -> None:
+        self.stale = stale
+        self.warnings.show("link", [Situation.STALE.at()] if stale else [])
+
+    def want_survey(self) -> None:
+        self.survey_wanted = True
+
+    def number_moved(self, is_new: bool) -> None:
+        if is_new or self.twice:
+            self._count_wanted = True
+
+    # Looking
+
+    def count_numbers_if_wanted(self) -> None:
+        """R27. Two runs may share a number; a number that is shown more often than that is a mistake."""
+        if not self._count_wanted:
+            return
+        self._count_wanted = False
+        shown = Counter(number for numbers in self.picture.numbers.values() for number in numbers)
+        tracked = Counter(train.number for train in self.trains.values() if train.position.number_shown)
+        twice = {number for number, count in shown.items() if count > max(1, tracked[number])}
+        changed = twice ^ self.twice
+        self.twice = twice
+        self.warnings.show("numbers", [Situation.NUMBER_TWICE.at(number) for number in sorted(twice)])
+        for train in self.trains.values():
+            if train.number in changed:
+                self.clock.ring(train.wake)
+
+    def look(self) -> None:
+        """Bring the obstacles up to date, and have the trains planned round them."""
+        self.clock.set(self.timer, NEVER)
+        sightings = self.obstacles.sightings if self.stale else self._sightings()
+        if self.survey_wanted or sightings != self.obstacles.sightings:
+            self.survey_wanted = False
+            if self.obstacles.survey(self.picture, sightings):
+                self.planner.obstacles_changed()
+                for train in self.trains.values():
+                    if train.position.phase is not EXPECTED:
+                        self.clock.ring(train.wake)
+        self.warnings.show("granted", self._barred_after_granting())
+
+    def _sightings(self) -> Sightings:
+        unexplained = self._unexplained()
+        idle = self._idle_routes()
+        self.warnings.show("routes", list(map(Situation.ROUTE_IN_THE_WAY.at, idle)) if idle else [])
+        locked_in = [
+            (step.berth, train.number)
+            for train in self.trains.values()
+            if not train.place.in_plan
+            for step in train.way(self.area)[-1:] + train.position.under
+        ]
+        circuits = self._circuits()
+        self._lost_since_s = self._since_s(self.picture.lost, self._lost_since_s)
+        lost = self._that_count(self._lost_since_s)
+        if not (unexplained or idle or locked_in or circuits or lost):
+            return _NOTHING
+        return Sightings(unexplained, self._faults(unexplained), idle, tuple(dict.fromkeys(locked_in)), circuits, lost)
+
+    def _since_s(self, names: Iterable[str], before: dict[str, float]) -> dict[str, float]:
+        """Since when each of these has been so, given what was so at the last look."""
+        since_s = {}
+        for name in names:
+            since_s[name] = before.get(name, self.clock.now_s)
+        return since_s
+
+    def _that_count(self, since_s: dict[str, float]) -> frozenset[str]:
+        """R12. Those that have lasted long enough."""
+        if not since_s:
+            return frozenset()
+        return frozenset(name for name in since_s if self._has_come(since_s[name] + self.settings.unexplained_s))
+
+    def _has_come(self, time_s: float) -> bool:
+        """If it has not, the watch looks again then."""
+        if time_s <= self.clock.now_s:
+            return True
+        self.clock.ring_by(self.timer, time_s)
+        return False
+
+    def _circuits(self) -> frozenset[str]:
+        """K2. Coded circuits that read occupied over free sections. A train that runs onto one does not mend it."""
+        known = self.obstacles.sightings.circuits
+        doubtful = []
+        for name in self.picture.occupied_overlays:
+            overlay = self.area.overlays[name]
+            if overlay.coded and (name in known or self.picture.free.issuperset(overlay.sections)):
+                doubtful.append(name)
+        self._circuits_since_s = self._since_s(doubtful, self._circuits_since_s)
+        return self._that_count(self._circuits_since_s)
+
+    def _faults(self, unexplained: frozenset[str]) -> frozenset[str]:
+        """R13. Those that no vehicle can have reached."""
+        sections = self.area.sections
+        near = (name for section in unexplained for side in sections[section].ahead.values() for name in side)
+        return (unexplained & self._spontaneous).difference(near)
+
+    def _unexplained(self) -> frozenset[str]:
+        """The sections that have been occupied for some time by no known train."""
+        picture = self.picture
+        doubtful = set(picture.occupied).difference(picture.lost)
+        for train in self.trains.values():
+            position = train.position
+            for step in position.under:
+                doubtful.discard(step.berth)
+                route = step.route
+                if route and step.stage > position.settled:
+                    doubtful.difference_update(route.sections)
+                elif route and not self._holds(step, train):
+                    # Its head is at the next signal or past it before its tail is clear of the points.
+                    doubtful -= {name for name in route.sections if picture.locked_by.get(name) == route.id}
+            if position.phase is ACCEPTED and not self.too_early(train):
+                doubtful.difference_update(self._way_in(position.ahead[0]))
+        for vehicle in picture.vehicles.values():
+            doubtful.difference_update(vehicle.fouls)
+        if self._spontaneous:  # a train on a faulty section does not mend it
+            doubtful |= self._spontaneous & self.obstacles.sightings.faults
+        if not doubtful and not self._doubtful_since_s:
+            return frozenset()
+        self._doubtful_since_s = self._since_s(doubtful, self._doubtful_since_s)
+        return self._that_count(self._doubtful_since_s)
+
+    def _holds(self, step: Step, train: Train) -> bool:
+        return self.area.sections[step.berth].holds(train.course.working.stock.length_m)
+
+    def _way_in(self, step: Step) -> tuple[str, ...]:
+        """The sections that an accepted train may be in before its number is."""
+        track = self.area.sections[step.berth].line_track
+        return self.area.line_tracks[track].blocks if track else (step.berth,)
+
+    def too_early(self, train: Train) -> bool:
+        """R8. Whether it is still too soon for an accepted train to be what occupies its line."""
+        if train.course.stages[0].kind is not SectionKind.BLOCK:
+            return False
+        ready_s = train.position.ready_s.get(train.id, LONG_AGO)
+        return not self._has_come(ready_s - self.settings.entry_tolerance_s)
+
+    def _idle_routes(self) -> tuple[str, ...]:
+        """Those that are locked for no train, or not released long after a train went in."""
+        idle = []
+        for route, since_s in self._route_changed_s.items():
+            if not self._has_come(since_s + self.settings.patience_s):
+                break  # the rest changed later still
+            if not self._is_in_use(route):
+                idle.append(route)
+        return tuple(idle)
+
+    def _is_in_use(self, route: str) -> bool:
+        """Whether a train has yet to enter it, or stands across it for want of room."""
+        is_entered = self.picture.routes.get(route) is RouteState.ENTERED
+        for train in self.trains.values():
+            position = train.position
+            if position.ahead and _over(position.ahead, route):
+                return True
+            if is_entered and _over(position.under, route) and not self._holds(position.under[-1], train):
+                return True
+        return False
+
+    def _barred_after_granting(self) -> list[Cause]:
+        """A closure or a cut in the catenary does not take back a route, so the operator is told."""
+        if not self.obstacles.present:
+            return []
+        late: list[Cause] = []
+        for train in self.trains.values():
+            for step in train.position.ahead:
+                barring = self.obstacles.barring(step, train.course.working.stock)
+                late += (cause for cause in barring if cause.rule in _TOO_LATE_TO_BAR)
+        return [Situation.SET_BEFORE.at(cause.words) for cause in dict.fromkeys(late)]
+
+
+def _over(steps: list[Step], route: str) -> bool:
+    return any(step.route and step.route.id == route for step in steps)
