@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install lock
+.PHONY: demo test lint lint-page install lock
 
 demo: install
 	$(BIN)/asvc demo
@@ -14,6 +14,14 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The only target that needs Node.
+lint-page: node_modules/installed
+	npm run --silent check
+
+node_modules/installed: package.json
+	npm install --no-audit --no-fund
+	@touch $@
 
 install: .venv/installed
 

@@ -24,12 +24,19 @@ from asvc.console.guard import Guard
 from asvc.console.openapi import ANY_OBJECT, EVENT_STREAM, FRAME, describe_api, described
 from asvc.console.playback import Playback
 from asvc.console.source import Source, Trainer
+from asvc.wording.served import catalogue
 from jop_adapter.codec import encode
 from jop_adapter.prompts import Answer, ForecastShown, Words
 
 API = "/api/v1"
 _STATIC = Path(__file__).parent / "static"
-_MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_MEDIA_TYPES = {
+    ".json": "application/json",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
 
 
 def make_app(
@@ -200,6 +207,7 @@ def _add_description(app: FastAPI) -> None:
 
 def _add_page(app: FastAPI) -> None:
     files = {path.name: path.read_bytes() for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
+    files["wording.json"] = encode(catalogue()).encode()  # like the page, it takes no token: signing in needs words
 
     @app.get("/", include_in_schema=False)
     @app.get("/{name}", include_in_schema=False)

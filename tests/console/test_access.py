@@ -1,17 +1,13 @@
 import re
 import socket
-from pathlib import Path
 
 import pytest
 
 from asvc.console.access import load_users, sole_operator
 from asvc.console.server import Listener
 from asvc.files import InputError
-from asvc.simulator.events import FaultKind
-from jop_adapter.messages import CautionKind, ControlState, Mark, Why
 from tests.console.rig import token_of, users_file
 
-STATIC = Path(__file__).parents[2] / "asvc" / "console" / "static"
 USER = '[[user]]\nname = "{}"\nrole = "{}"\ntoken = "{}"\n'
 DAYTIME = USER.format("daytime", "operator", "a" * 16)
 
@@ -59,11 +55,3 @@ def test_a_bad_users_file_is_explained(tmp_path, text, message):
     (tmp_path / "users.toml").write_text(text)
     with pytest.raises(InputError, match=message):
         Listener(load_users(tmp_path / "users.toml"), "127.0.0.1", 0)
-
-
-def test_every_text_has_its_czech():
-    czech = (STATIC / "czech.js").read_text(encoding="utf-8")
-    known = {quoted or bare for quoted, bare in re.findall(r'(?:"([^"\n]+)"|(\w+)):\s+"', czech)}
-    scripts = "".join(path.read_text(encoding="utf-8") for path in STATIC.glob("*.js"))
-    wanted = {*re.findall(r'\bt\("([^"]+)"', scripts), *Why, *CautionKind, *Mark, *ControlState, *FaultKind}
-    assert len(wanted) > 100 and wanted - known == set()

@@ -2,26 +2,45 @@
 
 const MARGIN = 30;
 const BETWEEN = 18;
+const MOST_SPARE = 70; // that is added between bands when there is height to spare
+const MOST_GROUPS_TRIED = 24; // in one band
 export const EASY_SCALE = 0.8;
 export const LEAST_SCALE = 0.64; // below it labels cannot be read, so the panel is drawn larger, and pans
 const MOST_SCALE = 1.5;
 
+/**
+ * A group is a run of pieces that no band may cut.
+ * @param {Piece[]} pieces
+ */
 function groupsOf(pieces) {
+  /** @type {PieceGroup[]} */
   const groups = [];
   for (const piece of pieces) {
-    if (piece.breaks || !groups.length) groups.push({ pieces: [], width: 0, opens: piece.opens });
-    groups.at(-1).pieces.push(piece);
-    groups.at(-1).width += piece.width;
+    if (piece.breaks || !groups.length) groups.push({ pieces: [], width: 0, opens: Boolean(piece.opens) });
+    const group = groups[groups.length - 1];
+    group.pieces.push(piece);
+    group.width += piece.width;
   }
   return groups;
 }
 
+/**
+ * @param {PieceGroup[]} groups
+ * @param {number} widest
+ * @param {number} [between]
+ * @returns {Wrapped}
+ */
 function wrap(groups, widest, between = BETWEEN) {
+  /** @type {Band[]} */
   const bands = [];
   for (const group of groups) {
-    if (!bands.length || group.opens || bands.at(-1).width + group.width > widest) bands.push({ pieces: [], width: 0 });
-    bands.at(-1).pieces.push(...group.pieces);
-    bands.at(-1).width += group.width;
+    let band = bands.at(-1);
+    if (!band || group.opens || band.width + group.width > widest) {
+      band = { pieces: [], width: 0, y: 0, bottom: 0 };
+      bands.push(band);
+    }
+    band.pieces.push(...group.pieces);
+    band.width += group.width;
   }
   let height = between / 2;
   for (const band of bands) {
@@ -32,19 +51,49 @@ function wrap(groups, widest, between = BETWEEN) {
   return { bands, width: Math.max(...bands.map((band) => band.width)) + 2 * MARGIN, height: height - between / 2 };
 }
 
-/** `scale` is the one at which all of it shows. */
-export function arrange(pieces, width, height) {
-  const groups = groupsOf(pieces);
+/**
+ * Every width that a band of neighbouring groups could have.
+ * @param {PieceGroup[]} groups
+ */
+function widthsToTry(groups) {
+  /** @type {Set<number>} */
   const widths = new Set();
-  groups.forEach((_, first) => groups.slice(first, first + 24).reduce((sum, group) => {
-    widths.add(Math.ceil(sum + group.width));
-    return sum + group.width;
-  }, 0));
-  const scaled = (plan) => ({ ...plan, scale: Math.min(MOST_SCALE, width / plan.width, height / plan.height) });
-  const plans = [...widths].map((widest) => scaled(wrap(groups, widest)));
-  const worth = (plan) => plan.scale * (1 - 0.04 * plan.bands.length) - plan.width / 1e6;
-  let best = plans.reduce((one, other) => (worth(other) > worth(one) ? other : one));
+  for (const first of groups.keys()) {
+    let width = 0;
+    for (const group of groups.slice(first, first + MOST_GROUPS_TRIED)) {
+      width += group.width;
+      widths.add(Math.ceil(width));
+    }
+  }
+  return [...widths];
+}
+
+/**
+ * Larger is better, but each further band must earn its place. Of two that are as large, the narrower wins.
+ * @param {Layout} layout
+ */
+function worth(layout) {
+  return layout.scale * (1 - 0.04 * layout.bands.length) - layout.width / 1e6;
+}
+
+/**
+ * The best layout of the pieces for a screen of this size.
+ * @param {Piece[]} pieces
+ * @param {number} width
+ * @param {number} height
+ */
+export function arrange(pieces, width, height) {
+  /**
+   * @param {Wrapped} wrapped
+   * @returns {Layout}
+   */
+  function scaled(wrapped) {
+    return { ...wrapped, scale: Math.min(MOST_SCALE, width / wrapped.width, height / wrapped.height) };
+  }
+  const groups = groupsOf(pieces);
+  const layouts = widthsToTry(groups).map((widest) => scaled(wrap(groups, widest)));
+  let best = layouts.reduce((one, other) => (worth(other) > worth(one) ? other : one));
   if (best.scale < LEAST_SCALE) best = scaled(wrap(groups, width / EASY_SCALE - 2 * MARGIN));
   const spare = Math.max(0, height / best.scale - best.height) / (best.bands.length + 0.5);
-  return scaled(wrap(groups, best.width - 2 * MARGIN + 0.01, BETWEEN + Math.min(spare, 70)));
+  return scaled(wrap(groups, best.width - 2 * MARGIN + 0.01, BETWEEN + Math.min(spare, MOST_SPARE)));
 }

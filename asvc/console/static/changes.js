@@ -1,94 +1,203 @@
 // Changes to the plan. Each is previewed, and acts only once it is committed.
 
+import { t } from "./catalogue.js";
 import { complain, form, post } from "./dialogs.js";
-import { h, select } from "./dom.js";
+import { h, select, sum } from "./dom.js";
 import { area, ask, get, now, status, tell } from "./link.js";
 import { chosen, lineOf, runsOf, trains } from "./trains.js";
-import { clock, stationName, t } from "./words.js";
+import { clock, stationName } from "./words.js";
 
 const CATEGORIES = ["Os", "Sp", "R", "Ex", "Sv", "Nex", "Pn", "Mn", "Lv"];
+const NEW_TRAIN_IN_S = 900; // the form for a new train suggests these
+const NEW_TRAIN_SPEED_M_S = 12;
 
+/** @param {Reply} change */
 async function preview(change) {
-  const [before, after] = [await ask("forecast"), await ask("previews", { instruction: change })];
-  if (after.ok) Object.assign(chosen, { change, preview: after.body, before: before.ok ? before.body : get("forecast") });
+  const before = await ask("forecast");
+  const after = await ask("previews", { instruction: change });
+  if (after.ok) chosen.preview = { change, before: before.ok ? before.body : get("forecast"), after: after.body };
   tell("view");
   return after;
 }
 
+/** @param {Reply} change */
 export async function propose(change) {
-  const answer = await preview(change);
-  if (!answer.ok) complain(answer);
+  const outcome = await preview(change);
+  if (!outcome.ok) complain(outcome.body);
 }
 
+/** True if there was a preview to discard. */
 export function discard() {
-  const had = Boolean(chosen.change);
-  Object.assign(chosen, { change: null, preview: null });
+  const hadPreview = chosen.preview !== null;
+  chosen.preview = null;
   tell("view");
-  return had;
+  return hadPreview;
 }
 
-export async function commit() {
-  const instruction = chosen.change;
+/** @param {Reply} instruction */
+export async function commit(instruction) {
   discard();
   await post("instructions", { instruction });
 }
 
-/** For each train that the change touches, the minutes that it gains or loses by its last call, or a word. */
-export function effects() {
-  const endOf = (run) => lineOf(run.calls.slice(-1))[0]?.[0];
-  const [before, after] = [chosen.before, chosen.preview].map((shown) => new Map(runsOf(shown).map((run) => [run.run, run])));
-  const effectOn = (key) => {
-    if (!before.has(key) || !after.has(key)) return before.has(key) ? "cancelled" : "added";
-    const [was, will] = [endOf(before.get(key)), endOf(after.get(key))];
-    if (will === undefined) return was === undefined ? 0 : "held until further notice";
-    return was === undefined ? 0 : Math.round((will - was) / 60);
-  };
-  return [...new Map([...before, ...after])].map(([key, run]) => [run.train, effectOn(key)]).filter(([, effect]) => effect);
+/** @param {RunForecast} run */
+function end_s(run) {
+  return lineOf(run.calls.slice(-1)).at(0)?.time_s;
 }
 
-const input = (name, attributes) => h("input", { name, required: true, autocomplete: "off", ...attributes });
-const numberInput = () => input("number", { pattern: "\\d{1,6}", inputmode: "numeric" });
-const stationsOf = (name, ids, picked) => select(ids.map((id) => [id, stationName(id)]), picked, { name });
-const previewForm = (title, fields, make) => form(title, t("Preview"), fields, (values) => preview(make(values)));
-
-function stationsAhead({ forecast, calls }) {
-  const ahead = (forecast?.calls ?? calls).slice(0, -1).filter((call) => forecast?.held || call.departure_s != null);
-  return ahead.map((call) => call.station);
+/**
+ * The minutes that a run loses by its last call, or a word.
+ * @param {RunForecast | undefined} before
+ * @param {RunForecast | undefined} after
+ * @returns {number | Code}
+ */
+function effectOn(before, after) {
+  if (!before) return "page.added";
+  if (!after) return "page.cancelled";
+  const was_s = end_s(before);
+  const will_s = end_s(after);
+  if (was_s === undefined) return 0;
+  if (will_s === undefined) return "page.held_for_now";
+  return Math.round((will_s - was_s) / 60);
 }
 
+/**
+ * Each train that a change touches, and how.
+ * @param {Preview} previewed
+ */
+export function effects(previewed) {
+  const before = new Map(runsOf(previewed.before).map((run) => [run.run, run]));
+  const after = new Map(runsOf(previewed.after).map((run) => [run.run, run]));
+  return [...new Map([...before, ...after]).values()]
+    .map(({ run, train }) => ({ train, effect: effectOn(before.get(run), after.get(run)) }))
+    .filter(({ effect }) => effect);
+}
+
+/**
+ * @param {string} name
+ * @param {Attributes} attributes
+ */
+function input(name, attributes) {
+  return h("input", { name, required: true, autocomplete: "off", ...attributes });
+}
+
+/** @returns {Field} */
+function numberField() {
+  return [t("page.train_number"), input("number", { pattern: "\\d{1,6}", inputmode: "numeric" })];
+}
+
+/**
+ * @param {string[]} ids
+ * @returns {Choices}
+ */
+function stationChoices(ids) {
+  return ids.map((id) => [id, stationName(id)]);
+}
+
+/**
+ * The stations that a train has yet to leave.
+ * @param {Train} train
+ */
+function stationsAhead(train) {
+  const calls = (train.forecast?.calls ?? train.calls).slice(0, -1);
+  return calls.filter((call) => train.forecast?.held || call.departure_s != null).map((call) => call.station);
+}
+
+/**
+ * @param {Code} label
+ * @param {Train} train
+ * @returns {Field}
+ */
+function stationAheadField(label, train) {
+  return [t(label), select(stationChoices(stationsAhead(train)), null, { name: "station" })];
+}
+
+/**
+ * @param {Code} title
+ * @param {Field[]} fields
+ * @param {(values: Record<string, string>) => Reply} changeOf
+ */
+function previewForm(title, fields, changeOf) {
+  form(t(title), t("page.preview"), fields, (values) => preview(changeOf(values)));
+}
+
+/** @param {Train} train */
 export function moveTimes(train) {
-  const fields = [[t("From"), stationsOf("station", stationsAhead(train))], [t("Minutes"), input("minutes", { type: "number", value: 5, min: -720, max: 720 })]];
-  previewForm(t("Move times"), fields, ({ station, minutes }) => ({ type: "ChangeTimes", run: train.run, station, by_s: minutes * 60 }));
-}
-
-export function changeOrder(train) {
-  const others = trains().filter((other) => other.forecast && other.run !== train.run);
+  /** @type {Field[]} */
   const fields = [
-    [t("Station"), stationsOf("station", stationsAhead(train))],
-    [t("Other train"), select(others.map((other) => [other.run, `${other.category} ${other.train}`]), null, { name: "other", required: true })],
-    [t("Until"), select([["", t("it has arrived")], ["left", t("it has left")]], "", { name: "until" })],
+    stationAheadField("page.from", train),
+    [t("page.minutes"), input("minutes", { type: "number", value: 5, min: -720, max: 720 })],
   ];
-  previewForm(t("Change order"), fields, ({ station, other, until }) => ({ type: "WaitFor", run: train.run, station, other, to_leave: Boolean(until) }));
+  previewForm("page.move_times", fields, ({ station, minutes }) => ({
+    type: "ChangeTimes",
+    run: train.run,
+    station,
+    by_s: Number(minutes) * 60,
+  }));
 }
 
+/** @param {Train} train */
+export function changeOrder(train) {
+  /** @type {Choices} */
+  const others = trains()
+    .filter((other) => other.forecast && other.run !== train.run)
+    .map((other) => [other.run, `${other.category} ${other.train}`]);
+  /** @type {Choices} */
+  const moments = [
+    ["", t("page.it_has_arrived")],
+    ["left", t("page.it_has_left")],
+  ];
+  /** @type {Field[]} */
+  const fields = [
+    stationAheadField("page.station", train),
+    [t("page.other_train"), select(others, null, { name: "other", required: true })],
+    [t("page.until"), select(moments, "", { name: "until" })],
+  ];
+  previewForm("page.change_order", fields, ({ station, other, until }) => ({
+    type: "WaitFor",
+    run: train.run,
+    station,
+    other,
+    to_leave: Boolean(until),
+  }));
+}
+
+/** @param {Train} train */
 export function renumber(train) {
-  const fields = [[t("Train number"), numberInput()], [t("From"), stationsOf("station", stationsAhead(train))]];
-  previewForm(t("Renumber"), fields, ({ station, number }) => ({ type: "Renumber", run: train.run, station, number }));
+  const fields = [numberField(), stationAheadField("page.from", train)];
+  previewForm("page.renumber", fields, ({ station, number }) => ({
+    type: "Renumber",
+    run: train.run,
+    station,
+    number,
+  }));
 }
 
+/** @param {Train} train */
 export function cancelTrain(train) {
   const inner = stationsAhead(train).filter((id) => area().stations[id].kind === "station");
-  const options = [["", t("the whole run")], ...inner.map((id) => [id, stationName(id)])];
-  previewForm(t("Cancel train"), [[t("After"), select(options, "", { name: "station" })]],
-    ({ station }) => ({ type: "CancelTrain", run: train.run, station: station || null }));
+  const after = select([["", t("page.the_whole_run")], ...stationChoices(inner)], "", { name: "station" });
+  previewForm("page.cancel_train", [[t("page.after"), after]], ({ station }) => ({
+    type: "CancelTrain",
+    run: train.run,
+    station: station || null,
+  }));
 }
 
+/** @param {Train} train */
 export function delayTrain(train) {
-  form(t("Delay"), t("Confirm"), [[t("Minutes"), input("minutes", { type: "number", value: 10, min: 1, max: 720 })]],
-    ({ minutes }) => ask("training/delays", { run: train.run, minutes: Number(minutes) }));
+  /** @type {Field[]} */
+  const fields = [[t("page.minutes"), input("minutes", { type: "number", value: 10, min: 1, max: 720 })]];
+  form(t("page.delay"), t("page.confirm"), fields, ({ minutes }) =>
+    ask("training/delays", { run: train.run, minutes: Number(minutes) }),
+  );
 }
 
-/** The first time after `from_s` at which the clock reads `text`. */
+/**
+ * The first time after `from_s` at which the clock reads `text`.
+ * @param {string} text
+ * @param {number} from_s
+ */
 function timeOf(text, from_s) {
   const [hours, minutes] = text.split(":").map(Number);
   const time_s = status().midnight_s + hours * 3600 + minutes * 60;
@@ -96,21 +205,36 @@ function timeOf(text, from_s) {
 }
 
 export function addTrain() {
-  const ids = Object.keys(area().stations).filter((id) => area().stations[id].kind !== "junction");
-  const [main] = area().chains;
-  const length_m = Object.values(area().lines).filter((line) => main.includes(line.start) && main.includes(line.end))
-    .reduce((sum, line) => sum + line.length_m, 0);
+  const { stations, lines, chains } = area();
+  const ends = stationChoices(Object.keys(stations).filter((id) => stations[id].kind !== "junction"));
+  const [mainChain] = chains;
+  const mainLines = Object.values(lines).filter(
+    (line) => mainChain.includes(line.start) && mainChain.includes(line.end),
+  );
+  const departs_s = now() + NEW_TRAIN_IN_S;
+  const arrives_s = departs_s + sum(mainLines.map((line) => line.length_m)) / NEW_TRAIN_SPEED_M_S;
+  /** @type {Field[]} */
   const fields = [
-    [t("Train number"), numberInput()],
-    [t("Category"), select(CATEGORIES.map((name) => [name, name]), "Os", { name: "category" })],
-    [t("From"), stationsOf("from", ids, main[0])],
-    [t("Departs"), input("departs", { type: "time", value: clock(now() + 900) })],
-    [t("To"), stationsOf("to", ids, main.at(-1))],
-    [t("Arrives"), input("arrives", { type: "time", value: clock(now() + 900 + length_m / 12) })],
+    numberField(),
+    [
+      t("page.category"),
+      select(
+        CATEGORIES.map((name) => [name, name]),
+        "Os",
+        { name: "category" },
+      ),
+    ],
+    [t("page.from"), select(ends, mainChain[0], { name: "from" })],
+    [t("page.departs"), input("departs", { type: "time", value: clock(departs_s) })],
+    [t("page.to"), select(ends, mainChain[mainChain.length - 1], { name: "to" })],
+    [t("page.arrives"), input("arrives", { type: "time", value: clock(arrives_s) })],
   ];
-  previewForm(t("Add a train"), fields, ({ number, category, from, departs, to, arrives }) => {
+  previewForm("page.add_a_train", fields, ({ number, category, from, departs, to, arrives }) => {
     const departure_s = timeOf(departs, now() - 3600);
-    const calls = [{ station: from, departure_s }, { station: to, arrival_s: timeOf(arrives, departure_s) }];
+    const calls = [
+      { station: from, departure_s },
+      { station: to, arrival_s: timeOf(arrives, departure_s) },
+    ];
     return { type: "AddTrain", number, category, calls };
   });
 }

@@ -1,34 +1,68 @@
 // What comes up over the screens: confirmations, small forms, menus and passing messages.
 
-import { $, button, clamp, fill, h } from "./dom.js";
+import { said, t } from "./catalogue.js";
+import { $, around, button, clamp, fill, h } from "./dom.js";
 import { ask } from "./link.js";
-import { cautionText, messageText, reasonText, said, span, t } from "./words.js";
+import { messageText } from "./messages.js";
+import { cautionText, reasonText, span } from "./words.js";
 
 const LAPSES_MS = 120_000;
 const TOAST_MS = 8000;
+const MOST_TOASTS = 3;
+/** The cautions that Enter confirms. Every other one takes ASDF. */
+const NOTICES = ["safety label", "catenary off", "login", "departure agreed by telephone"];
 
+/** @type {Record<string, number | undefined>} */
+export const ARROW_STEPS = { ArrowDown: 1, ArrowUp: -1 };
+
+/**
+ * @param {string} text
+ * @param {string[]} [details]
+ */
 export function toast(text, details = []) {
-  const note = h("div", { class: "toast", onclick: () => note.remove() }, h("b", {}, text), details.map((line) => h("p", {}, line)));
+  const note = h(
+    "div",
+    { class: "toast" },
+    h("b", {}, text),
+    details.map((line) => h("p", {}, line)),
+  );
+  note.addEventListener("click", () => note.remove());
   $("toasts").append(note);
-  if ($("toasts").children.length > 3) $("toasts").firstChild.remove();
+  if ($("toasts").children.length > MOST_TOASTS) $("toasts").firstChild?.remove();
   setTimeout(() => note.remove(), TOAST_MS);
 }
 
-const reasonsOf = (body) => (body.reasons ?? []).map(reasonText);
-export const complain = ({ body }) => toast(said(body.error), reasonsOf(body));
-
-/** Resolves to the answer, having told the operator of any refusal. */
-export async function post(route, body) {
-  const answer = await ask(route, body);
-  if (!answer.ok) complain(answer);
-  return answer;
+/** @param {Refusal} refusal */
+function reasonsOf(refusal) {
+  return (refusal.reasons ?? []).map(reasonText);
 }
 
+/** @param {Refusal} refusal */
+export function complain(refusal) {
+  toast(said(refusal.error), reasonsOf(refusal));
+}
+
+/**
+ * Sends a request, and tells the operator of any refusal.
+ * @template {keyof Routes} Route
+ * @param {Route} route
+ * @param {Routes[Route]["takes"]} body
+ */
+export async function post(route, body) {
+  const outcome = await ask(route, body);
+  if (!outcome.ok) complain(outcome.body);
+}
+
+/**
+ * A right click closes it, as it steps back at JOP.
+ * @param {Attributes} attributes
+ * @param {...Content} children
+ */
 export function modal(attributes, ...children) {
   const dialog = h("dialog", attributes, children);
   dialog.addEventListener("close", () => dialog.remove());
   dialog.addEventListener("contextmenu", (event) => {
-    if (event.target.matches("input")) return;
+    if (around(event, "input")) return;
     event.preventDefault();
     dialog.close();
   });
@@ -37,75 +71,141 @@ export function modal(attributes, ...children) {
   return dialog;
 }
 
-/** `submit` resolves to an answer. A refusal stays in the dialog, to be put right. */
+/** @param {HTMLFormElement} filledIn */
+export function valuesOf(filledIn) {
+  return Object.fromEntries([...new FormData(filledIn)].map(([name, value]) => [name, String(value)]));
+}
+
+/**
+ * A refusal of what `submit` sends stays in the dialog, to be put right.
+ * @param {Attributes} attributes
+ * @param {string} title
+ * @param {string} verb
+ * @param {Content} content
+ * @param {Submit} submit
+ */
 function formDialog(attributes, title, verb, content, submit) {
   const problem = h("p", { class: "problem", role: "alert" });
   const go = h("button", { class: "primary" }, verb, h("kbd", {}, "Enter"));
-  const onsubmit = async (event) => {
+  const back = button([t("page.back"), h("kbd", {}, "Esc")], () => dialog.close());
+  const sheet = h("form", {}, h("h2", {}, title), content, problem, h("div", { class: "buttons" }, back, go));
+  /** @type {HTMLDialogElement} */
+  const dialog = modal(attributes, sheet);
+  sheet.addEventListener("submit", async (event) => {
     event.preventDefault();
     go.disabled = true;
-    const answer = await submit(Object.fromEntries(new FormData(event.target)));
+    const outcome = await submit(valuesOf(sheet));
     go.disabled = false;
-    if (answer.ok) dialog.close();
-    else if (dialog.open) fill(problem, reasonsOf(answer.body).join("; ") || said(answer.body.error));
-    else complain(answer);
-  };
-  const buttons = h("div", { class: "buttons" }, button([t("Back"), h("kbd", {}, "Esc")], () => dialog.close()), go);
-  const dialog = modal(attributes, h("form", { onsubmit }, h("h2", {}, title), content, problem, buttons));
-  (dialog.querySelector("input, select") ?? go).focus();
+    if (outcome.ok) dialog.close();
+    else if (dialog.open) fill(problem, reasonsOf(outcome.body).join("; ") || said(outcome.body.error));
+    else complain(outcome.body);
+  });
+  const firstControl = dialog.querySelector("input, select");
+  (firstControl instanceof HTMLElement ? firstControl : go).focus();
   return dialog;
 }
 
-/** `fields` are pairs of a label and a named control. */
+/**
+ * @param {string} title
+ * @param {string} verb
+ * @param {Field[]} fields
+ * @param {Submit} submit
+ */
 export function form(title, verb, fields, submit) {
-  return formDialog({}, title, verb, fields.map(([label, control]) => h("label", { class: "field" }, label, control)), submit);
+  const content = fields.map(([label, control]) => h("label", { class: "field" }, label, control));
+  return formDialog({}, title, verb, content, submit);
 }
 
-const NOTICES = ["safety label", "catenary off", "login", "departure agreed by telephone"];
-export const isDocumented = (cautions) => cautions.some(({ kind }) => !NOTICES.includes(kind));
+/** @param {Caution[]} cautions */
+export function isDocumented(cautions) {
+  return cautions.some(({ kind }) => !NOTICES.includes(kind));
+}
 
-/** JOP's notice, which takes Enter, or its documented act, which takes ASDF. `send` gets what was typed. */
-export function confirm(subject, cautions, send) {
-  const documented = isDocumented(cautions);
-  const sequence = h("input", { name: "sequence", class: "sequence", autocomplete: "off", spellcheck: "false", maxlength: 8 });
-  const left = h("p", { class: "quiet" });
-  const content = [
-    h("p", { class: "subject" }, subject),
-    documented && h("p", {}, t("The equipment will not check the following. That is up to you.")),
-    h("ul", { class: "cautions" }, cautions.map((caution) => h("li", {}, cautionText(caution)))),
-    documented && h("label", { class: "field" }, t("Type ASDF and press Enter"), sequence),
-    left,
-  ];
-  const title = t(documented ? "Documented act" : "Read and confirm");
-  const dialog = formDialog({ class: documented ? "documented" : "notice" }, title, t("Confirm"), content, (values) => {
-    sequence.value = "";
-    return send((values.sequence ?? "").toUpperCase());
-  });
+/**
+ * Counts down in `left`, and closes the dialog when the time is up.
+ * @param {HTMLDialogElement} dialog
+ * @param {Element} left
+ */
+function lapse(dialog, left) {
   const endMs = Date.now() + LAPSES_MS;
-  const count = () => {
-    fill(left, t("Lapses in {0}", span(Math.max(0, endMs - Date.now()) / 1000)));
+  function count() {
+    fill(left, t("page.lapses_in", span(Math.max(0, endMs - Date.now()) / 1000)));
     if (Date.now() < endMs) return;
     dialog.close();
-    toast(t("The confirmation has lapsed."));
-  };
+    toast(t("page.confirmation_lapsed"));
+  }
   const timer = setInterval(count, 500);
   dialog.addEventListener("close", () => clearInterval(timer));
   count();
+}
+
+/**
+ * JOP's notice, which takes Enter, or its documented act, which takes ASDF. `send` gets what was typed.
+ * @param {string} subject
+ * @param {Caution[]} cautions
+ * @param {(sequence: string) => Promise<Outcome<unknown>>} send
+ */
+export function confirm(subject, cautions, send) {
+  const documented = isDocumented(cautions);
+  const sequence = h("input", {
+    name: "sequence",
+    class: "sequence",
+    autocomplete: "off",
+    spellcheck: "false",
+    maxlength: 8,
+  });
+  const left = h("p", { class: "quiet" });
+  const content = [
+    h("p", { class: "subject" }, subject),
+    documented && h("p", {}, t("page.up_to_you")),
+    h(
+      "ul",
+      { class: "cautions" },
+      cautions.map((caution) => h("li", {}, cautionText(caution))),
+    ),
+    documented && h("label", { class: "field" }, t("page.type_sequence"), sequence),
+    left,
+  ];
+  const title = t(documented ? "page.documented_act" : "page.read_and_confirm");
+  const dialog = formDialog(
+    { class: documented ? "documented" : "notice" },
+    title,
+    t("page.confirm"),
+    content,
+    (values) => {
+      sequence.value = "";
+      return send((values.sequence ?? "").toUpperCase());
+    },
+  );
+  lapse(dialog, left);
   return dialog;
 }
 
-/** Sends a command to JOP, and takes the operator through any cautions on it. */
+/**
+ * Sends a command to JOP, and takes the operator through any cautions on it.
+ * @param {Command} wanted
+ */
 export async function command(wanted) {
-  const answer = await ask("commands", { command: wanted });
-  const { cautions, reasons } = answer.body;
+  const outcome = await ask("commands", { command: wanted });
+  if (outcome.ok) return;
+  const { cautions, reasons } = outcome.body;
   if (cautions && !reasons) {
     confirm(messageText(wanted), cautions, (sequence) => ask("commands", { command: wanted, cautions, sequence }));
-  } else if (!answer.ok) complain(answer);
+  } else {
+    complain(outcome.body);
+  }
 }
 
-/** An item is `[abbreviation, text, action]`, or a heading. */
+/**
+ * A menu near a point of the screen. An item that is a string is a heading.
+ * @param {number} x
+ * @param {number} y
+ * @param {Content} head
+ * @param {(MenuItem | string)[]} items
+ */
 export function popUp(x, y, head, items) {
-  const entry = (item) => {
+  /** @param {MenuItem | string} item */
+  function entry(item) {
     if (typeof item === "string") return h("h3", {}, item);
     const [abbreviation, text, action] = item;
     const choose = () => {
@@ -113,14 +213,18 @@ export function popUp(x, y, head, items) {
       action();
     };
     return button([h("b", {}, abbreviation), text], choose, { role: "menuitem" });
-  };
-  const onkeydown = (event) => {
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  }
+  /** @type {HTMLDialogElement} */
+  const menu = modal({ class: "menu" }, h("div", { role: "menu" }, head, items.map(entry)));
+  menu.addEventListener("keydown", (event) => {
+    const step = ARROW_STEPS[event.key];
     const buttons = [...menu.querySelectorAll("button")];
-    if (step) buttons.at((buttons.indexOf(document.activeElement) + step) % buttons.length)?.focus();
-  };
-  const onclick = (event) => event.target === menu && menu.close();
-  const menu = modal({ class: "menu", onkeydown, onclick }, h("div", { role: "menu" }, head, items.map(entry)));
+    const focused = buttons.findIndex((each) => each.matches(":focus"));
+    if (step) buttons.at((focused + step) % buttons.length)?.focus();
+  });
+  menu.addEventListener("click", (event) => {
+    if (event.target === menu) menu.close(); // the click was on the backdrop
+  });
   menu.style.left = `${clamp(x, 4, innerWidth - menu.offsetWidth - 4)}px`;
   menu.style.top = `${clamp(y, 4, innerHeight - menu.offsetHeight - 4)}px`;
 }

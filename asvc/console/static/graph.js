@@ -1,239 +1,226 @@
-// The GTN train graph: time across, stations and their tracks down.
+// The GTN train graph: time across, stations and their tracks down. This draws it whole, and takes the mouse.
 
+import { t, term } from "./catalogue.js";
 import { addTrain, propose } from "./changes.js";
-import { $, button, clamp, classes, drag, fill, h, path, render, s } from "./dom.js";
-import { area, get, list, mayAct, now, status, watch } from "./link.js";
-import { choose, chosen, conflictsOf, lineOf, runsOf, secondsLate, train, trains } from "./trains.js";
-import { clock, elementName, stationName, t } from "./words.js";
+import { $, around, button, clamp, drag, fill, find, h, render, s } from "./dom.js";
+import { closures, edgesFor, FOOT, grid, heightOf, sheetFor, TOP } from "./graph-sheet.js";
+import { courseOf, drawTrain, previewLines, rowOn } from "./graph-trains.js";
+import { area, hasArea, mayAct, now, watch } from "./link.js";
+import { choose, chosen, isTime, train, trains } from "./trains.js";
+import { clock } from "./words.js";
 
-const [TOP, RIGHT, BETWEEN_CHAINS, LEAST_GAP] = [34, 12, 26, 18];
-const NOW_AT = 0.3;
-const FAMILIES = { Sp: "fast", R: "fast", Ex: "fast", Nex: "freight", Pn: "freight", Mn: "freight", Lv: "freight", Sv: "empty" };
-const svg = $("graph");
-const view = { span_s: 0, from_s: null }; // with no `from_s`, it follows the clock
-let sheet; // the scales of the last drawing
+const NOW_AT = 0.3; // of the way across
+const REDRAW_AFTER_MS = 120;
+const DRAWN_FROM = ["area", "timetable", "forecast", "ran", "closure", "view"];
+const svg = find("#graph", SVGSVGElement);
+
+/**
+ * With no `from_s`, it follows the clock.
+ * @type {{ span_s: number, from_s: number | null }}
+ */
+const view = { span_s: 0, from_s: null };
+/** @type {Sheet | null} */
+let lastSheet = null;
 let dragging = false;
 
-const trackNames = (station) => area().stations[station].tracks.map((id) => area().sections[id].name);
-const lineBetween = (a, b) => Object.entries(area().lines).find(([, line]) => line.start === a && line.end === b);
-
-/** For each chain of stations, the heights of each station and of its tracks. */
-function rowsFor(height) {
-  const { chains } = area();
-  const lengths = chains.map((chain) => chain.map((id, index) => (index ? lineBetween(chain[index - 1], id)[1].length_m : 0)));
-  const steps = chains.flat().reduce((sum, id) => sum + Math.max(0, trackNames(id).length - 1), 0);
-  const gaps = chains.flat().length - chains.length;
-  const room = height - TOP - 14 - (chains.length - 1) * BETWEEN_CHAINS - gaps * LEAST_GAP;
-  const pitch = clamp(Math.floor((room * 0.45) / (steps || 1)), 10, 15);
-  const weight = (chain) => (chain ? 0.4 : 1); // a branch gets less room for its length
-  const perMetre = Math.max(0, room - steps * pitch) / lengths.flatMap((each, chain) => each.map((m) => m * weight(chain))).reduce((a, b) => a + b);
-  let y = TOP - BETWEEN_CHAINS;
-  const rows = chains.map((chain, number) => new Map(chain.map((id, index) => {
-    const names = trackNames(id);
-    y += index ? LEAST_GAP + lengths[number][index] * weight(number) * perMetre : BETWEEN_CHAINS;
-    const top = Math.floor(y);
-    y += Math.max(0, names.length - 1) * pitch;
-    return [id, { index, top, bottom: Math.floor(y), tracks: new Map(names.map((name, row) => [name, top + row * pitch])) }];
-  })));
-  return { rows, bottom: Math.floor(y) };
-}
-
-/** With less, it scrolls. */
-export const leastHeight = () => rowsFor(0).bottom + 14;
-
-/** In place of a track, `{from}` is at the entry signal on the line from that station. */
-function heightOf(row, track, rows) {
-  if (track?.from) return rows.get(track.from)?.index < row.index ? row.top - 8 : row.bottom + 8;
-  return row.tracks.get(area().sections[track]?.name ?? track) ?? (row.top + row.bottom) / 2;
-}
-
-/** The chains in which a train runs over a line, or else the first that has its station. */
-function chainsOf(line) {
-  const runsIn = (rows) => line.some(([, at], index) => index && Math.abs(rows.get(at)?.index - rows.get(line[index - 1][1])?.index) === 1);
-  const found = sheet.rows.filter(runsIn);
-  return found.length ? found : sheet.rows.filter((rows) => rows.has(line[0]?.[1])).slice(0, 1);
-}
-
-function strokesOf(line) {
-  return chainsOf(line).flatMap((rows) => line.slice(1).flatMap((to, index) => {
-    const ends = [line[index], to];
-    return ends.every(([, at]) => rows.has(at)) ? [ends.map(([time_s, at, track]) => [sheet.x(time_s), heightOf(rows.get(at), track, rows)])] : [];
-  }));
-}
-
-const trace = (line) => strokesOf(line).map(path).join("");
-
-/** With no forecast, as in a logged day, a train that is under way keeps the delay that it has. */
-function asLateAsNow({ run, ran, calls, numbers }) {
-  const reached = calls.findIndex((call) => call.station === ran.at(-1)?.[1]);
-  if (reached < 0 || !list("numbers").flat().some((number) => numbers.includes(number))) return [];
-  const late_s = Math.max(0, secondsLate(run));
-  return lineOf(calls.slice(reached + 1)).map(([time_s, ...place]) => [time_s + late_s, ...place]);
-}
-
-/** A train on the line that is held until further notice runs on to the next station, and stands outside it. */
-function upToTheSignal(each) {
-  const [[left_s, from] = [], [, station] = []] = [each.ran.at(-1), asLateAsNow(each)[0]];
-  if (!station) return [];
-  const [before, next] = [from, station].map((id) => each.calls.find((call) => call.station === id));
-  const there_s = left_s + next.arrival_s - before.departure_s;
-  return [there_s, Math.max(there_s, now())].map((time_s) => [time_s, station, { from }]);
-}
-
-/** What it has done, and on from there by the forecast. */
-function courseOf(each, forecast = each.forecast) {
-  const last = each.ran.at(-1);
-  const ahead = (forecast ? lineOf(forecast.calls) : asLateAsNow(each)).filter(([time_s]) => !last || time_s > last[0]);
-  const stands = last?.[2] && each.numbers.some((number) => area().stations[last[1]].tracks.some((id) => get("numbers", id)?.includes(number)));
-  if (!stands && !ahead.length) return [...each.ran, ...upToTheSignal(each)];
-  return [...each.ran, ...(stands && !(ahead[0]?.[0] < now()) ? [[now(), last[1], last[2]]] : []), ...ahead];
-}
-
-function grid() {
-  const { left, right, bottom, from_s, until_s, x } = sheet;
-  const step_s = [300, 600, 1800, 3600, 7200].find((step) => x(step) - x(0) > 62) ?? 14400;
-  const marks = [];
-  for (let time_s = Math.ceil((from_s - status().midnight_s) / step_s) * step_s + status().midnight_s; time_s < until_s; time_s += step_s) {
-    const [at, hour] = [Math.round(x(time_s)) + 0.5, clock(time_s).endsWith(":00")];
-    marks.push(s("path", { class: hour ? "hour" : "minute", d: `M${at} ${TOP - 10}V${bottom + 6}` }));
-    const clear = Math.abs(at - x(now())) > 46 && at > left + 4 && at < right - 18;
-    marks.push(clear && s("text", { x: at, y: 12, class: classes("time", hour && "hour") }, clock(time_s)));
+/**
+ * The change that a handle stands for once it has been dragged so far, how far it then moves, and its note.
+ * @param {Sheet} sheet
+ * @param {Handle} handle
+ * @param {number} dx
+ * @param {number} dy
+ * @returns {{ change: Reply | null, by: Point, note: string }}
+ */
+function dragged(sheet, handle, dx, dy) {
+  const { run, station, row, y } = handle;
+  const nearest = [...row.tracks].sort(([, a], [, b]) => Math.abs(a - y - dy) - Math.abs(b - y - dy)).at(0);
+  if (nearest && Math.abs(dy) > Math.abs(dx)) {
+    const [track, trackY] = nearest;
+    return {
+      change: trackY === y ? null : { type: "ChangeTrack", run, station, track },
+      by: [0, trackY - y],
+      note: t("page.track_named", track),
+    };
   }
-  const letters = Math.floor((left - 34) / 7);
-  const stations = sheet.rows.flatMap((rows) => [...rows].map(([id, row]) => {
-    const name = stationName(id);
-    return s("g", { class: `row ${area().stations[id].kind}-row` },
-      row.tracks.size > 0 && s("rect", { x: left, y: row.top - 4, width: right - left, height: row.bottom - row.top + 8 }),
-      [...(row.tracks.size ? row.tracks.values() : [row.top])].map((y) => s("path", { d: `M${left} ${y + 0.5}H${right}` })),
-      [...row.tracks].map(([track, y]) => s("text", { class: "track", x: left - 5, y }, track.slice(0, 3))),
-      s("text", { class: "name", x: left - 26, y: (row.top + row.bottom) / 2 }, name.length > letters ? `${name.slice(0, letters - 1)}…` : name));
-  }));
-  const rules = sheet.rows.slice(1).map((rows) => `M0 ${[...rows.values()][0].top - BETWEEN_CHAINS / 2}H${right + RIGHT}`);
-  return [stations, marks, s("path", { class: "between", d: rules.join("") })];
+  const perMinute = sheet.x(60) - sheet.x(0);
+  const minutes = handle.isLast ? 0 : Math.round(dx / perMinute);
+  return {
+    change: minutes ? { type: "ChangeTimes", run, station, by_s: minutes * 60 } : null,
+    by: [minutes * perMinute, 0],
+    note: `${minutes > 0 ? "+" : ""}${minutes} min`,
+  };
 }
 
-function closures() {
-  return list("closure").flatMap(({ section, from_s, until_s }) => sheet.rows.map((rows) => {
-    const { station, kind, name, line_track } = area().sections[section];
-    const line = area().lines[area().line_tracks[line_track]?.line];
-    const [above, below] = line ? [rows.get(line.start), rows.get(line.end)] : [rows.get(station), rows.get(station)];
-    if (!above || !below) return null;
-    const y = heightOf(above, name);
-    const [top, bottom] = line ? [above.bottom + 4, below.top - 4] : kind === "track" ? [y - 4, y + 4] : [above.top - 7, above.top - 4];
-    const x = Math.max(sheet.left, sheet.x(from_s));
-    const size = { width: Math.max(0, Math.min(sheet.right, sheet.x(until_s ?? Infinity)) - x), height: Math.max(0, bottom - top) };
-    return s("rect", { class: "closure", x, y: top, ...size }, s("title", {}, `${elementName(section)}: ${t("closure")}`));
-  }));
-}
-
-/** Along a slope of the train's line, wherever no other number is yet. */
-function label(each, strokes, taken) {
-  const half = each.train.length * 3.4 + 2;
-  const sloping = strokes.filter(([a, b]) => Math.abs(a[1] - b[1]) > 16).sort((p, q) => Math.abs(q[0][1] - q[1][1]) - Math.abs(p[0][1] - p[1][1]));
-  for (const [[[x1, y1], [x2, y2]], share] of [0.5, 0.3, 0.7].flatMap((at) => sloping.map((stroke) => [stroke, at]))) {
-    const angle = Math.atan2(y2 - y1, x2 - x1);
-    const [sin, cos] = [Math.sin(angle), Math.cos(angle)];
-    const [x, y] = [x1 + (x2 - x1) * share + sin * 8, y1 + (y2 - y1) * share - cos * 8];
-    const [dx, dy] = [Math.abs(half * cos) + Math.abs(7 * sin), Math.abs(half * sin) + Math.abs(7 * cos)];
-    const inside = x - dx > sheet.left && x + dx < sheet.right && y - dy > TOP - 10 && y + dy < sheet.bottom + 8;
-    if (!inside || taken.some((other) => Math.abs(other.x - x) < other.dx + dx && Math.abs(other.y - y) < other.dy + dy)) continue;
-    taken.push({ x, y, dx, dy });
-    return s("text", { transform: `translate(${x} ${y}) rotate(${(angle * 180) / Math.PI})` }, each.train);
-  }
-  return null;
-}
-
-function conflictMarks(each, course) {
-  return conflictsOf(each).map(({ station, track, departure_s, lost_s }) => {
-    const row = chainsOf(course).map((rows) => rows.get(station)).find(Boolean);
-    const words = t("{0} loses {1} min at {2}", each.train, Math.round(lost_s / 60), stationName(station));
-    return row && s("path", { class: "conflict", d: `M${sheet.x(departure_s)} ${heightOf(row, track) - 6}l6 6l-6 6l-6 -6z` }, s("title", {}, words));
-  });
-}
-
-function drawTrain(each, taken) {
-  const course = courseOf(each);
-  const [planned, strokes] = [strokesOf(lineOf(each.calls)), strokesOf(course)];
-  const [d, plan] = [strokes, planned].map((some) => some.map(path).join(""));
-  const kind = classes("train", FAMILIES[each.category], each.run === chosen.run && "chosen", !d && "only-planned");
-  return s("g", { class: kind, "data-run": each.run, "data-train": each.train },
-    s("path", { class: "planned", d: plan }), s("path", { class: "hit", d: d || plan }),
-    s("path", { class: "ran", d, "clip-path": "url(#past)" }), s("path", { class: "ahead", d, "clip-path": "url(#future)" }),
-    label(each, d ? strokes : planned, taken), conflictMarks(each, course));
-}
-
-function previewLines() {
-  return runsOf(chosen.preview).map((forecast) => {
-    const each = train(forecast.run) ?? { ran: [], calls: [], numbers: [] };
-    const d = trace(courseOf(each, forecast));
-    return d !== trace(courseOf(each)) && s("path", { class: "preview", d, "clip-path": "url(#future)" });
-  });
-}
-
-/** One at each call that the chosen train has yet to leave. */
-function handles() {
-  const each = mayAct() && !chosen.change && train(chosen.run);
-  return (each?.forecast?.calls ?? []).map((call, index) => {
-    const time_s = call.departure_s ?? call.arrival_s;
-    const row = chainsOf(courseOf(each)).map((rows) => rows.get(call.station)).find(Boolean);
-    if (!row || !Number.isFinite(time_s)) return null;
-    const [x, y] = [sheet.x(time_s), heightOf(row, call.track)];
-    const onpointerdown = (event) => dragHandle(event, each, index, row, x, y);
-    return s("rect", { class: "handle", x: x - 5, y: y - 5, width: 10, height: 10, "data-station": call.station, onpointerdown });
-  });
-}
-
-function dragHandle(event, { run, forecast }, index, row, x, y) {
-  const { station } = forecast.calls[index];
-  const [handle, note] = [event.target, s("text", { class: "drag-note" })];
+/**
+ * @param {PointerEvent} event
+ * @param {Sheet} sheet
+ * @param {Handle} handle
+ * @param {Element} square
+ */
+function dragHandle(event, sheet, handle, square) {
+  const caption = s("text", { class: "drag-note" });
+  /** @type {Reply | null} */
   let change = null;
+  /**
+   * @param {number} dx
+   * @param {number} dy
+   */
+  function move(dx, dy) {
+    const result = dragged(sheet, handle, dx, dy);
+    const [byX, byY] = result.by;
+    change = result.change;
+    square.setAttribute("transform", `translate(${byX} ${byY})`);
+    caption.setAttribute("transform", `translate(${handle.x + byX + 10} ${handle.y + byY - 12})`);
+    fill(caption, result.note);
+  }
   event.stopPropagation();
-  svg.append(note);
+  svg.append(caption);
   dragging = true;
-  drag(event, (dx, dy) => {
-    const nearest = [...row.tracks].sort((a, b) => Math.abs(a[1] - y - dy) - Math.abs(b[1] - y - dy))[0];
-    const minutes = index < forecast.calls.length - 1 ? Math.round(dx / (sheet.x(60) - sheet.x(0))) : 0;
-    const upright = nearest && Math.abs(dy) > Math.abs(dx);
-    if (upright) change = nearest[1] === y ? null : { type: "ChangeTrack", run, station, track: nearest[0] };
-    else change = minutes ? { type: "ChangeTimes", run, station, by_s: minutes * 60 } : null;
-    const [toX, toY] = upright ? [x, nearest[1]] : [x + sheet.x(minutes * 60) - sheet.x(0), y];
-    handle.setAttribute("transform", `translate(${toX - x} ${toY - y})`);
-    note.setAttribute("transform", `translate(${toX + 10} ${toY - 12})`);
-    fill(note, upright ? t("track {0}", nearest[0]) : `${minutes > 0 ? "+" : ""}${minutes} min`);
-  }, (_, cancelled) => {
+  drag(event, move, (_, cancelled) => {
     dragging = false;
     draw();
     if (change && !cancelled) propose(change);
   });
 }
 
-function draw() {
-  const { clientWidth: width, clientHeight: height } = $("graph-scroll");
-  if (!area() || !width || dragging) return;
-  const longest = Math.max(...Object.values(area().stations).map(({ name }) => name.length));
-  const [left, right] = [Math.ceil(clamp(longest * 7 + 36, 90, 190)), width - RIGHT];
-  const busy = Object.values(area().lines).length < Object.values(area().line_tracks).length;
-  view.span_s ||= ((right - left) / (busy ? 20 : 13)) * 60;
-  const from_s = view.from_s ?? now() - view.span_s * NOW_AT;
-  const x = (time_s) => left + ((time_s - from_s) / view.span_s) * (right - left);
-  sheet = { left, right, from_s, until_s: from_s + view.span_s, x, ...rowsFor(height) };
-  const [tall, nowX] = [Math.max(height, sheet.bottom + 14), clamp(x(now()), left, right)];
-  const clip = (id, from, to) => s("clipPath", { id }, s("rect", { x: from, width: to - from, height: tall }));
-  const lastOf = (each) => Math.max(each.until_s, courseOf(each).at(-1)?.[0] ?? 0);
-  const inSight = trains().filter((each) => each.from_s - 1800 < sheet.until_s && lastOf(each) > from_s);
-  const taken = [];
-  const rank = (each) => (each.run === chosen.run ? 0 : each.forecast || each.ran.length ? 1 : 2);
-  const hatch = { id: "hatch", width: 6, height: 6, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" };
-  svg.setAttribute("height", tall);
-  fill(svg,
-    s("defs", {}, clip("plot", left, right), clip("past", left, nowX), clip("future", nowX, right), s("pattern", hatch, s("rect", { width: 3, height: 6 }))),
-    s("rect", { class: "past", x: left, y: TOP - 10, width: nowX - left, height: sheet.bottom - TOP + 16 }), grid(), closures(),
-    s("g", { "clip-path": "url(#plot)", class: chosen.run && "has-choice" },
-      inSight.sort((a, b) => rank(a) - rank(b)).map((each) => drawTrain(each, taken)).reverse(), previewLines(), handles()),
-    nowX === x(now()) && s("g", { class: "now" }, s("path", { d: `M${nowX} 20V${sheet.bottom + 8}` }),
-      s("rect", { x: nowX - 22, y: 4, width: 44, height: 16, rx: 3 }), s("text", { x: nowX, y: 12 }, clock(now()))));
+/**
+ * A square at each call that the chosen train has yet to leave.
+ * @param {Sheet} sheet
+ */
+function handles(sheet) {
+  const known = train(chosen.run);
+  if (!known?.forecast || chosen.preview || !mayAct()) return [];
+  const { calls } = known.forecast;
+  const course = courseOf(known);
+  return calls.map((call) => {
+    const time_s = call.departure_s ?? call.arrival_s;
+    const row = rowOn(sheet, course, call.station);
+    if (!row || !isTime(time_s)) return null;
+    const x = sheet.x(time_s);
+    const y = heightOf(row, call.track);
+    const handle = { run: known.run, station: call.station, isLast: call === calls.at(-1), row, x, y };
+    const square = s("rect", {
+      class: "handle",
+      x: x - 5,
+      y: y - 5,
+      width: 10,
+      height: 10,
+      "data-station": call.station,
+    });
+    square.addEventListener("pointerdown", (event) => dragHandle(event, sheet, handle, square));
+    return square;
+  });
 }
 
+/**
+ * @param {Sheet} sheet
+ * @param {Train} known
+ */
+function isInSight(sheet, known) {
+  if (known.from_s - 1800 >= sheet.until_s) return false;
+  return Math.max(known.until_s, courseOf(known).at(-1)?.time_s ?? 0) > sheet.from_s;
+}
+
+/**
+ * Lower ranks get the first pick of room for their numbers, and lie on top.
+ * @param {Train} known
+ */
+function rank(known) {
+  if (known.run === chosen.run) return 0;
+  return known.forecast || known.ran.length ? 1 : 2;
+}
+
+/** @param {Sheet} sheet */
+function trainLines(sheet) {
+  /** @type {LabelBox[]} */
+  const labels = [];
+  const inSight = trains()
+    .filter((known) => isInSight(sheet, known))
+    .sort((a, b) => rank(a) - rank(b));
+  return inSight.map((known) => drawTrain(sheet, known, labels)).reverse();
+}
+
+/**
+ * @param {Sheet} sheet
+ * @param {number} nowX
+ * @param {number} height
+ */
+function definitions(sheet, nowX, height) {
+  /**
+   * @param {string} id
+   * @param {number} from
+   * @param {number} to
+   */
+  function clip(id, from, to) {
+    return s("clipPath", { id }, s("rect", { x: from, width: to - from, height }));
+  }
+  const hatch = { id: "hatch", width: 6, height: 6, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" };
+  return s(
+    "defs",
+    {},
+    clip("plot", sheet.left, sheet.right),
+    clip("past", sheet.left, nowX),
+    clip("future", nowX, sheet.right),
+    s("pattern", hatch, s("rect", { width: 3, height: 6 })),
+  );
+}
+
+/**
+ * @param {Sheet} sheet
+ * @param {number} x
+ */
+function nowLine(sheet, x) {
+  return s(
+    "g",
+    { class: "now" },
+    s("path", { d: `M${x} 20V${sheet.bottom + 8}` }),
+    s("rect", { x: x - 22, y: 4, width: 44, height: 16, rx: 3 }),
+    s("text", { x, y: 12 }, clock(now())),
+  );
+}
+
+/**
+ * An area with double track has more trains, so each minute gets more room.
+ * @param {number} width
+ */
+function firstSpan_s(width) {
+  const { left, right } = edgesFor(width);
+  const hasDoubleTrack = Object.keys(area().lines).length < Object.keys(area().line_tracks).length;
+  const perMinute = hasDoubleTrack ? 20 : 13;
+  return ((right - left) / perMinute) * 60;
+}
+
+function draw() {
+  const { clientWidth: width, clientHeight: height } = $("graph-scroll");
+  if (!hasArea() || !width || dragging) return;
+  view.span_s ||= firstSpan_s(width);
+  const sheet = sheetFor(width, height, view.from_s ?? now() - view.span_s * NOW_AT, view.span_s);
+  lastSheet = sheet;
+  const fullHeight = Math.max(height, sheet.bottom + FOOT);
+  const nowX = clamp(sheet.x(now()), sheet.left, sheet.right);
+  svg.setAttribute("height", String(fullHeight));
+  fill(
+    svg,
+    definitions(sheet, nowX, fullHeight),
+    s("rect", { class: "past", x: sheet.left, y: TOP - 10, width: nowX - sheet.left, height: sheet.bottom - TOP + 16 }),
+    grid(sheet),
+    closures(sheet),
+    s(
+      "g",
+      { "clip-path": "url(#plot)", class: chosen.run && "has-choice" },
+      trainLines(sheet),
+      previewLines(sheet),
+      handles(sheet),
+    ),
+    nowX === sheet.x(now()) && nowLine(sheet, nowX),
+  );
+}
+
+/**
+ * The time that lies `share` of the way across stays where it is.
+ * @param {number} factor
+ * @param {number} [share]
+ */
 function zoom(factor, share = NOW_AT) {
   const span_s = clamp(view.span_s * factor, 900, 12 * 3600);
   if (view.from_s !== null) view.from_s += (view.span_s - span_s) * share;
@@ -241,46 +228,93 @@ function zoom(factor, share = NOW_AT) {
   draw();
 }
 
-function shift(from_s) {
+/** @param {number | null} from_s */
+function showFrom(from_s) {
   view.from_s = from_s;
   draw();
 }
 
-function drawHead() {
-  const key = (kind, text) => h("span", { class: `key ${kind}` }, h("i"), t(text));
-  const move = (share) => () => shift(sheet.from_s + view.span_s * share);
-  svg.setAttribute("aria-label", t("GTN train graph"));
-  render($("graph-head"), mayAct(), () => [
-    h("span", { class: "legend" }, h("b", {}, "GTN"), key("ran", "as run"), key("ahead", "forecast"), key("planned", "timetable"),
-      key("conflict", "conflict"), key("closure", "closure")),
-    h("span", { class: "controls" }, mayAct() && button(t("Add a train"), addTrain),
-      button("‹", move(-0.25)), button(t("Now"), () => shift(null)), button("›", move(0.25)),
-      button("−", () => zoom(1.4), { "aria-label": t("Zoom out") }), button("+", () => zoom(1 / 1.4), { "aria-label": t("Zoom in") })),
-  ]);
+/** @param {number} share */
+function moveBy(share) {
+  if (lastSheet) showFrom(lastSheet.from_s + view.span_s * share);
+}
+
+function legend() {
+  const keys = [
+    ["ran", t("page.as_run")],
+    ["ahead", t("page.forecast")],
+    ["planned", t("page.timetable")],
+    ["conflict", t("page.conflict")],
+    ["closure", term("mark", "closure")],
+  ];
+  return h(
+    "span",
+    { class: "legend" },
+    h("b", {}, "GTN"),
+    keys.map(([kind, text]) => h("span", { class: `key ${kind}` }, h("i"), text)),
+  );
+}
+
+function controls() {
+  return h(
+    "span",
+    { class: "controls" },
+    mayAct() && button(t("page.add_a_train"), addTrain),
+    button("‹", () => moveBy(-0.25)),
+    button(t("page.now"), () => showFrom(null)),
+    button("›", () => moveBy(0.25)),
+    button("−", () => zoom(1.4), { "aria-label": t("page.zoom_out") }),
+    button("+", () => zoom(1 / 1.4), { "aria-label": t("page.zoom_in") }),
+  );
 }
 
 svg.addEventListener("pointerdown", (event) => {
-  if (event.button || !sheet) return;
-  const [run, { from_s }] = [event.target.closest("[data-run]")?.dataset.run ?? null, sheet];
-  drag(event, (dx) => shift(from_s - (dx / (sheet.right - sheet.left)) * view.span_s), (moved) => moved || choose(run));
+  if (event.button || !lastSheet) return;
+  const { from_s, left, right } = lastSheet;
+  const run = around(event, "[data-run]")?.dataset.run ?? null;
+  drag(
+    event,
+    (dx) => showFrom(from_s - (dx / (right - left)) * view.span_s),
+    (moved) => {
+      if (!moved) choose(run);
+    },
+  );
 });
-svg.addEventListener("wheel", (event) => {
-  if (!sheet || (svg.clientHeight > $("graph-scroll").clientHeight + 1 && !event.ctrlKey)) return; // it scrolls
+
+/** @param {WheelEvent} event */
+function onWheel(event) {
+  const scrolls = svg.clientHeight > $("graph-scroll").clientHeight + 1 && !event.ctrlKey;
+  if (!lastSheet || scrolls) return;
   event.preventDefault();
-  zoom(Math.exp(clamp(event.deltaY, -120, 120) / 500), (event.offsetX - sheet.left) / (sheet.right - sheet.left));
-}, { passive: false });
+  const { left, right } = lastSheet;
+  zoom(Math.exp(clamp(event.deltaY, -120, 120) / 500), (event.offsetX - left) / (right - left));
+}
+
+svg.addEventListener("wheel", onWheel, { passive: false });
 new ResizeObserver(draw).observe($("graph-scroll"));
 
 // The panel comes first: the graph is redrawn a moment later, once for many changes.
-let drawn_s;
-let due = null;
+/** @type {number | null} */
+let redrawn_s = null;
+let isRedrawDue = false;
+
+function hasClockMoved() {
+  if (!lastSheet) return true;
+  return redrawn_s !== null && Math.abs(lastSheet.x(now()) - lastSheet.x(redrawn_s)) > 0.7;
+}
+
+function redraw() {
+  isRedrawDue = false;
+  redrawn_s = now();
+  draw();
+}
+
 watch((changed) => {
-  if (!area()) return;
-  drawHead();
-  const moved = !sheet || Math.abs(sheet.x(now()) - sheet.x(drawn_s)) > 0.7;
-  if (!moved && !["area", "timetable", "forecast", "ran", "closure", "view"].some((kind) => changed.has(kind))) return;
-  due ??= setTimeout(() => {
-    [due, drawn_s] = [null, now()];
-    draw();
-  }, changed.has("view") ? 0 : 120);
+  if (!hasArea()) return;
+  svg.setAttribute("aria-label", t("page.gtn_train_graph"));
+  render($("graph-head"), mayAct(), () => [legend(), controls()]);
+  const isOutdated = hasClockMoved() || DRAWN_FROM.some((kind) => changed.has(kind));
+  if (!isOutdated || isRedrawDue) return;
+  isRedrawDue = true;
+  setTimeout(redraw, changed.has("view") ? 0 : REDRAW_AFTER_MS);
 });

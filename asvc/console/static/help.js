@@ -1,36 +1,63 @@
 // The key to the colours, and what the mouse and the keyboard do.
 
+import { t, term } from "./catalogue.js";
 import { modal } from "./dialogs.js";
 import { button, h } from "./dom.js";
 import { area } from "./link.js";
-import { t } from "./words.js";
 
-const COLOURS = [
-  ["free", "free"], ["occupied", "occupied"], ["train", "train route"], ["shunting", "shunting route"],
-  ["emergency", "emergency route"], ["local", "local control"], ["no-data", "no data"], ["mark-label", "label"],
-  ["mark-closure", "closure"], ["mark-catenary-off", "catenary off"], ["mark-non-shunting", "non-shunting"],
-  ["is-lit", "route that a prompt proposes"], ["allocated", "allocation: train and minutes to go"],
-];
-const KEYS = [
-  ["Left click", "On a signal, start a train route; on a track, end it"],
-  ["Middle click", "On a signal, start a shunting route; on the way, a variant point"],
-  ["Right click", "Step back, or open the element's menu"],
-  ["Wheel, drag", "Zoom and pan"],
-  ["Enter", "Accept the chosen prompt; in the panel, as a left click"],
-  ["Del", "Reject the chosen prompt"],
-  ["Arrows", "Choose a prompt; in the panel, an element"],
-  ["J", "Go to the panel"],
-  ["Shift+Enter", "In the panel, as a middle click"],
-  ["Space", "In the panel, the element's menu"],
-  ["Esc", "Step back"],
-];
+/** Each colour's class in the style sheet, and what it means. */
+function colours() {
+  return [
+    ["free", term("occupation", "free")],
+    ["occupied", term("occupation", "occupied")],
+    ["train", term("route_kind", "train")],
+    ["shunting", term("route_kind", "shunting")],
+    ["emergency", term("route_kind", "emergency")],
+    ["local", t("page.local_control")],
+    ["no-data", t("page.no_data")],
+    ["mark-label", term("mark", "label")],
+    ["mark-closure", term("mark", "closure")],
+    ["mark-catenary-off", term("mark", "catenary off")],
+    ["mark-non-shunting", term("mark", "non-shunting")],
+    ["is-lit", t("page.help_proposed")],
+    ["allocated", t("page.help_allocation")],
+  ];
+}
+
+function keys() {
+  return [
+    [t("page.left_click"), t("page.help_left_click")],
+    [t("page.middle_click"), t("page.help_middle_click")],
+    [t("page.right_click"), t("page.help_right_click")],
+    [t("page.wheel_drag"), t("page.help_wheel")],
+    ["Enter", t("page.help_enter")],
+    ["Del", t("page.help_delete")],
+    [t("page.arrows"), t("page.help_arrows")],
+    ["J", t("page.help_j")],
+    ["Shift+Enter", t("page.help_shift_enter")],
+    [t("page.space"), t("page.help_space")],
+    ["Esc", t("page.help_escape")],
+  ];
+}
 
 export function showHelp() {
-  const dialog = modal({ class: "help" }, h("h2", {}, t("Help")),
-    h("div", { class: "columns" },
-      h("ul", { class: "colours" }, COLOURS.map(([kind, text]) => h("li", {}, h("i", { class: kind }), t(text)))),
-      h("dl", {}, KEYS.map(([key, text]) => [h("dt", {}, h("kbd", {}, t(key))), h("dd", {}, t(text))]))),
-    h("div", { class: "buttons" },
-      area().approximate && h("span", { class: "quiet" }, t("The layout is an approximation, not a plan of the real stations.")),
-      button(t("Close"), () => dialog.close())));
+  const colourList = h(
+    "ul",
+    { class: "colours" },
+    colours().map(([kind, text]) => h("li", {}, h("i", { class: kind }), text)),
+  );
+  const keyList = h(
+    "dl",
+    {},
+    keys().map(([key, text]) => [h("dt", {}, h("kbd", {}, key)), h("dd", {}, text)]),
+  );
+  const note = area().approximate && h("span", { class: "quiet" }, t("page.approximate"));
+  const close = button(t("page.close"), () => dialog.close());
+  /** @type {HTMLDialogElement} */
+  const dialog = modal(
+    { class: "help" },
+    h("h2", {}, t("page.help")),
+    h("div", { class: "columns" }, colourList, keyList),
+    h("div", { class: "buttons" }, note, close),
+  );
 }

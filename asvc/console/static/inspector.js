@@ -1,119 +1,286 @@
 // The trains in the area, the chosen one with why it waits, and the preview of a change.
 
-import { cancelTrain, changeOrder, commit, delayTrain, discard, effects, moveTimes, propose, renumber } from "./changes.js";
+import { said, t } from "./catalogue.js";
+import {
+  cancelTrain,
+  changeOrder,
+  commit,
+  delayTrain,
+  discard,
+  effects,
+  moveTimes,
+  propose,
+  renumber,
+} from "./changes.js";
 import { post } from "./dialogs.js";
 import { $, button, classes, h, render, select } from "./dom.js";
-import { area, get, mayAct, status, watch } from "./link.js";
+import { trackNames } from "./graph-sheet.js";
+import { area, get, hasArea, mayAct, status, watch } from "./link.js";
+import { messageText } from "./messages.js";
 import { bringIntoView } from "./panel.js";
-import { choose, chosen, minutesLate, train, trainsAbout } from "./trains.js";
-import { clock, messageText, said, sentence, signed, stationName, t, trainOf } from "./words.js";
+import { choose, chosen, isTime, minutesLate, train, trainsAbout } from "./trains.js";
+import { clock, sentence, signed, stationName, trainOf } from "./words.js";
 
-const lateness = (minutes) => h("span", { class: classes("lateness", minutes > 0 && "some", minutes >= 5 && "late") }, minutes > 0 ? signed(minutes) : t("on time"));
+/** @type {Code[]} */
+const COLUMNS = ["page.station", "page.arrival", "page.departure", "page.track"];
 
-function placeName(place) {
+/** @param {number} minutes */
+function lateness(minutes) {
+  return h(
+    "span",
+    { class: classes("lateness", minutes > 0 && "some", minutes >= 5 && "late") },
+    minutes > 0 ? signed(minutes) : t("page.on_time"),
+  );
+}
+
+/**
+ * A place is a berth, or the station at which a train has been offered.
+ * @param {string} place
+ */
+function whereItIs(place) {
   const section = area().sections[place];
   if (!section) return stationName(place);
-  return section.line_track ?? `${stationName(section.station)} ${section.name}`;
+  return section.line_track ?? `${stationName(section.station ?? "")} ${section.name}`;
 }
 
-function callsOf(each) {
-  return each.calls.map((planned, index) => {
-    const ahead = each.forecast?.calls.find((call) => call.station === planned.station);
-    const past = each.ran.filter(([, station]) => station === planned.station);
-    const [first, last] = [index === 0, index === each.calls.length - 1];
-    const left = past.length && ahead?.departure_s == null && each.ran.at(-1)[1] !== planned.station;
-    const time = (time_s, planned_s) => Number.isFinite(time_s) && [clock(time_s), Math.floor((time_s - planned_s) / 60)];
-    const unknown = !each.forecast && !past.length;
-    const arrival_s = ahead?.arrival_s ?? past[0]?.[0] ?? (unknown ? planned.arrival_s : null);
-    const departure_s = ahead?.departure_s ?? (left || first || past.length > 1 ? past.at(-1)?.[0] : null) ?? (unknown ? planned.departure_s : null);
-    const track = past.at(-1)?.[2] ?? ahead?.track ?? planned.track;
-    return {
-      station: planned.station, past: past.length > 0, track: area().sections[track]?.name ?? track,
-      arrival: !first && time(arrival_s, ahead?.planned_arrival_s ?? planned.arrival_s),
-      departure: !last && time(departure_s, ahead?.planned_departure_s ?? planned.departure_s),
-    };
-  });
+/**
+ * @param {number | null | undefined} time_s
+ * @param {number} planned_s
+ * @returns {CallTime | null}
+ */
+function callTime(time_s, planned_s) {
+  if (!isTime(time_s)) return null;
+  return { clock: clock(time_s), minutesLate: Math.floor((time_s - planned_s) / 60) };
 }
 
-function callRow(run, { station, past, track, arrival, departure }) {
-  const names = area().stations[station].tracks.map((id) => area().sections[id].name);
-  const onchange = ({ target }) => {
-    propose({ type: "ChangeTrack", run, station, track: target.value });
-    target.value = track ?? "";
+/**
+ * A call by its forecast, or else as it was made. Of a train that has neither, the timetable is all that is known.
+ * @param {Train} known
+ * @param {Call} planned
+ * @returns {ShownCall}
+ */
+function shownCall(known, planned) {
+  const { station } = planned;
+  const ahead = known.forecast?.calls.find((call) => call.station === station);
+  const past = known.ran.filter((point) => point.station === station);
+  const isFirst = planned === known.calls[0];
+  const isLast = planned === known.calls.at(-1);
+  const hasMovedOn = known.ran.at(-1)?.station !== station;
+  const made = { arrival: past.at(0), departure: hasMovedOn || isFirst || past.length > 1 ? past.at(-1) : undefined };
+  const timetabled = known.forecast || past.length ? undefined : planned;
+  const arrival_s = ahead?.arrival_s ?? made.arrival?.time_s ?? timetabled?.arrival_s;
+  const departure_s = ahead?.departure_s ?? made.departure?.time_s ?? timetabled?.departure_s;
+  const track = past.at(-1)?.track ?? ahead?.track ?? planned.track;
+  return {
+    station,
+    isPast: past.length > 0,
+    track: area().sections[track ?? ""]?.name ?? track,
+    arrival: isFirst ? null : callTime(arrival_s, ahead?.planned_arrival_s ?? planned.arrival_s),
+    departure: isLast ? null : callTime(departure_s, ahead?.planned_departure_s ?? planned.departure_s),
   };
-  const options = [...(names.includes(track) ? [] : [["", "–"]]), ...names.map((name) => [name, name])];
-  const attributes = { onchange, "aria-label": `${t("Track")}, ${stationName(station)}`, "data-key": station };
-  const cell = (time) => h("td", {}, time && [time[0], time[1] > 0 && h("small", {}, signed(time[1]))]);
-  return h("tr", { class: past && "past" }, h("th", {}, stationName(station)), cell(arrival), cell(departure),
-    h("td", {}, names.length > 0 && (mayAct() && !past ? select(options, track, attributes) : track)));
 }
 
-function actions(each) {
-  const { run, forecast } = each;
-  const act = (text, action) => button(t(text), () => action(train(run)), { "data-key": text });
-  const instruct = (instruction) => () => post("instructions", { instruction });
-  return h("div", { class: "actions" },
-    act("Move times", moveTimes), forecast && act("Change order", changeOrder),
-    forecast && !forecast.held && act("Hold", () => propose({ type: "Hold", run })),
-    forecast && act("Release", instruct({ type: "Release", run })),
-    act("Renumber", renumber), act("Cancel train", cancelTrain),
-    forecast && act(forecast.automatic ? "Automation off" : "Automation on", instruct({ type: "SetAutomation", on: !forecast.automatic, run })),
-    status().pace && act("Delay", delayTrain));
+/** @param {CallTime | null} time */
+function timeCell(time) {
+  return h("td", {}, time && [time.clock, time.minutesLate > 0 && h("small", {}, signed(time.minutesLate))]);
 }
 
-function whyItWaits({ forecast }) {
-  if (!forecast) return get("forecast") && t("Not in the working plan.");
-  if (forecast.waits_for) return t("Waits for {0}", said(forecast.waits_for));
-  return forecast.behind ? t("{0} waits for {1}", forecast.train, trainOf(forecast.behind)) : t(forecast.held ? "Held" : "Not waiting.");
+/**
+ * Picking a track only proposes it, so the list goes back to the one in force.
+ * @param {string} run
+ * @param {string} station
+ * @param {string | null} track
+ */
+function trackChoice(run, station, track) {
+  const names = trackNames(station);
+  /** @type {Choices} */
+  const options = names.map((name) => [name, name]);
+  if (!names.includes(track ?? "")) options.unshift(["", "–"]);
+  const choice = select(options, track, {
+    "aria-label": `${t("page.track")}, ${stationName(station)}`,
+    "data-key": station,
+  });
+  choice.addEventListener("change", () => {
+    propose({ type: "ChangeTrack", run, station, track: choice.value });
+    choice.value = track ?? "";
+  });
+  return choice;
 }
 
-function previewCard() {
-  const line = ([number, effect]) => h("li", {}, h("b", {}, number),
-    typeof effect === "string" ? t(effect) : h("span", { class: effect > 0 ? "worse" : "better" }, `${signed(effect)} min`));
-  const changes = effects();
-  return h("div", { class: "card preview-card" }, h("h3", {}, `${t("Preview")}: ${messageText(chosen.change)}`),
-    changes.length ? h("ul", { class: "effects" }, changes.map(line)) : h("p", {}, t("No train gains or loses time.")),
-    h("div", { class: "buttons" }, h("span", { class: "quiet" }, t("For today only.")), button(t("Discard"), discard),
-      button(t("Commit"), commit, { class: "primary", disabled: !mayAct() })));
+/**
+ * @param {string} run
+ * @param {ShownCall} call
+ */
+function callRow(run, call) {
+  const { station, isPast, track } = call;
+  const hasTracks = trackNames(station).length > 0;
+  return h(
+    "tr",
+    { class: isPast && "past" },
+    h("th", {}, stationName(station)),
+    timeCell(call.arrival),
+    timeCell(call.departure),
+    h("td", {}, hasTracks && (mayAct() && !isPast ? trackChoice(run, station, track) : track)),
+  );
+}
+
+/** @param {Train} known */
+function actions(known) {
+  const { run, forecast } = known;
+  /**
+   * @param {Code} code
+   * @param {(latest: Train) => unknown} act
+   */
+  function action(code, act) {
+    return button(t(code), () => act(train(run) ?? known), { "data-key": code });
+  }
+  /** @param {Reply} instruction */
+  function instruct(instruction) {
+    return () => post("instructions", { instruction });
+  }
+  return h(
+    "div",
+    { class: "actions" },
+    action("page.move_times", moveTimes),
+    forecast && action("page.change_order", changeOrder),
+    forecast && !forecast.held && action("page.hold", () => propose({ type: "Hold", run })),
+    forecast && action("page.release", instruct({ type: "Release", run })),
+    action("page.renumber", renumber),
+    action("page.cancel_train", cancelTrain),
+    forecast &&
+      action(
+        forecast.automatic ? "page.automation_off" : "page.automation_on",
+        instruct({ type: "SetAutomation", on: !forecast.automatic, run }),
+      ),
+    status().pace && action("page.delay", delayTrain),
+  );
+}
+
+/** @param {RunForecast | undefined} forecast */
+function whyItWaits(forecast) {
+  if (!forecast) return get("forecast") ? t("page.not_in_plan") : "";
+  if (forecast.waits_for) return t("page.waits_for", said(forecast.waits_for));
+  if (forecast.behind) return t("page.waits_for_train", forecast.train, trainOf(forecast.behind));
+  return t(forecast.held ? "page.held" : "page.not_waiting");
+}
+
+/** @param {number | Code} effect */
+function effectText(effect) {
+  if (typeof effect === "string") return t(effect);
+  return h("span", { class: effect > 0 ? "worse" : "better" }, `${signed(effect)} min`);
+}
+
+/** @param {Preview} preview */
+function previewCard(preview) {
+  const lines = effects(preview).map(({ train: number, effect }) =>
+    h("li", {}, h("b", {}, number), effectText(effect)),
+  );
+  return h(
+    "div",
+    { class: "card preview-card" },
+    h("h3", {}, `${t("page.preview")}: ${messageText(preview.change)}`),
+    lines.length ? h("ul", { class: "effects" }, lines) : h("p", {}, t("page.no_effect")),
+    h(
+      "div",
+      { class: "buttons" },
+      h("span", { class: "quiet" }, t("page.for_today_only")),
+      button(t("page.discard"), discard),
+      button(t("page.commit"), () => commit(preview.change), { class: "primary", disabled: !mayAct() }),
+    ),
+  );
+}
+
+/**
+ * @param {Train} known
+ * @param {ShownCall[]} calls
+ * @param {string} why
+ * @param {number} minutes
+ */
+function trainCard(known, calls, why, minutes) {
+  const { forecast } = known;
+  const isHindered = forecast?.behind || forecast?.held || minutes > 0;
+  const close = button("×", () => choose(null), { class: "plain", "aria-label": t("page.close") });
+  const headings = h(
+    "tr",
+    {},
+    COLUMNS.map((code) => h("th", {}, t(code))),
+  );
+  const mayChange = mayAct() && !chosen.preview;
+  return h(
+    "div",
+    { class: "card" },
+    h(
+      "div",
+      { class: "card-head" },
+      h("b", { class: "train-number" }, `${known.category} ${known.train}`),
+      lateness(minutes),
+      close,
+    ),
+    why && h("p", { class: isHindered && "why" }, sentence(why)),
+    h(
+      "table",
+      {},
+      headings,
+      calls.map((call) => callRow(known.run, call)),
+    ),
+    mayChange && actions(known),
+    mayChange && forecast && h("p", { class: "quiet" }, t("page.drag_a_square")),
+  );
 }
 
 function showTrain() {
-  const each = train(chosen.run);
-  const [calls, why, minutes] = each ? [callsOf(each), whyItWaits(each), minutesLate(each.run)] : [];
-  const flags = [each?.forecast?.held, each?.forecast?.automatic, mayAct()];
-  render($("train"), [chosen.run, chosen.change, calls, why, minutes, flags], () => [
-    chosen.change && previewCard(),
-    each && h("div", { class: "card" },
-      h("div", { class: "card-head" }, h("b", { class: "train-number" }, `${each.category} ${each.train}`), lateness(minutes),
-        button("×", () => choose(null), { class: "plain", "aria-label": t("Close") })),
-      why && h("p", { class: (each.forecast?.behind || each.forecast?.held || minutes > 0) && "why" }, sentence(why)),
-      h("table", {}, h("tr", {}, ["Station", "Arr.", "Dep.", "Track"].map((text) => h("th", {}, t(text)))), calls.map((call) => callRow(each.run, call))),
-      mayAct() && !chosen.change && [actions(each),
-        each.forecast && h("p", { class: "quiet" }, t("Drag a square up or down for another track, sideways for another time."))]),
+  const known = train(chosen.run);
+  const calls = known?.calls.map((planned) => shownCall(known, planned)) ?? [];
+  const why = known ? whyItWaits(known.forecast) : "";
+  const minutes = minutesLate(known?.run);
+  const flags = [Boolean(known), known?.forecast?.held, known?.forecast?.automatic, mayAct()];
+  render($("train"), [chosen.run, chosen.preview?.change, calls, why, minutes, flags], () => [
+    chosen.preview && previewCard(chosen.preview),
+    known && trainCard(known, calls, why, minutes),
   ]);
 }
 
-function showTrains() {
-  const rows = trainsAbout().sort((a, b) => a.from_s - b.from_s).map(({ run, train: number, category, place, calls }) =>
-    ({ run, number, category, place, to: calls.at(-1)?.station, minutes: minutesLate(run) }));
-  const row = ({ run, number, category, place, to, minutes }) => {
-    const pick = () => {
-      choose(run);
-      bringIntoView(place);
-    };
-    return button([h("b", {}, h("small", {}, category), number), h("span", {}, placeName(place), to && h("i", {}, ` → ${stationName(to)}`)), lateness(minutes)],
-      pick, { class: classes("train-row", run === chosen.run && "chosen"), "data-key": run });
+/** @param {TrainRow} row */
+function trainRow(row) {
+  const pick = () => {
+    choose(row.run);
+    bringIntoView(row.place);
   };
-  render($("trains"), [rows, chosen.run], () => [h("h2", {}, t("Trains"), h("span", { class: "count" }, rows.length)),
-    h("div", { class: "rows" }, rows.length ? rows.map(row) : h("p", { class: "quiet" }, t("No train is in the area.")))]);
+  const name = h("b", {}, h("small", {}, row.category), row.number);
+  const where = h("span", {}, whereItIs(row.place), row.to && h("i", {}, ` → ${stationName(row.to)}`));
+  return button([name, where, lateness(row.minutes)], pick, {
+    class: classes("train-row", row.run === chosen.run && "chosen"),
+    "data-key": row.run,
+  });
 }
 
-let inSight;
+function showTrains() {
+  const rows = trainsAbout()
+    .sort((a, b) => a.from_s - b.from_s)
+    .map(({ run, train: number, category, place, calls }) => ({
+      run,
+      number,
+      category,
+      place,
+      to: calls.at(-1)?.station,
+      minutes: minutesLate(run),
+    }));
+  render($("trains"), [rows, chosen.run], () => [
+    h("h2", {}, t("page.trains"), h("span", { class: "count" }, rows.length)),
+    h("div", { class: "rows" }, rows.length ? rows.map(trainRow) : h("p", { class: "quiet" }, t("page.no_train"))),
+  ]);
+}
+
+/** @type {Reply | string | null} */
+let lastSubject = null;
+
 watch(() => {
-  if (!area()) return;
-  if (inSight !== (chosen.change ?? chosen.run)) $("rest").scrollTop = 0;
-  inSight = chosen.change ?? chosen.run;
+  if (!hasArea()) return;
+  const subject = chosen.preview?.change ?? chosen.run;
+  if (subject !== lastSubject) $("rest").scrollTop = 0;
+  lastSubject = subject;
   // An open list of tracks must not be rebuilt under the pointer.
-  if (!(document.activeElement?.matches("#train select") && !chosen.change && mayAct())) showTrain();
+  const isPickingTrack = document.activeElement?.matches("#train select") && !chosen.preview && mayAct();
+  if (!isPickingTrack) showTrain();
   showTrains();
 });

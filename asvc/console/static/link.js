@@ -1,75 +1,157 @@
 // The state as the server last gave it, and the requests that change it.
 
+import { wordsOf } from "./catalogue.js";
+import { pause } from "./dom.js";
+
 const API = "api/v1/";
 const SILENT_AFTER_MS = 3000;
 const AGAIN_AFTER_MS = 700;
+const ANSWER_WITHIN_MS = 40_000;
 
-/** `kinds.section.get("JNN:1")` is the value under `section/JNN:1`. */
+/**
+ * `kinds.get("section").get("JNN:1")` is the value under `section/JNN:1`.
+ * @type {Map<string, Map<string, unknown>>}
+ */
 const kinds = new Map();
+/** @type {((changed: Set<string>) => void)[]} */
 const listeners = [];
-export const link = { me: null, lost: true, locked: false, heardMs: 0, playing: null };
 
-export const all = (kind) => kinds.get(kind) ?? new Map();
-export const get = (kind, id = "") => kinds.get(kind)?.get(id);
-export const list = (kind) => [...all(kind).values()];
-export const area = () => get("area");
-export const status = () => get("status") ?? { time_s: 0, midnight_s: 0, rate: 0, stale: true };
+/** @type {Link} */
+export const link = { me: null, lost: true, locked: false, heardMs: 0, playing_s: null };
+
+/**
+ * Every value of a kind, by its id.
+ * @template {keyof State} Kind
+ * @param {Kind} kind
+ */
+export function all(kind) {
+  return /** @type {Map<string, State[Kind]>} */ (kinds.get(kind) ?? new Map());
+}
+
+/**
+ * A kind that has only one value needs no id.
+ * @template {keyof State} Kind
+ * @param {Kind} kind
+ * @param {string | null} [id]
+ */
+export function get(kind, id) {
+  return all(kind).get(id ?? "");
+}
+
+/**
+ * @template {keyof State} Kind
+ * @param {Kind} kind
+ */
+export function list(kind) {
+  return [...all(kind).values()];
+}
+
+export const hasArea = () => get("area") !== undefined;
+
+export function area() {
+  const found = get("area");
+  if (!found) throw new Error("The server has not sent the area yet");
+  return found;
+}
+
+/** @returns {Status} */
+export const status = () => get("status") ?? { time_s: 0, midnight_s: 0, rate: 0, stale: true, beat: 0 };
 export const isStale = () => link.lost || status().stale;
 export const isLive = () => !status().span_s;
 export const mayAct = () => link.me?.role === "operator" && isLive() && !isStale();
-export const now = () => link.playing ?? status().time_s;
+export const now = () => link.playing_s ?? status().time_s;
 
-/** `listener` gets the kinds that have changed. "view" stands for anything that changed in the page itself. */
-export const watch = (listener) => listeners.push(listener);
-
-export function tell(...changed) {
-  if (!area()) changed = changed.filter((kind) => kind === "link");
-  for (const listener of listeners) listener(new Set(changed));
+/**
+ * `listener` gets the kinds that have changed. "view" stands for anything that changed in the page itself.
+ * @param {(changed: Set<string>) => void} listener
+ */
+export function watch(listener) {
+  listeners.push(listener);
 }
 
-export function apply({ whole, values }, keep = []) {
+/**
+ * Tells the listeners what has changed. Until the area has come, only the link itself is news.
+ * @param {...string} changed
+ */
+export function tell(...changed) {
+  const news = changed.filter((kind) => hasArea() || kind === "link");
+  for (const listener of listeners) listener(new Set(news));
+}
+
+/**
+ * Takes in a frame. A whole one replaces every kind but those in `keep`.
+ * @param {Frame} frame
+ * @param {string[]} [keep]
+ */
+export function apply(frame, keep = []) {
+  /** @type {Set<string>} */
   const changed = new Set();
-  const before = area();
-  for (const kind of whole ? [...kinds.keys()].filter((kind) => !keep.includes(kind)) : []) {
-    kinds.delete(kind);
-    changed.add(kind);
+  const areaBefore = get("area");
+  if (frame.whole) {
+    for (const kind of [...kinds.keys()].filter((kind) => !keep.includes(kind))) {
+      kinds.delete(kind);
+      changed.add(kind);
+    }
   }
-  for (const [key, value] of Object.entries(values)) {
+  for (const [key, value] of Object.entries(frame.values)) {
     const [kind, ...id] = key.split("/");
-    if (!kinds.has(kind)) kinds.set(kind, new Map());
-    if (value === null) kinds.get(kind).delete(id.join("/"));
-    else kinds.get(kind).set(id.join("/"), value);
+    const values = kinds.get(kind) ?? new Map();
+    kinds.set(kind, values);
+    if (value === null) values.delete(id.join("/"));
+    else values.set(id.join("/"), value);
     changed.add(kind);
   }
-  if (changed.has("area") && JSON.stringify(before) === JSON.stringify(area())) changed.delete("area");
+  if (changed.has("area") && JSON.stringify(areaBefore) === JSON.stringify(get("area"))) changed.delete("area");
   tell(...changed);
 }
 
-const token = () => new URLSearchParams(location.hash.slice(1)).get("token") ?? sessionStorage.getItem("token") ?? "";
-const headers = () => ({ Authorization: `Bearer ${encodeURIComponent(token())}`, "Content-Type": "application/json" });
+function headers() {
+  const token = new URLSearchParams(location.hash.slice(1)).get("token") ?? sessionStorage.getItem("token") ?? "";
+  return { Authorization: `Bearer ${encodeURIComponent(token)}`, "Content-Type": "application/json" };
+}
 
-/** Resolves to `{ok, status, body}`. A body makes it a POST. */
-export async function ask(route, body) {
+/**
+ * A request to the API. A body makes it a POST. It never throws: silence is a refusal too.
+ * @template {keyof Routes} Route
+ * @param {Route} route
+ * @param {Routes[Route]["takes"]} [body]
+ * @param {Record<string, string>} [query]
+ * @returns {Promise<Outcome<Routes[Route]["gives"]>>}
+ */
+export async function ask(route, body, query = {}) {
+  const request = body ? { method: "POST", body: JSON.stringify(body) } : {};
+  const search = String(new URLSearchParams(query));
+  const address = search ? `${API}${route}?${search}` : API + route;
   try {
-    const request = body ? { method: "POST", body: JSON.stringify(body) } : {};
-    const response = await fetch(API + route, { ...request, headers: headers(), signal: AbortSignal.timeout(40000) });
-    return { ok: response.ok, status: response.status, body: await response.json() };
+    const response = await fetch(address, {
+      ...request,
+      headers: headers(),
+      signal: AbortSignal.timeout(ANSWER_WITHIN_MS),
+    });
+    return { ok: response.ok, body: await response.json() };
   } catch {
-    const error = { en: "The server did not answer; see whether it acted", cs: "Server neodpověděl; ověřte výsledek" };
-    return { ok: false, status: 0, body: { error } };
+    return { ok: false, body: { error: wordsOf("page.no_answer") } };
   }
 }
 
+/**
+ * Applies the server's events until their stream ends.
+ * @param {AbortSignal} signal
+ */
 async function listen(signal) {
   const me = await fetch(`${API}me`, { headers: headers(), signal });
   link.locked = me.status === 401;
   if (!me.ok) return;
   link.me = await me.json();
   const response = await fetch(`${API}events`, { headers: headers(), signal });
+  if (!response.ok || !response.body) return;
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  for (let rest = "", chunk; response.ok && !(chunk = await reader.read()).done; ) {
-    const events = (rest + chunk.value).split("\n\n");
-    rest = events.pop();
+  let unfinished = "";
+  for (;;) {
+    const chunk = await reader.read();
+    if (chunk.done) return;
+    const events = (unfinished + chunk.value).split("\n\n");
+    unfinished = events.pop() ?? "";
     link.heardMs = performance.now();
     for (const event of events) {
       const wasLost = link.lost;
@@ -85,16 +167,19 @@ async function listen(signal) {
   }
 }
 
+/** Listens for ever, and begins again whenever the server ends the stream or falls silent. */
 export async function connect() {
   for (;;) {
     const attempt = new AbortController();
     link.heardMs = performance.now();
-    const watchdog = setInterval(() => performance.now() - link.heardMs > SILENT_AFTER_MS && attempt.abort(), 250);
+    const watchdog = setInterval(() => {
+      if (performance.now() - link.heardMs > SILENT_AFTER_MS) attempt.abort();
+    }, 250);
     await listen(attempt.signal).catch(() => {}); // however it ended, the link is lost
     attempt.abort();
     clearInterval(watchdog);
     link.lost = true;
     tell("link", "view");
-    await new Promise((done) => setTimeout(done, AGAIN_AFTER_MS));
+    await pause(AGAIN_AFTER_MS);
   }
 }

@@ -1,139 +1,240 @@
 // The frame of the page: its header, the choice of screens, and the warning that the picture is not live.
+// Each module watches the state from when it is first imported, so the order of these imports is the order of drawing.
 
-import { $, button, clamp, drag, h, kept, render, s, select, setText } from "./dom.js";
-import { area, connect, isLive, isStale, link, mayAct, now, status, tell, watch } from "./link.js";
+import { language, loadCatalogue, setLanguage, t, term } from "./catalogue.js";
+import { $, around, blur, button, clamp, drag, find, h, kept, render, s, select, setText } from "./dom.js";
+import { area, connect, hasArea, isLive, isStale, link, mayAct, now, status, tell, watch } from "./link.js";
 import { choose } from "./trains.js";
-import { EASY_SCALE, arrange } from "./bands.js";
+import { arrange, EASY_SCALE } from "./bands.js";
 import { discard } from "./changes.js";
-import { post } from "./dialogs.js";
-import { leastHeight } from "./graph.js";
+import { ARROW_STEPS, post, valuesOf } from "./dialogs.js";
+import "./graph.js";
+import { leastHeight } from "./graph-sheet.js";
 import { showHelp } from "./help.js";
-import { promptKey, sound } from "./prompts.js";
-import { clock, language, sentence, setLanguage, t } from "./words.js";
-import { stepBack } from "./working.js";
+import { promptKey } from "./prompts.js";
+import "./alarms.js";
+import { sound } from "./sound.js";
+import { stepBack } from "./choice.js";
+import "./working.js";
 import "./inspector.js";
 import "./player.js";
 import "./radio.js";
+import { clock, sentence } from "./words.js";
 
-const VIEWS = { both: "Panel and graph", panel: "Panel", graph: "Graph" };
+/** @type {Record<string, Code>} */
+const VIEWS = { both: "page.panel_and_graph", panel: "page.panel", graph: "page.graph" };
 const SPEEDS = [1, 2, 5, 10, 30, 60, 120];
 const STRIP = 32; // the line of buttons that each screen has
-const main = document.querySelector("main");
+const PANEL_SHARES = [0.5, 0.53, 0.56, 0.62]; // of the height, to try in turn
+const main = find("main", HTMLElement);
 let panelShare = 0.54;
 
+/** @param {string} view */
 function setView(view) {
   document.body.dataset.view = view;
   tell("view");
 }
 
+/** @param {number} share */
 function setShare(share) {
   panelShare = clamp(share, 0.2, 0.85);
   main.style.setProperty("--panel-share", `${panelShare * 100}%`);
 }
 
-/** Both screens, if the whole of each can be read. */
-function chooseFirstView() {
+/** The least share of the height at which the whole of each screen can be read, if there is one. */
+function shareForBoth() {
   const height = main.clientHeight;
-  const scale = (share) => arrange(area().pieces, main.clientWidth, height * share - STRIP).scale;
-  const shares = [0.5, 0.53, 0.56, 0.62].filter((share) => height * (1 - share) - STRIP - 4 >= leastHeight());
-  const share = [1, EASY_SCALE, EASY_SCALE * 0.9].map((least) => shares.find((each) => scale(each) >= least)).find(Boolean);
+  const shares = PANEL_SHARES.filter((share) => height * (1 - share) - STRIP - 4 >= leastHeight());
+  for (const leastScale of [1, EASY_SCALE, EASY_SCALE * 0.9]) {
+    for (const share of shares) {
+      if (arrange(area().pieces, main.clientWidth, height * share - STRIP).scale >= leastScale) return share;
+    }
+  }
+  return null;
+}
+
+function chooseFirstView() {
+  const share = shareForBoth();
   setShare(share ?? 0.56);
   document.body.dataset.view = share ? "both" : "panel";
 }
 
+/**
+ * @param {Pace} pace
+ * @param {boolean} disabled
+ */
+function paceControls(pace, disabled) {
+  const pause = button(
+    t(pace.paused ? "page.resume" : "page.pause"),
+    () => post("training/pace", { paused: !pace.paused }),
+    { disabled, class: pace.paused && "primary", "data-key": "pause" },
+  );
+  const speeds = [...new Set([...SPEEDS, pace.speed])].sort((a, b) => a - b);
+  const speed = select(
+    speeds.map((each) => [each, `${each}×`]),
+    pace.speed,
+    { disabled, "aria-label": t("page.speed") },
+  );
+  speed.addEventListener("change", () => post("training/pace", { speed: Number(speed.value) }));
+  const slows = h("input", { type: "checkbox", disabled, checked: pace.slows, "data-key": "slows" });
+  slows.addEventListener("change", () => post("training/pace", { slows: slows.checked }));
+  return [pause, speed, h("label", {}, slows, t("page.slow_for_prompts"))];
+}
+
 function showTraining() {
   const { pace } = status();
-  const set = (change) => post("training/pace", change);
   const disabled = !mayAct();
-  render($("training"), [pace, disabled], () => pace && [
-    button(t(pace.paused ? "Resume" : "Pause"), () => set({ paused: !pace.paused }), { disabled, class: pace.paused && "primary", "data-key": "pause" }),
-    select([...new Set([...SPEEDS, pace.speed])].sort((a, b) => a - b).map((speed) => [speed, `${speed}×`]), pace.speed,
-      { disabled, "aria-label": t("Speed"), onchange: ({ target }) => set({ speed: Number(target.value) }) }),
-    h("label", {}, h("input", { type: "checkbox", disabled, checked: pace.slows, onchange: ({ target }) => set({ slows: target.checked }), "data-key": "slows" }),
-      t("Slow for prompts")),
-  ]);
+  render($("training"), [pace, disabled], () => pace && paceControls(pace, disabled));
 }
 
-function speaker() {
-  const d = `M2 6h3l4 -3v10l-4 -3H2z${sound.muted ? "M11.5 6l4 4m0 -4l-4 4" : "M11.5 5.5q2 2.5 0 5M13.5 3.5q3.5 4.5 0 9"}`;
-  return s("svg", { class: "icon", viewBox: "0 0 17 16" }, s("path", { d }));
-}
-
-function showSettings() {
-  const { view } = document.body.dataset;
-  const other = language() === "cs" ? "en" : "cs";
-  const mute = () => {
-    kept.set("muted", (sound.muted = !sound.muted));
+function soundButton() {
+  const cross = "M11.5 6l4 4m0 -4l-4 4";
+  const waves = "M11.5 5.5q2 2.5 0 5M13.5 3.5q3.5 4.5 0 9";
+  const speaker = s(
+    "svg",
+    { class: "icon", viewBox: "0 0 17 16" },
+    s("path", { d: `M2 6h3l4 -3v10l-4 -3H2z${sound.muted ? cross : waves}` }),
+  );
+  const toggle = () => {
+    sound.muted = !sound.muted;
+    kept.set("muted", String(sound.muted));
     tell("view");
   };
+  return button(speaker, toggle, {
+    "data-key": "sound",
+    title: t(sound.muted ? "page.muted" : "page.sound_on"),
+    "aria-pressed": String(!sound.muted),
+  });
+}
+
+/** It names the other language in that language. */
+function languageButton() {
+  const other = language() === "cs" ? "en" : "cs";
   const translate = () => {
     setLanguage(other);
     tell("language", "view");
   };
-  render($("views"), view, () => Object.entries(VIEWS).map(([key, text]) =>
-    button(t(text), () => setView(key), { "aria-pressed": String(key === view), "data-key": key })));
+  return button(other === "cs" ? "Česky" : "English", translate, { lang: other, "data-key": "language" });
+}
+
+/** @param {User} me */
+function userName(me) {
+  const role = term("role", me.role);
+  return h("span", { class: "who", title: role }, me.name, me.role === "viewer" && ` (${role})`);
+}
+
+function showSettings() {
+  const { view } = document.body.dataset;
+  render($("views"), view, () =>
+    Object.entries(VIEWS).map(([key, code]) =>
+      button(t(code), () => setView(key), { "aria-pressed": String(key === view), "data-key": key }),
+    ),
+  );
   render($("settings"), [sound.muted, link.me], () => [
-    h("span", { class: "who", title: t(link.me.role) }, link.me.name, link.me.role === "viewer" && ` (${t("viewer")})`),
-    button(speaker(), mute, { "data-key": "sound", title: t(sound.muted ? "Muted" : "Sound on"), "aria-pressed": String(!sound.muted) }),
-    button(other === "cs" ? "Česky" : "English", translate, { lang: other, "data-key": "language" }),
-    button("?", showHelp, { "aria-label": t("Help") }),
+    link.me && userName(link.me),
+    soundButton(),
+    languageButton(),
+    button("?", showHelp, { "aria-label": t("page.help") }),
   ]);
-  $("splitter").setAttribute("aria-label", t("Panel height"));
+  $("splitter").setAttribute("aria-label", t("page.panel_height"));
+}
+
+/** Why the clock is not running at the chosen speed, if it is not. */
+function paceNote() {
+  const { pace, rate } = status();
+  if (pace?.paused) return t("page.paused");
+  if (pace && rate > 0 && rate < pace.speed) return t("page.slowed");
+  return "";
+}
+
+/** @param {string} date */
+function dayName(date) {
+  const locale = language() === "cs" ? "cs" : "en-GB";
+  return new Date(`${date}T12:00`).toLocaleDateString(locale, { weekday: "short", day: "numeric", month: "short" });
 }
 
 function showTime() {
-  const { date, pace, rate, beat } = status();
-  const day = date && new Date(`${date}T12:00`).toLocaleDateString(language() === "cs" ? "cs" : "en-GB", { weekday: "short", day: "numeric", month: "short" });
-  const note = pace?.paused ? t("paused") : pace && rate > 0 && rate < pace.speed && t("slowed to real time");
-  setText($("date"), note || day || "");
+  const { date, beat } = status();
+  const note = paceNote();
+  setText($("date"), note || (date ? dayName(date) : ""));
   $("date").className = note ? "note" : "";
   setText($("clock"), date ? clock(now(), true) : "--:--:--");
   if (!isStale()) $("pulse").style.rotate = `${(beat % 8) * 45}deg`; // it moves only as data comes
 }
 
-function signIn(event) {
-  event.preventDefault();
-  sessionStorage.setItem("token", event.target.token.value.trim());
-  history.replaceState(null, "", location.pathname);
+function signInForm() {
+  const token = h("input", {
+    name: "token",
+    type: "password",
+    "aria-label": t("page.token"),
+    autocomplete: "current-password",
+  });
+  const form = h(
+    "form",
+    {},
+    h("p", {}, t("page.enter_token")),
+    token,
+    h("button", { class: "primary" }, t("page.sign_in")),
+  );
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    sessionStorage.setItem("token", valuesOf(form).token.trim());
+    history.replaceState(null, "", location.pathname);
+  });
+  return form;
+}
+
+function staleWarning() {
+  const cause = link.lost ? "page.server_silent" : "page.centre_silent";
+  return h("div", {}, h("b", {}, t("page.not_live")), h("p", {}, t(cause)));
 }
 
 function showTrouble() {
   const trouble = !isStale() && isLive() && status().trouble;
   $("trouble").hidden = !trouble;
-  setText($("trouble"), trouble ? sentence(t(trouble)) : "");
+  setText($("trouble"), trouble ? sentence(term("trouble", trouble)) : "");
   $("stale").hidden = !isStale();
   document.body.classList.toggle("stale", isStale());
-  render($("stale"), [link.locked, link.lost], () => link.locked
-    ? h("form", { onsubmit: signIn }, h("p", {}, t("Open the address that ASVC printed, or enter your token.")),
-      h("input", { name: "token", type: "password", "aria-label": t("Token"), autocomplete: "current-password" }), h("button", { class: "primary" }, t("Sign in")))
-    : h("div", {}, h("b", {}, t("THE PICTURE IS NOT LIVE")),
-      h("p", {}, t(link.lost ? "No data from the server. Trying again…" : "No data from the centre. Waiting for it…"))));
+  render($("stale"), [link.locked, link.lost], link.locked ? signInForm : staleWarning);
+}
+
+/** Esc undoes the latest thing: a step of a route, then a preview, then the choice of a train. */
+function onEscape() {
+  if (stepBack() || discard()) return;
+  blur();
+  choose(null);
+}
+
+/** @param {KeyboardEvent} event */
+function onKey(event) {
+  if (!hasArea() || document.querySelector("dialog[open]") || event.ctrlKey || event.altKey || event.metaKey) return;
+  if (event.key === "Escape") {
+    onEscape();
+    return;
+  }
+  if (around(event, "input:not([type=radio]), select")) return;
+  const isForPrompts = event.target === document.body || (event.key === "Enter" && around(event, "[type=radio]"));
+  if (event.key === "?") showHelp();
+  else if (event.key.toLowerCase() === "j") find("#panel", SVGSVGElement).focus();
+  else if (isForPrompts && promptKey(event)) event.preventDefault();
 }
 
 $("splitter").addEventListener("pointerdown", (event) => {
   const from = panelShare;
   drag(event, (_, dy) => setShare(from + dy / main.clientHeight));
 });
-$("splitter").addEventListener("keydown", ({ key }) => setShare(panelShare + ({ ArrowUp: -0.04, ArrowDown: 0.04 }[key] ?? 0)));
+$("splitter").addEventListener("keydown", ({ key }) => setShare(panelShare + 0.04 * (ARROW_STEPS[key] ?? 0)));
 
 // After a click with the mouse, Enter belongs to the prompts again.
-addEventListener("click", ({ detail, target }) => detail && !target.closest("dialog") && target.closest("button, [type=checkbox], [type=radio]")?.blur());
-
-addEventListener("keydown", (event) => {
-  if (!area() || document.querySelector("dialog[open]") || event.ctrlKey || event.altKey || event.metaKey) return;
-  if (event.key === "Escape") {
-    if (stepBack() || discard()) return;
-    document.activeElement?.blur();
-    choose(null);
-  } else if (event.target.matches("input:not([type=radio]), select")) return;
-  else if (event.key === "?") showHelp();
-  else if (event.key.toLowerCase() === "j") $("panel").focus();
-  else if ((event.target === document.body || (event.key === "Enter" && event.target.matches("[type=radio]"))) && promptKey(event)) event.preventDefault();
+addEventListener("click", (event) => {
+  const byMouse = event.detail > 0;
+  if (byMouse && !around(event, "dialog")) around(event, "button, [type=checkbox], [type=radio]")?.blur();
 });
+addEventListener("keydown", onKey);
 
 watch((changed) => {
   showTrouble();
-  if (!area()) return;
+  if (!hasArea()) return;
   if (changed.has("area")) chooseFirstView();
   setText($("area-name"), area().name);
   showSettings();
@@ -142,4 +243,4 @@ watch((changed) => {
 });
 
 setLanguage();
-connect();
+loadCatalogue().then(connect);

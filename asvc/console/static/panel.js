@@ -1,158 +1,279 @@
 // The JOP track diagram: drawn from the area, kept up to date, zoomed and panned.
 
-import { EASY_SCALE, LEAST_SCALE, arrange } from "./bands.js";
-import { $, button, clamp, drag, fill, s } from "./dom.js";
-import { area, get, list, now, watch } from "./link.js";
-import { SYMBOLS } from "./symbols.js";
+import { arrange, EASY_SCALE, LEAST_SCALE } from "./bands.js";
+import { t } from "./catalogue.js";
+import { $, button, clamp, drag, fill, find, s } from "./dom.js";
+import { area, get, hasArea, list, now, watch } from "./link.js";
+import { drawShape } from "./symbols.js";
 import { chosen, minutesLate, runWithNumber } from "./trains.js";
-import { elementName, t } from "./words.js";
+import { elementName } from "./words.js";
 
 const DETAIL_SCALE = 0.98; // from here on, signals and points show their names
-const svg = $("panel");
+const MOST_ZOOM = 4;
+export const ZOOM_STEP = 1.3;
+export const svg = find("#panel", SVGSVGElement);
 const sheet = s("g");
 const extent = s("path", { class: "extent" }); // shows which part of the whole is in sight
+/** @type {PlacedSymbol[]} */
 let symbols = [];
-let plan;
+/** @type {Layout | null} */
+let layout = null;
+/** @type {Camera} */
 let camera = { x: 0, y: 0, scale: 1 };
 
-/** What other parts of the page want shown. */
-export const shown = { route: null, onward: [], choice: null };
+/**
+ * What other parts of the page want shown: the routes that a prompt proposes, and a route that is being chosen.
+ * @type {{ proposed: string[], choice: RouteChoice | null }}
+ */
+export const shown = { proposed: [], choice: null };
 
 export const elements = () => symbols;
 
+/**
+ * A piece in two layers, so that no track is drawn over the train numbers of its neighbour.
+ * @param {Piece} piece
+ * @param {number} x
+ * @param {number} y
+ */
 function drawPiece(piece, x, y) {
-  const [under, over] = [s("g"), s("g")];
+  const under = s("g");
+  const over = s("g");
   for (const shape of piece.shapes) {
-    const symbol = SYMBOLS[shape.shape](shape);
-    under.append(symbol.node ?? symbol.fixed);
-    if (!symbol.node) continue;
+    const symbol = drawShape(shape);
+    if (symbol instanceof SVGElement) {
+      under.append(symbol);
+      continue;
+    }
     symbol.node.id = `element-${symbols.length}`;
     symbol.node.setAttribute("role", "button");
     symbol.node.setAttribute("aria-label", elementName(shape.id));
-    for (const node of [symbol.node, symbol.above].filter(Boolean)) node.dataset.element = shape.id;
-    if (symbol.above) over.append(symbol.above);
+    symbol.node.dataset.element = shape.id;
+    under.append(symbol.node);
+    if (symbol.above) {
+      symbol.above.dataset.element = shape.id;
+      over.append(symbol.above);
+    }
     symbols.push({ ...symbol, id: shape.id, x: x + shape.x, y: y + shape.y });
   }
-  return [under, over].map((layer) => s("g", { transform: `translate(${x} ${y})` }, layer));
+  const transform = `translate(${x} ${y})`;
+  return { under: s("g", { transform }, under), over: s("g", { transform }, over) };
 }
 
-/** Where a line is cut between two bands, both ends carry the same letter. */
-function seam(letter, x, y, heights, sign) {
+/**
+ * Where a line is cut between two bands, both ends carry the same letter. `sign` is -1 at a band's left end.
+ * @param {number} number
+ * @param {number} x
+ * @param {number} y
+ * @param {number[]} heights
+ * @param {number} sign
+ */
+function seam(number, x, y, heights, sign) {
+  const letter = String.fromCharCode(65 + (number % 26));
   const middle = y + (Math.min(...heights) + Math.max(...heights)) / 2;
   const leads = heights.map((height) => `M${x} ${y + height}h${sign * 9}`).join("");
   return s("g", { class: "seam" }, s("path", { d: leads }), s("text", { x: x + sign * 17, y: middle }, letter));
 }
 
-function draw() {
-  const { width, height } = svg.getBoundingClientRect();
-  if (!area() || !width || !height) return;
-  plan = arrange(area().pieces, width, height);
-  symbols = [];
-  const [under, over] = [[], []];
+/**
+ * @param {Band[]} bands
+ * @param {number} width
+ */
+function drawBands(bands, width) {
+  const under = [];
+  const over = [];
   let seams = 0;
-  const letter = () => String.fromCharCode(65 + (seams % 26));
-  plan.bands.forEach((band, index) => {
-    let x = (plan.width - band.width) / 2;
-    const [first, next] = [band.pieces[0], plan.bands[index + 1]?.pieces[0]];
-    if (!first.opens) under.push(seam(letter(), x, band.y, first.joins, -1));
-    seams += !first.opens;
+  for (const [index, band] of bands.entries()) {
+    let x = (width - band.width) / 2;
+    const [first] = band.pieces;
+    if (!first.opens) {
+      under.push(seam(seams, x, band.y, first.joins, -1));
+      seams += 1;
+    }
     for (const piece of band.pieces) {
       const layers = drawPiece(piece, x, band.y);
-      under.push(layers[0]);
-      over.push(layers[1]);
+      under.push(layers.under);
+      over.push(layers.over);
       x += piece.width;
     }
-    if (next && !next.opens) under.push(seam(letter(), x, band.y, next.joins, 1));
-    if (next) under.push(s("path", { class: "rule", d: `M8 ${band.bottom}H${plan.width - 8}` }));
-  });
-  fill(svg, fill(sheet, under, over), extent);
-  fit(plan.scale < LEAST_SCALE ? clamp(width / plan.width, LEAST_SCALE, EASY_SCALE) : plan.scale);
+    const next = bands.at(index + 1)?.pieces[0];
+    if (next && !next.opens) under.push(seam(seams, x, band.y, next.joins, 1));
+    if (next) under.push(s("path", { class: "rule", d: `M8 ${band.bottom}H${width - 8}` }));
+  }
+  return [under, over];
+}
+
+function draw() {
+  const { width, height } = svg.getBoundingClientRect();
+  if (!hasArea() || !width || !height) return;
+  layout = arrange(area().pieces, width, height);
+  symbols = [];
+  fill(sheet, drawBands(layout.bands, layout.width));
+  fill(svg, sheet, extent);
+  const isReadable = layout.scale >= LEAST_SCALE;
+  look({ x: 0, y: 0, scale: isReadable ? layout.scale : clamp(width / layout.width, LEAST_SCALE, EASY_SCALE) });
   update();
 }
 
+/**
+ * What fits is centred, and what does not may leave no gap at an edge.
+ * @param {number} offset
+ * @param {number} room
+ * @param {number} size
+ */
+function within(offset, room, size) {
+  return size <= room ? (room - size) / 2 : clamp(offset, room - size, 0);
+}
+
+/** @param {Camera} to */
 function look(to) {
+  if (!layout) return;
   const { width, height } = svg.getBoundingClientRect();
-  const within = (offset, room, size) => (size <= room ? (room - size) / 2 : clamp(offset, room - size, 0));
-  camera = { scale: to.scale, x: within(to.x, width, plan.width * to.scale), y: within(to.y, height, plan.height * to.scale) };
+  camera = {
+    scale: to.scale,
+    x: within(to.x, width, layout.width * to.scale),
+    y: within(to.y, height, layout.height * to.scale),
+  };
   sheet.setAttribute("transform", `translate(${camera.x} ${camera.y}) scale(${camera.scale})`);
-  const [across, down] = [width / plan.width / camera.scale, height / plan.height / camera.scale];
-  extent.setAttribute("d", (across < 0.999 ? `M${-camera.x * across} ${height - 3}h${width * across}` : "")
-    + (down < 0.999 ? `M${width - 3} ${-camera.y * down}v${height * down}` : ""));
+  const shareAcross = width / layout.width / camera.scale;
+  const shareDown = height / layout.height / camera.scale;
+  let bars = "";
+  if (shareAcross < 0.999) bars += `M${-camera.x * shareAcross} ${height - 3}h${width * shareAcross}`;
+  if (shareDown < 0.999) bars += `M${width - 3} ${-camera.y * shareDown}v${height * shareDown}`;
+  extent.setAttribute("d", bars);
   svg.classList.toggle("coarse", camera.scale < DETAIL_SCALE);
 }
 
-export const fit = (scale = plan.scale) => look({ x: 0, y: 0, scale });
+export function fit() {
+  if (layout) look({ x: 0, y: 0, scale: layout.scale });
+}
 
+/**
+ * The point of the screen at `x` and `y` stays where it is.
+ * @param {number} factor
+ * @param {number} [x]
+ * @param {number} [y]
+ */
 export function zoom(factor, x = svg.clientWidth / 2, y = svg.clientHeight / 2) {
-  const scale = clamp(camera.scale * factor, plan.scale, 4);
+  if (!layout) return;
+  const scale = clamp(camera.scale * factor, layout.scale, MOST_ZOOM);
   const ratio = scale / camera.scale;
   look({ scale, x: x - (x - camera.x) * ratio, y: y - (y - camera.y) * ratio });
 }
 
+/**
+ * @param {PointerEvent} event
+ * @param {Drop} drop
+ */
 export function pan(event, drop) {
   const from = camera;
   drag(event, (dx, dy) => look({ ...from, x: from.x + dx, y: from.y + dy }), drop);
 }
 
+/**
+ * @param {number} at
+ * @param {number} room
+ */
+function isAtEdge(at, room) {
+  return at < 30 || at > room - 30;
+}
+
+/** @param {string} id */
 export function bringIntoView(id) {
   const symbol = symbols.find((each) => each.id === id);
   if (!symbol) return;
-  const [x, y] = [symbol.x * camera.scale, symbol.y * camera.scale];
-  const hidden = (at, room) => at < 30 || at > room - 30;
-  if (hidden(x + camera.x, svg.clientWidth) || hidden(y + camera.y, svg.clientHeight)) {
+  const x = symbol.x * camera.scale;
+  const y = symbol.y * camera.scale;
+  if (isAtEdge(x + camera.x, svg.clientWidth) || isAtEdge(y + camera.y, svg.clientHeight)) {
     look({ ...camera, x: svg.clientWidth / 2 - x, y: svg.clientHeight / 2 - y });
   }
 }
 
-function viewNow() {
-  const { routes, zones, sections } = area();
-  const proposed = [shown.route, ...shown.onward].map((id) => routes[id]).filter(Boolean);
-  const lit = new Map(proposed.flatMap((route) => [...[route.signal, ...route.path].map((id) => [id, "whole"]), ...route.points]));
+function litElements() {
+  /** @type {PanelView["lit"]} */
+  const lit = new Map();
+  for (const route of shown.proposed.map((id) => area().routes[id]).filter(Boolean)) {
+    for (const id of [route.signal, ...route.path]) lit.set(id, "whole");
+    for (const [points, position] of route.points) lit.set(points, position);
+  }
   for (const id of shown.choice?.via ?? []) lit.set(id, "whole");
+  return lit;
+}
+
+/** For each track, the first train that is due on it and is not there yet. */
+function nextAllocations() {
+  /** @type {PanelView["allocations"]} */
   const allocations = new Map();
   for (const { track, train, due_s } of list("allocation").sort((a, b) => b.due_s - a.due_s)) {
     const minutes = clamp(Math.ceil((due_s - now()) / 60), 0, 99);
-    if (!get("numbers", track)?.includes(train)) allocations.set(track, { train, minutes });
+    if (track && !get("numbers", track)?.includes(train)) allocations.set(track, { train, minutes });
   }
-  const controlled = list("control").map(({ zone }) => zone);
-  const local = new Set(controlled.flatMap((id) => zones[id]?.sections ?? Object.keys(sections).filter((key) => sections[key].station === id)));
-  const asked = new Set([...list("prompt"), ...list("task")].map(({ run }) => run));
-  const numbersAt = (id) => (get("numbers", id) ?? []).map((text) => {
+  return allocations;
+}
+
+/**
+ * The sections of a local control, or of a whole station.
+ * @param {string} zone
+ */
+function sectionsOf(zone) {
+  const { zones, sections } = area();
+  return zones[zone]?.sections ?? Object.keys(sections).filter((id) => sections[id].station === zone);
+}
+
+/** @returns {PanelView} */
+function viewNow() {
+  const asking = new Set([...list("prompt"), ...list("task")].map(({ run }) => run));
+  /**
+   * @param {string} text
+   * @returns {NumberPlate}
+   */
+  function plate(text) {
     const run = runWithNumber(text);
-    return { text, minutes: minutesLate(run), mood: run && run === chosen.run ? "chosen" : asked.has(run) ? "asks" : "" };
-  });
-  return { lit, allocations, local, numbersAt, chosen: shown.choice?.signal, targets: shown.choice?.targets ?? new Set() };
+    let mood = "";
+    if (run && asking.has(run)) mood = "asks";
+    if (run && run === chosen.run) mood = "chosen";
+    return { text, minutes: minutesLate(run), mood };
+  }
+  return {
+    lit: litElements(),
+    allocations: nextAllocations(),
+    local: new Set(list("control").flatMap(({ zone }) => sectionsOf(zone))),
+    numbersAt: (id) => (get("numbers", id) ?? []).map(plate),
+    chosen: shown.choice?.signal,
+    targets: shown.choice?.targets ?? new Set(),
+  };
 }
 
 export function update() {
-  if (!plan) return;
+  if (!layout) return;
   const view = viewNow();
-  for (const symbol of symbols) {
-    const state = symbol.look(view);
-    const mark = JSON.stringify(state);
-    if (mark === symbol.mark) continue;
-    symbol.mark = mark;
-    if (symbol.show) symbol.show(state);
-    else symbol.node.setAttribute("class", state);
-  }
+  for (const symbol of symbols) symbol.update(view);
 }
 
 function drawButtons() {
-  svg.setAttribute("aria-label", t("JOP track diagram"));
-  fill($("zoom"), button("−", () => zoom(1 / 1.3), { "aria-label": t("Zoom out") }),
-    button("+", () => zoom(1.3), { "aria-label": t("Zoom in") }), button(t("Fit"), () => fit()));
+  svg.setAttribute("aria-label", t("page.jop_track_diagram"));
+  fill(
+    $("zoom"),
+    button("−", () => zoom(1 / ZOOM_STEP), { "aria-label": t("page.zoom_out") }),
+    button("+", () => zoom(ZOOM_STEP), { "aria-label": t("page.zoom_in") }),
+    button(t("page.fit"), fit),
+  );
 }
 
-svg.addEventListener("wheel", (event) => {
+/** @param {WheelEvent} event */
+function onWheel(event) {
   event.preventDefault();
   const { left, top } = svg.getBoundingClientRect();
-  if (plan) zoom(Math.exp(-clamp(event.deltaY, -120, 120) / 500), event.clientX - left, event.clientY - top);
-}, { passive: false });
+  zoom(Math.exp(-clamp(event.deltaY, -120, 120) / 500), event.clientX - left, event.clientY - top);
+}
+
+svg.addEventListener("wheel", onWheel, { passive: false });
 new ResizeObserver(draw).observe(svg);
 
 watch((changed) => {
   if (changed.has("area") || changed.has("language")) {
     drawButtons();
     draw();
-  } else update();
+  } else {
+    update();
+  }
 });

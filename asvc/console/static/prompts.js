@@ -1,213 +1,356 @@
-// What waits for the operator, most urgent first; the alarms; and the log.
+// What waits for the operator, most urgent first: a card for each prompt, and for each train that is theirs.
 
-import { command, confirm, isDocumented, post, toast } from "./dialogs.js";
-import { $, button, classes, h, kept, render, setText } from "./dom.js";
-import { all, area, ask, get, isLive, link, list, mayAct, now, watch } from "./link.js";
+import { said, t } from "./catalogue.js";
+import { ARROW_STEPS, command, confirm, isDocumented, post, toast } from "./dialogs.js";
+import { $, around, button, classes, h, render, setText } from "./dom.js";
+import { area, ask, get, hasArea, isLive, link, list, mayAct, now, status, watch } from "./link.js";
+import { messageText } from "./messages.js";
 import { bringIntoView, shown, update } from "./panel.js";
-import { LEVELS, alarmText, cautionText, clock, messageText, messageWords, routeName, said, sentence, span, stationName, t } from "./words.js";
+import { cautionText, LEVELS, routeName, sentence, span, stationName } from "./words.js";
 
 const SETTLES_MS = 500; // a key meant for one prompt must not answer the one that has just taken its place
-const LOG_AFTER_MS = 200; // the panel and the prompts are drawn first
-const TITLES = { 2: "Confirm a route", 3: "Documented act", 4: "The train is yours" };
-const variantOf = new Map(); // by prompt
-const sounded = new Set();
+const COST_WORTH_TELLING_S = 30;
+
+/**
+ * The route of the variant that the operator has picked, by prompt.
+ * @type {Map<string, string>}
+ */
+const pickedVariants = new Map();
+/**
+ * The card that the keyboard works. Until the operator has `picked` one, it is the most urgent.
+ * @type {{ key: string | null, sinceMs: number, picked: boolean }}
+ */
 let current = { key: null, sinceMs: 0, picked: false };
+/** @type {{ prompt: string, dialog: HTMLDialogElement } | null} */
 let confirming = null;
-let logDue = null;
-let audio;
 
-export const sound = { muted: kept.get("muted") === "true" };
+/**
+ * An order to a driver cannot wait. A barred train loses nothing by waiting, and any other is losing time now.
+ * @param {TaskShown} task
+ */
+function taskDue_s(task) {
+  if (task.command?.type === "OrderCaution") return 0;
+  return task.obstacles.length ? Infinity : now();
+}
 
-function beep(hertz) {
-  if (sound.muted || !navigator.userActivation?.hasBeenActive) return;
-  audio ??= new AudioContext();
-  hertz.forEach((frequency, index) => {
-    const [tone, start] = [new OscillatorNode(audio, { frequency }), audio.currentTime + index * 0.18];
-    tone.connect(new GainNode(audio, { gain: 0.08 })).connect(audio.destination);
-    tone.start(start);
-    tone.stop(start + 0.14);
+/** @param {Card} card */
+function cardDue_s(card) {
+  return card.type === "TaskShown" ? taskDue_s(card) : (card.costs_from_s ?? Infinity);
+}
+
+/** @param {Card} card */
+function keyOf(card) {
+  return card.type === "TaskShown" ? card.run : card.prompt;
+}
+
+/** @param {Card} card */
+function levelOf(card) {
+  return card.type === "TaskShown" ? 4 : card.level;
+}
+
+/** By when they begin to cost time. */
+function openCards() {
+  return [...list("prompt"), ...list("task")].sort(
+    (a, b) =>
+      cardDue_s(a) - cardDue_s(b) ||
+      levelOf(b) - levelOf(a) ||
+      keyOf(a).localeCompare(keyOf(b), "en", { numeric: true }),
+  );
+}
+
+/** @param {Card} card */
+function pickedVariant(card) {
+  return card.variants?.find((variant) => variant.command.route === pickedVariants.get(keyOf(card)));
+}
+
+/** @param {string} key */
+function pickCard(key) {
+  if (key === current.key) current.picked = true;
+  else current = { key, sinceMs: 0, picked: true };
+}
+
+/** @param {Prompt} prompt */
+function accept(prompt) {
+  const variant = pickedVariant(prompt);
+  const { command: step, cautions = [] } = variant ?? prompt;
+  const answer = { prompt: prompt.prompt, accept: true, route: variant?.command.route ?? null };
+  if (!isDocumented(cautions)) {
+    post("answers", answer);
+    return;
+  }
+  const subject = [prompt.train, stationName(prompt.station), step && messageText(step)].filter(Boolean).join(" · ");
+  const dialog = confirm(subject, cautions, (sequence) => ask("answers", { ...answer, sequence }));
+  confirming = { prompt: prompt.prompt, dialog };
+}
+
+/** @param {Prompt} prompt */
+function reject(prompt) {
+  post("answers", { prompt: prompt.prompt, accept: false });
+}
+
+/**
+ * A reservation of several routes is named by its first and its last.
+ * @param {SetRoute} step
+ */
+function wayName(step) {
+  return [step.route, ...(step.onward ?? []).slice(-1)].map(routeName).join(" … ");
+}
+
+/** @param {Variant} variant */
+function variantNote(variant) {
+  const { level, costs_s = 0 } = variant;
+  const notes = [];
+  if (level > 2) notes.push(t("page.level", LEVELS[level]));
+  if (costs_s >= COST_WORTH_TELLING_S) notes.push(t("page.costs_in_all", Math.round(costs_s / 60)));
+  return said(variant.dropped) || notes.join(", ");
+}
+
+/**
+ * With no variant, the option stands for the proposal.
+ * @param {Prompt} prompt
+ * @param {SetRoute} step
+ * @param {Variant} [variant]
+ */
+function wayOption(prompt, step, variant) {
+  const isDropped = Boolean(variant?.dropped);
+  const radio = h("input", {
+    type: "radio",
+    name: prompt.prompt,
+    checked: variant === pickedVariant(prompt),
+    disabled: isDropped || !mayAct(),
+    "data-key": `${prompt.prompt} ${variant ? step.route : null}`,
   });
+  radio.addEventListener("change", () => {
+    if (variant) pickedVariants.set(prompt.prompt, step.route);
+    else pickedVariants.delete(prompt.prompt);
+    show();
+  });
+  const note = variant ? variantNote(variant) : t("page.proposed");
+  return h(
+    "label",
+    { class: classes("variant", isDropped && "dropped") },
+    radio,
+    h("span", {}, wayName(step), " ", h("small", {}, note)),
+  );
 }
 
-/** An order to a driver cannot wait; a train that is barred loses nothing by waiting. */
-function taskDue_s({ obstacles, command: step }) {
-  if (step?.type === "OrderCaution") return 0;
-  return obstacles.length ? Infinity : now();
+/**
+ * @param {Prompt} prompt
+ * @param {SetRoute} proposal
+ */
+function ways(prompt, proposal) {
+  if (!prompt.variants?.length) return h("p", { class: "route" }, wayName(proposal));
+  return [wayOption(prompt, proposal), prompt.variants.map((variant) => wayOption(prompt, variant.command, variant))];
 }
 
-/** Prompts by when they begin to cost time. A train that is the operator's costs time already, if anything can be done. */
-function openItems() {
-  const prompts = list("prompt").map((item) => ({ ...item, key: item.prompt, due_s: item.costs_from_s ?? Infinity }));
-  const tasks = list("task").map((item) => ({ ...item, key: item.run, level: 4, due_s: taskDue_s(item) }));
-  return [...prompts, ...tasks].sort((a, b) => a.due_s - b.due_s || b.level - a.level || a.key.localeCompare(b.key, "en", { numeric: true }));
+/**
+ * The causes tell of the proposal's cautions, so only a text that they leave out is added. A variant shows all.
+ * @param {Prompt} prompt
+ */
+function cautionsToShow(prompt) {
+  const variant = pickedVariant(prompt);
+  if (variant) return variant.cautions ?? [];
+  return (prompt.cautions ?? []).filter(
+    ({ text }) => text && !prompt.causes.some((cause) => said(cause.words).includes(text)),
+  );
 }
 
-const wayOf = (item) => item.variants?.find((variant) => variant.command.route === variantOf.get(item.key)) ?? item;
-
-function pick(key, picked = true) {
-  if (key !== current.key) current = { key, sinceMs: picked ? 0 : performance.now(), picked };
-  else current.picked ||= picked;
-}
-
-function accept(item) {
-  const way = wayOf(item);
-  const answer = { prompt: item.prompt, accept: true, route: way === item ? null : way.command.route };
-  if (!isDocumented(way.cautions ?? [])) return post("answers", answer);
-  const subject = [item.train, stationName(item.station), way.command && messageText(way.command)].filter(Boolean).join(" · ");
-  confirming = { prompt: item.prompt, dialog: confirm(subject, way.cautions, (sequence) => ask("answers", { ...answer, sequence })) };
-  return null;
-}
-
-const reject = (item) => post("answers", { prompt: item.prompt, accept: false });
-
-const wayName = ({ route, onward = [] }) => [route, ...onward.slice(-1)].map(routeName).join(" … ");
-
-function variants(item) {
-  const option = (way) => {
-    const route = way === item ? null : way.command.route;
-    const onchange = () => {
-      variantOf.set(item.key, route);
-      show();
-    };
-    const cost = way.costs_s >= 30 && t("+{0} min in all", Math.round(way.costs_s / 60));
-    const note = way === item ? t("proposed") : said(way.dropped) || [way.level > 2 && t("Level {0}", LEVELS[way.level]), cost].filter(Boolean).join(", ");
-    const radio = { type: "radio", name: item.key, checked: way === wayOf(item), disabled: Boolean(way.dropped) || !mayAct(), onchange, "data-key": `${item.key} ${route}` };
-    return h("label", { class: classes("variant", way.dropped && "dropped") }, h("input", radio), h("span", {}, wayName(way.command), " ", h("small", {}, note)));
-  };
-  return item.variants?.length ? [item, ...item.variants].map(option) : h("p", { class: "route" }, wayName(item.command));
-}
-
-function promptBody(item, key) {
-  const way = wayOf(item);
-  const unsaid = (way.cautions ?? []).filter(({ text }) => way !== item || (text && !item.causes.some((cause) => said(cause.words).includes(text))));
+/** @param {Prompt} prompt */
+function promptBody(prompt) {
+  const hasKeyboard = prompt.prompt === current.key;
   return [
-    item.command && variants(item),
-    unsaid.map((caution) => h("p", { class: "why" }, cautionText(caution))),
-    mayAct() && h("div", { class: "buttons" },
-      button([t("Reject"), key("Del")], () => reject(item), { "data-key": `${item.key} reject` }),
-      button([t("Accept"), key("Enter")], () => accept(item), { class: "primary", "data-key": `${item.key} accept` })),
+    prompt.command && ways(prompt, prompt.command),
+    cautionsToShow(prompt).map((caution) => h("p", { class: "why" }, cautionText(caution))),
+    mayAct() &&
+      h(
+        "div",
+        { class: "buttons" },
+        button([t("page.reject"), hasKeyboard && h("kbd", {}, "Del")], () => reject(prompt), {
+          "data-key": `${prompt.prompt} reject`,
+        }),
+        button([t("page.accept"), hasKeyboard && h("kbd", {}, "Enter")], () => accept(prompt), {
+          class: "primary",
+          "data-key": `${prompt.prompt} accept`,
+        }),
+      ),
   ];
 }
 
-function advice({ obstacles, command: step }) {
-  if (!step) return t(obstacles.length ? "No route is safe now. Wait until that has ended." : "Nothing bars it now.");
-  return t(step.calling_on ? "Wait, or make sure that the way is clear: {0}" : "Next step: {0}", messageText(step));
+/** @param {Command} step */
+function isCallingOn(step) {
+  return step.type === "SetRoute" && step.calling_on;
 }
 
+/** @param {TaskShown} task */
+function advice(task) {
+  if (!task.command) return t(task.obstacles.length ? "page.no_safe_route" : "page.not_barred");
+  return t(isCallingOn(task.command) ? "page.wait_or_call_on" : "page.next_step", messageText(task.command));
+}
+
+/**
+ * @param {string} run
+ * @param {Command} step
+ */
+function stepButton(run, step) {
+  const isOrder = step.type === "OrderCaution";
+  /** @type {Code} */
+  let verb = "page.do_it";
+  if (isOrder) verb = "page.give_the_order";
+  if (isCallingOn(step)) verb = "page.calling_on";
+  return button(t(verb), () => command(step), { class: isOrder && "primary", "data-key": `${run} step` });
+}
+
+/** @param {TaskShown} task */
 function taskBody(task) {
-  const { run, obstacles, command: step, variants: others = [], proviso } = task;
-  const verb = step?.type === "OrderCaution" ? "Give the order" : step?.calling_on ? "Calling-on" : "Do it";
+  const { run, obstacles, command: step, variants = [], proviso } = task;
+  const handBack = () => post("instructions", { instruction: { type: "HandBack", run } });
   return [
     proviso && h("p", { class: "why" }, sentence(said(proviso))),
     h("p", { class: step ? "route" : "quiet" }, advice(task)),
-    others.filter(({ dropped }) => dropped).map((way) => h("p", { class: "why" }, `${wayName(way.command)}: ${said(way.dropped)}`)),
-    mayAct() && h("div", { class: "buttons" },
-      step && button(t(verb), () => command(step), { class: step.type === "OrderCaution" && "primary", "data-key": `${run} step` }),
-      button(t("Hand back"), () => post("instructions", { instruction: { type: "HandBack", run } }),
-        { class: !obstacles.length && "primary", "data-key": `${run} back` })),
+    variants
+      .filter(({ dropped }) => dropped)
+      .map((variant) => h("p", { class: "why" }, `${wayName(variant.command)}: ${said(variant.dropped)}`)),
+    mayAct() &&
+      h(
+        "div",
+        { class: "buttons" },
+        step && stepButton(run, step),
+        button(t("page.hand_back"), handBack, { class: !obstacles.length && "primary", "data-key": `${run} back` }),
+      ),
   ];
 }
 
-function card(item) {
-  const isCurrent = item.key === current.key;
-  const key = (name) => isCurrent && h("kbd", {}, name);
-  const causes = item.obstacles?.length ? item.obstacles : item.causes ?? [];
-  const onclick = ({ target }) => {
-    pick(item.key);
-    if (!target.closest("button, label")) show();
-  };
-  return h("article", { class: classes("card", `level-${item.level}`, isCurrent && "current"), "data-prompt": item.key, onclick },
-    h("div", { class: "card-head" }, h("b", { class: "level", title: t("Level {0}", LEVELS[item.level]) }, LEVELS[item.level]),
-      h("b", { class: "train-number" }, item.train), h("span", { class: "place" }, stationName(item.station))),
-    h("p", { class: "kind" }, h("span", {}, t(item.prompt && !item.command ? "Confirm a proposal" : item.level === 2 && area().radioblock ? "Confirm a reservation" : TITLES[item.level]), item.prompt && ` · ${item.prompt}`),
-      h("span", { class: "left", "data-due": item.costs_from_s })),
+/**
+ * @param {Prompt} prompt
+ * @returns {Code}
+ */
+function promptTitle(prompt) {
+  if (!prompt.command) return "page.confirm_a_proposal";
+  if (prompt.level === 3) return "page.documented_act";
+  return area().radioblock ? "page.confirm_a_reservation" : "page.confirm_a_route";
+}
+
+/** @param {Card} card */
+function kindLine(card) {
+  const isTask = card.type === "TaskShown";
+  const title = isTask ? t("page.the_train_is_yours") : `${t(promptTitle(card))} · ${card.prompt}`;
+  return h(
+    "p",
+    { class: "kind" },
+    h("span", {}, title),
+    h("span", { class: "left", "data-due": !isTask && card.costs_from_s }),
+  );
+}
+
+/** @param {Card} card */
+function drawCard(card) {
+  const key = keyOf(card);
+  const level = levelOf(card);
+  const isTask = card.type === "TaskShown";
+  const causes = isTask && card.obstacles.length ? card.obstacles : (card.causes ?? []);
+  const article = h(
+    "article",
+    { class: classes("card", `level-${level}`, key === current.key && "current"), "data-prompt": key },
+    h(
+      "div",
+      { class: "card-head" },
+      h("b", { class: "level", title: t("page.level", LEVELS[level]) }, LEVELS[level]),
+      h("b", { class: "train-number" }, card.train),
+      h("span", { class: "place" }, stationName(card.station)),
+    ),
+    kindLine(card),
     causes.map((cause) => h("p", { class: "cause" }, h("small", {}, cause.rule), sentence(said(cause.words)))),
-    item.prompt ? promptBody(item, key) : taskBody(item));
+    isTask ? taskBody(card) : promptBody(card),
+  );
+  article.addEventListener("click", (event) => {
+    pickCard(key);
+    if (!around(event, "button, label")) show();
+  });
+  return article;
+}
+
+/** @param {Card[]} cards */
+function followMostUrgent(cards) {
+  if (current.picked && cards.some((card) => keyOf(card) === current.key)) return;
+  const key = cards.length ? keyOf(cards[0]) : null;
+  if (key !== current.key) current = { key, sinceMs: performance.now(), picked: false };
+}
+
+/** These change every second, so they are written into the cards and do not rebuild them. */
+function showCountdowns() {
+  for (const countdown of $("prompts").querySelectorAll("[data-due]")) {
+    const left_s = Number(countdown.getAttribute("data-due")) - now();
+    const code = left_s >= 0 ? "page.time_left" : "page.delaying_it";
+    setText(countdown, Number.isFinite(left_s) ? t(code, span(Math.abs(left_s))) : "");
+    countdown.classList.toggle("over", left_s < 0);
+  }
+}
+
+/**
+ * Lights the route of the current card on the panel.
+ * @param {Card | undefined} card
+ */
+function lightRoute(card) {
+  const step = card && (pickedVariant(card) ?? card).command;
+  const routes = step && "route" in step ? [step.route] : [];
+  if (step?.type === "SetRoute") routes.push(...(step.onward ?? []));
+  if (String(routes) === String(shown.proposed)) return;
+  shown.proposed = routes;
+  update();
+  if (routes.length && !shown.choice) bringIntoView(area().routes[routes[0]]?.target);
 }
 
 function show() {
-  const items = openItems();
-  if (!items.some(({ key }) => key === current.key) || !current.picked) pick(items[0]?.key ?? null, false);
-  for (const key of variantOf.keys()) if (!get("prompt", key)) variantOf.delete(key);
-  const from = [items.map(({ due_s, ...rest }) => rest), current.key, [...variantOf], mayAct()];
-  const calm = isLive() && !get("status")?.trouble && !area().radioblock ? "Nothing needs you. Routes are set automatically." : "Nothing is open.";
-  render($("prompts"), [from, calm], () => [h("h2", {}, t("Prompts"), h("span", { class: classes("count", items.length && "urgent") }, items.length)),
-    items.length ? items.map(card) : h("p", { class: "calm" }, t(calm))]);
-  for (const left of $("prompts").querySelectorAll("[data-due]")) {
-    const left_s = left.dataset.due - now();
-    setText(left, Number.isFinite(left_s) ? t(left_s >= 0 ? "{0} left" : "delaying it {0}", span(Math.abs(left_s))) : "");
-    left.classList.toggle("over", left_s < 0);
+  const cards = openCards();
+  followMostUrgent(cards);
+  for (const prompt of pickedVariants.keys()) {
+    if (!get("prompt", prompt)) pickedVariants.delete(prompt);
   }
-  const item = items.find(({ key }) => key === current.key);
-  const { route = null, onward = [] } = (item && wayOf(item).command) ?? {};
-  if (route !== shown.route || String(onward) !== String(shown.onward)) {
-    [shown.route, shown.onward] = [route, onward];
-    update();
-    if (route && !shown.choice) bringIntoView(area().routes[route]?.target);
-  }
-  document.title = `${items.length ? `(${items.length}) ` : ""}${area().name} · ASVC`;
-}
-
-/** Somebody else has answered the prompt that this operator is confirming, or it has been withdrawn. */
-function mindConfirmation() {
-  if (!confirming?.dialog.open || get("prompt", confirming.prompt)) return;
-  const { by } = list("log").findLast(({ message }) => message.type === "Answer" && message.prompt === confirming.prompt) ?? {};
-  confirming.dialog.close();
-  if (by !== link.me.name) toast(by ? t("{0} has already answered {1}", by, confirming.prompt) : t("Prompt {0} is no longer open.", confirming.prompt));
-}
-
-function showAlarms() {
-  const [alarms, warnings] = [list("alarm"), list("warning")];
-  render($("alarms"), [alarms, warnings, mayAct()], () => alarms.length + warnings.length > 0 && [
-    h("h2", {}, t("Alarms"), h("span", { class: "count alarming" }, alarms.length + warnings.length)),
-    alarms.map((alarm) => h("div", { class: "alarm" }, h("time", {}, clock(alarm.time_s)), h("span", {}, alarmText(alarm)),
-      mayAct() && alarm.workstation !== "local" && button(t("Acknowledge"), () => command({ type: "AcknowledgeAlarm", alarm: alarm.alarm })))),
-    warnings.map((cause) => h("div", { class: "alarm warning" }, h("time", {}, cause.rule), h("span", {}, sentence(said(cause.words))))),
+  const isAutomatic = isLive() && !status().trouble && !area().radioblock;
+  const calm = isAutomatic ? "page.nothing_needs_you" : "page.nothing_is_open";
+  render($("prompts"), [cards, current.key, [...pickedVariants], mayAct(), calm], () => [
+    h("h2", {}, t("page.prompts"), h("span", { class: classes("count", cards.length > 0 && "urgent") }, cards.length)),
+    cards.length ? cards.map(drawCard) : h("p", { class: "calm" }, t(calm)),
   ]);
+  showCountdowns();
+  lightRoute(cards.find((card) => keyOf(card) === current.key));
+  document.title = `${cards.length ? `(${cards.length}) ` : ""}${area().name} · ASVC`;
 }
 
-function showLog() {
-  logDue = null;
-  const lines = [...all("log")].sort((a, b) => b[0] - a[0]).map(([, line]) => line);
-  const line = ({ time_s, by, message }) => {
-    const [abbreviation, text] = messageWords(message);
-    return h("p", { class: by && "act", title: text }, h("time", {}, clock(time_s, true)), h("b", {}, by || abbreviation), h("span", {}, text));
-  };
-  render($("log"), lines, () => [h("h2", {}, t("Log")), h("div", { class: "rows" }, lines.map(line))]);
+/** Closes the confirmation of a prompt that somebody else has answered, or that has been withdrawn. */
+function closeStaleConfirmation() {
+  if (!confirming?.dialog.open || get("prompt", confirming.prompt)) return;
+  const { prompt, dialog } = confirming;
+  const by = list("log").findLast(({ message }) => message.type === "Answer" && message.prompt === prompt)?.by;
+  dialog.close();
+  if (by === link.me?.name) return;
+  toast(by ? t("page.already_answered", by, prompt) : t("page.no_longer_open", prompt));
 }
 
-function soundNews() {
-  const keys = ["prompt", "task", "alarm", "warning"].flatMap((kind) => [...all(kind).keys()].map((id) => `${kind}/${id}`));
-  const news = keys.filter((key) => !sounded.has(key));
-  sounded.clear();
-  for (const key of keys) sounded.add(key);
-  if (news.length && isLive()) beep(news.some((key) => key.startsWith("alarm")) ? [880, 660, 880, 660] : [660, 880]);
-}
-
-/** True if the key was one of the prompt list's. */
-export function promptKey({ key, repeat }) {
-  const items = openItems();
-  const index = items.findIndex((each) => each.key === current.key);
-  const step = { ArrowDown: 1, ArrowUp: -1 }[key];
-  if (step && items.length) {
-    pick(items.at((index + step) % items.length).key);
+/**
+ * True if the key was one of the prompt list's.
+ * @param {KeyboardEvent} event
+ */
+export function promptKey(event) {
+  const cards = openCards();
+  const index = cards.findIndex((each) => keyOf(each) === current.key);
+  const step = ARROW_STEPS[event.key];
+  if (step && cards.length) {
+    pickCard(keyOf(cards[(index + step + 2 * cards.length) % cards.length]));
     show();
     return true;
   }
-  const act = { Enter: accept, Delete: reject }[key];
-  if (!act || repeat || !items[index]?.prompt || !mayAct() || performance.now() - current.sinceMs < SETTLES_MS) return false;
-  act(items[index]);
+  const card = cards[index];
+  const hasSettled = performance.now() - current.sinceMs >= SETTLES_MS;
+  if (event.repeat || card?.type !== "Decided" || !mayAct() || !hasSettled) return false;
+  if (event.key === "Enter") accept(card);
+  else if (event.key === "Delete") reject(card);
+  else return false;
   return true;
 }
 
-setInterval(() => mayAct() && all("alarm").size && beep([880, 660]), 10_000); // until it is acknowledged
-
-watch((changed) => {
-  if (!area()) return;
+watch(() => {
+  if (!hasArea()) return;
   show();
-  showAlarms();
-  mindConfirmation();
-  soundNews();
-  if (changed.has("view")) showLog();
-  else if (changed.has("log") || changed.has("timetable")) logDue ??= setTimeout(showLog, LOG_AFTER_MS);
+  closeStaleConfirmation();
 });

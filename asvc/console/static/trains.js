@@ -6,96 +6,224 @@ const EARLIEST_S = 3 * 3600; // a movement this far from the plan is still that 
 const LATEST_S = 12 * 3600;
 const LOSS_WORTH_A_MARK_S = 60;
 
-/** The train that the operator has picked, and a change to the plan that is being previewed. */
-export const chosen = { run: null, change: null, preview: null };
-let known = new Map();
+/**
+ * The train that the operator has picked, and a change to the plan that is being previewed.
+ * @type {{ run: string | null, preview: Preview | null }}
+ */
+export const chosen = { run: null, preview: null };
+/** @type {Map<string, Train>} */
+let byRun = new Map();
+/** @type {Map<string, Train[]>} */
 let byNumber = new Map();
 
+/** @param {string | null} run */
 export function choose(run) {
-  Object.assign(chosen, { run, change: null, preview: null });
+  chosen.run = run;
+  chosen.preview = null;
   tell("view");
 }
 
-export const trains = () => [...known.values()];
-export const train = (run) => known.get(run);
-const bare = (number) => number.replace(/^0+/, "");
+export const trains = () => [...byRun.values()];
 
-/** A line on the graph is a list of `[time_s, station, track]`. */
-export function lineOf(calls) {
-  return calls.flatMap(({ station, track, arrival_s, departure_s }) =>
-    [arrival_s, departure_s].filter(Number.isFinite).map((time_s) => [time_s, station, track]));
+/** @param {string | null | undefined} run */
+export function train(run) {
+  return byRun.get(run ?? "");
 }
 
-/** The runs of a forecast, without their halts. */
+/**
+ * A forecast has no time for what is past, or held until further notice.
+ * @param {number | null | undefined} time_s
+ * @returns {time_s is number}
+ */
+export function isTime(time_s) {
+  return Number.isFinite(time_s);
+}
+
+/**
+ * The line that these calls make on the graph.
+ * @param {(Call | CallForecast)[]} calls
+ * @returns {GraphPoint[]}
+ */
+export function lineOf(calls) {
+  return calls.flatMap(({ station, track, arrival_s, departure_s }) =>
+    [arrival_s, departure_s].filter(isTime).map((time_s) => ({ time_s, station, track })),
+  );
+}
+
+/**
+ * The runs of a forecast, without their halts.
+ * @param {ForecastShown | undefined} shown
+ */
 export function runsOf(shown) {
-  return (shown?.runs ?? []).map((run) => ({ ...run, calls: run.calls.filter((call) => area().stations[call.station]) }))
+  return (shown?.runs ?? [])
+    .map((run) => ({ ...run, calls: run.calls.filter((call) => area().stations[call.station]) }))
     .filter((run) => run.calls.length);
 }
 
+/**
+ * A train of which nothing is known yet but its id.
+ * @param {string} run
+ * @returns {Train}
+ */
+export function blankTrain(run) {
+  return { run, train: run, category: "", numbers: [], calls: [], ran: [], from_s: 0, until_s: 0 };
+}
+
+/**
+ * Where the panel has seen a number.
+ * @param {string} number
+ * @returns {GraphPoint[]}
+ */
+function ranAs(number) {
+  return (get("ran", number) ?? []).map(([time_s, station, track]) => ({ time_s, station, track }));
+}
+
+/** @param {Call[]} calls */
+function stationsOf(calls) {
+  return calls.map((call) => call.station).join();
+}
+
+/** @param {RunForecast} forecast */
+function addForecast(forecast) {
+  const number = forecast.train.replace(/^0+/, "");
+  const calls = forecast.calls.map((call) => ({
+    ...call,
+    arrival_s: call.planned_arrival_s,
+    departure_s: call.planned_departure_s,
+  }));
+  const known = byRun.get(forecast.run) ?? { ...blankTrain(forecast.run), train: number, category: forecast.category };
+  if (stationsOf(known.calls) !== stationsOf(calls)) known.calls = calls; // it is new, cut short, or sent another way
+  known.forecast = forecast;
+  known.numbers = [...new Set([...known.numbers, number])];
+  byRun.set(known.run, known);
+}
+
+/** @param {Train} known */
+function addMovements(known) {
+  known.from_s = known.calls[0].departure_s;
+  known.until_s = known.calls[known.calls.length - 1].arrival_s;
+  known.ran = known.numbers
+    .flatMap(ranAs)
+    .filter(({ time_s }) => time_s > known.from_s - EARLIEST_S && time_s < known.until_s + LATEST_S)
+    .filter(({ station }) => known.calls.some((call) => call.station === station))
+    .sort((a, b) => a.time_s - b.time_s);
+}
+
+/**
+ * A number that has run, and that no timetable or forecast has.
+ * @param {string} number
+ */
+function addStray(number) {
+  const ran = ranAs(number);
+  const stray = {
+    ...blankTrain(number),
+    numbers: [number],
+    ran,
+    from_s: ran[0].time_s,
+    until_s: ran[ran.length - 1].time_s,
+  };
+  byRun.set(number, stray);
+  byNumber.set(number, [stray]);
+}
+
 function gather() {
-  known = new Map((get("timetable") ?? []).map((planned) => [planned.run, { ...planned }]));
-  for (const forecast of runsOf(get("forecast"))) {
-    const calls = forecast.calls.map((call) => ({ ...call, arrival_s: call.planned_arrival_s, departure_s: call.planned_departure_s }));
-    const { run, category } = forecast;
-    const planned = known.get(run) ?? { run, category, calls, numbers: [], train: bare(forecast.train) };
-    const stations = (some) => some.map((call) => call.station).join();
-    if (stations(planned.calls) !== stations(calls)) planned.calls = calls; // it has been cut short, or sent another way
-    known.set(run, { ...planned, forecast, numbers: [...new Set([...planned.numbers, bare(forecast.train)])] });
-  }
+  byRun = new Map((get("timetable") ?? []).map((planned) => [planned.run, { ...blankTrain(planned.run), ...planned }]));
+  for (const forecast of runsOf(get("forecast"))) addForecast(forecast);
   byNumber = new Map();
-  for (const each of known.values()) {
-    [each.from_s, each.until_s] = [each.calls[0].departure_s, each.calls.at(-1).arrival_s];
-    const isOwn = ([time_s, station]) =>
-      time_s > each.from_s - EARLIEST_S && time_s < each.until_s + LATEST_S && each.calls.some((call) => call.station === station);
-    each.ran = each.numbers.flatMap((number) => get("ran", number) ?? []).filter(isOwn).sort((a, b) => a[0] - b[0]);
-    for (const number of each.numbers) byNumber.set(number, [...(byNumber.get(number) ?? []), each]);
+  for (const known of byRun.values()) {
+    addMovements(known);
+    for (const number of known.numbers) byNumber.set(number, [...(byNumber.get(number) ?? []), known]);
   }
-  for (const [number, ran] of all("ran")) {
-    if (byNumber.has(number)) continue;
-    const stray = { run: number, train: number, category: "", numbers: [number], calls: [], ran, from_s: ran[0][0], until_s: ran.at(-1)[0] };
-    known.set(number, stray);
-    byNumber.set(number, [stray]);
+  for (const number of all("ran").keys()) {
+    if (!byNumber.has(number)) addStray(number);
   }
 }
 
+/**
+ * How far from now a train runs. One that shows on the panel is nearest of all.
+ * @param {Train} known
+ */
+function distance_s(known) {
+  if (known.forecast?.place) return -1;
+  return Math.max(0, known.from_s - now(), now() - known.until_s);
+}
+
+/**
+ * Of the runs that have this number, the one nearest to now.
+ * @param {string} number
+ */
 export function runWithNumber(number) {
-  const distance = ({ from_s, until_s, forecast }) => (forecast?.place ? -1 : Math.max(0, from_s - now(), now() - until_s));
-  return byNumber.get(number)?.reduce((one, other) => (distance(other) < distance(one) ? other : one)).run;
+  return byNumber.get(number)?.reduce((one, other) => (distance_s(other) < distance_s(one) ? other : one)).run;
 }
 
-/** By the forecast for its next call; or with none, as it last was. */
+/**
+ * By the forecast for its next call; or with none, as it last was.
+ * @param {string | undefined} run
+ */
 export function secondsLate(run) {
-  const { forecast, ran, calls } = known.get(run) ?? { ran: [] };
-  const next = forecast?.calls.find((call) => Number.isFinite(call.arrival_s ?? call.departure_s));
-  if (next) {
-    return next.arrival_s == null ? next.departure_s - next.planned_departure_s : next.arrival_s - next.planned_arrival_s;
-  }
-  const last = ran.length && calls.findIndex((call) => call.station === ran.at(-1)[1]);
-  if (!ran.length || last < 0) return 0;
-  const due_s = calls[last + 1]?.arrival_s ?? Infinity;
-  return Math.max(ran.at(-1)[0] - calls[last].departure_s, now() - due_s);
+  const known = train(run);
+  if (!known) return 0;
+  const next = known.forecast?.calls.find((call) => isTime(call.arrival_s ?? call.departure_s));
+  if (next?.arrival_s != null) return next.arrival_s - next.planned_arrival_s;
+  if (next?.departure_s != null) return next.departure_s - next.planned_departure_s;
+  const last = known.ran.at(-1);
+  const reached = known.calls.findIndex((call) => call.station === last?.station);
+  if (!last || reached < 0) return 0;
+  const due_s = known.calls[reached + 1]?.arrival_s ?? Infinity;
+  return Math.max(last.time_s - known.calls[reached].departure_s, now() - due_s);
 }
 
-export const minutesLate = (run) => Math.floor(secondsLate(run) / 60);
+/** @param {string | undefined} run */
+export function minutesLate(run) {
+  return Math.floor(secondsLate(run) / 60);
+}
 
-/** Where the forecast has a train's delay grow. One that is merely late in starting is in nobody's way. */
-export function conflictsOf({ forecast }) {
-  let before_s = null;
-  return (forecast?.calls ?? []).flatMap((call, index) => {
-    if (!Number.isFinite(call.departure_s)) return [];
-    const late_s = call.departure_s - call.planned_departure_s;
-    const unhindered_s = index && call.arrival_s != null ? call.arrival_s - call.planned_arrival_s : now() - call.planned_departure_s;
-    const lost_s = late_s - (before_s ?? (index || forecast.behind ? Math.max(0, unhindered_s) : late_s));
-    before_s = late_s;
-    return lost_s < LOSS_WORTH_A_MARK_S ? [] : [{ ...call, lost_s }];
+/**
+ * How late a train would leave the first call that it has yet to leave, if nothing were in its way.
+ * @param {RunForecast} forecast
+ * @param {CallForecast} call
+ * @param {number} late_s
+ */
+function ownDelay_s(forecast, call, late_s) {
+  const isFirst = call === forecast.calls[0];
+  if (isFirst && !forecast.behind) return late_s;
+  if (!isFirst && call.arrival_s != null) return Math.max(0, call.arrival_s - call.planned_arrival_s);
+  return Math.max(0, now() - call.planned_departure_s);
+}
+
+/**
+ * Where the forecast has a train's delay grow. One that is merely late in starting is in nobody's way.
+ * @param {RunForecast} forecast
+ */
+export function conflictsOf(forecast) {
+  const conflicts = [];
+  /** @type {number | null} */
+  let late_before_s = null;
+  for (const call of forecast.calls) {
+    const { station, track, departure_s } = call;
+    if (!isTime(departure_s)) continue;
+    const late_s = departure_s - call.planned_departure_s;
+    const lost_s = late_s - (late_before_s ?? ownDelay_s(forecast, call, late_s));
+    late_before_s = late_s;
+    if (lost_s >= LOSS_WORTH_A_MARK_S) conflicts.push({ station, track, departure_s, lost_s });
+  }
+  return conflicts;
+}
+
+/** The trains that show on the panel or have been offered, with where they are. */
+export function trainsAbout() {
+  /** @type {Map<string | undefined, string>} */
+  const places = new Map();
+  for (const { run, station } of list("offer")) places.set(run, station);
+  for (const [berth, numbers] of all("numbers")) {
+    for (const number of numbers) places.set(runWithNumber(number), berth);
+  }
+  return [...places].flatMap(([run, place]) => {
+    const known = train(run);
+    return known ? [{ ...known, place }] : [];
   });
 }
 
-/** Those that show on the panel or have been offered, with where they are. */
-export function trainsAbout() {
-  const placed = [...all("numbers")].flatMap(([berth, numbers]) => numbers.map((number) => [runWithNumber(number), berth]));
-  const offered = list("offer").map(({ run, station }) => [run, station]);
-  return [...new Map([...offered, ...placed])].filter(([run]) => known.has(run)).map(([run, place]) => ({ ...known.get(run), place }));
-}
-
-watch((changed) => ["timetable", "forecast", "ran"].some((kind) => changed.has(kind)) && gather());
+watch((changed) => {
+  if (changed.has("timetable") || changed.has("forecast") || changed.has("ran")) gather();
+});

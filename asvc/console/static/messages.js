@@ -1,0 +1,176 @@
+// Commands, instructions and notices in words, for the menus, the dialogs and the log.
+
+import { t, term } from "./catalogue.js";
+import { area } from "./link.js";
+import { LEVELS, placeName, routeName, signed, stationName, towards, trainOf } from "./words.js";
+
+/** @type {Record<string, string>} */
+const MARK_ABBREVIATIONS = { label: "STIT", closure: "VYL" };
+/** @type {Record<WorkCrossing["mode"], [string, Code]>} */
+const CROSSING_MODES = {
+  closed: ["UZ", "page.close_crossing"],
+  open: ["NOT", "page.open_crossing"],
+  automatic: ["", "page.release_crossing"],
+};
+/** @type {Record<PromptClosed["outcome"], Code>} */
+const PROMPT_OUTCOMES = {
+  accept: "page.prompt_accepted",
+  reject: "page.prompt_rejected",
+  withdrawn: "page.prompt_withdrawn",
+};
+
+/**
+ * An element's name without its kind or its station.
+ * @param {string} id
+ */
+function shortName(id) {
+  const { sections, zones, overlays } = area();
+  return sections[id]?.name ?? zones[id]?.name ?? overlays[id]?.symbol ?? stationName(id);
+}
+
+/**
+ * @param {string} text
+ * @param {string | null | undefined} station
+ */
+function atStation(text, station) {
+  return station ? `${text}, ${stationName(station)}` : text;
+}
+
+/**
+ * @param {string} kind
+ * @param {boolean} present
+ */
+export function faultText(kind, present) {
+  return t(present ? "page.fault" : "page.mend", term("fault", kind));
+}
+
+/**
+ * @param {SetRoute} command
+ * @returns {[string, string]}
+ */
+function routeRequest(command) {
+  const route = routeName(command.route);
+  if (command.calling_on) return ["PN", t(area().radioblock ? "page.set_emergency_route" : "page.call_on", route)];
+  if (command.shunting) return ["PC", t("page.set_shunting_route", route)];
+  return ["VC", t("page.set_route", route)];
+}
+
+/**
+ * JOP's abbreviation for a message, if it has one, and the message in words.
+ * @param {Message} message
+ * @returns {[string, string]}
+ */
+export function messageWords(message) {
+  switch (message.type) {
+    case "SetRoute":
+      return routeRequest(message);
+    case "CancelRoute":
+      return ["RC", t("page.cancel_route", routeName(message.route))];
+    case "EmergencyRelease":
+      return ["NUZ", t("page.emergency_release", routeName(message.route))];
+    case "StopSignal":
+      return ["STUJ", t("page.stop_signal", routeName(message.route))];
+    case "ClearSignal":
+      return ["DN", t("page.clear_signal", routeName(message.route))];
+    case "RequestConsent":
+      return ["ZTS", t("page.request_consent", towards(message.line_track, message.direction))];
+    case "GrantConsent":
+      return ["UTS", t("page.grant_consent", towards(message.line_track, message.direction))];
+    case "MovePoints":
+      return [`S${message.position}`, t("page.move_points", shortName(message.points), message.position)];
+    case "ResetCounter":
+      if (area().radioblock) return ["", t("page.declare_free", shortName(message.element))];
+      return ["ZSKU", t("page.reset_counter", shortName(message.element))];
+    case "WorkCrossing": {
+      const [abbreviation, code] = CROSSING_MODES[message.mode];
+      return [abbreviation, t(code, message.crossing)];
+    }
+    case "SetMark":
+    case "LiftMark": {
+      const code = message.type === "SetMark" ? "page.set_mark" : "page.lift_mark";
+      return [MARK_ABBREVIATIONS[message.mark] ?? "", t(code, term("mark", message.mark), message.section)];
+    }
+    case "Decided": {
+      const route = message.command ? `, ${routeName(message.command.route)}` : "";
+      return [LEVELS[message.level], `${message.train} ${stationName(message.station)}${route}`];
+    }
+    default:
+      return ["", unabbreviated(message)];
+  }
+}
+
+/**
+ * The words of a message that JOP has no abbreviation for. One that has no sentence either goes by its type.
+ * @param {Message} message
+ */
+function unabbreviated(message) {
+  switch (message.type) {
+    case "EnterNumber":
+      return t("page.enter_number", message.number);
+    case "EraseNumber":
+      return t("page.erase_number", message.number);
+    case "MoveNumber":
+      return t("page.move_number_to", message.number, message.target);
+    case "RestorePoints":
+      return t("page.restore_points", shortName(message.points));
+    case "PassControl":
+      return t(message.state === "central" ? "page.withdraw_control" : "page.offer_control", shortName(message.zone));
+    case "OrderCaution":
+      return t("page.order_caution", message.train, message.crossing);
+    case "AcknowledgeAlarm":
+      return t("page.acknowledge_alarm", message.alarm);
+    case "AcceptTrain":
+      return t("page.accept_train", trainOf(message.run), message.berth);
+    case "OfferTrain":
+      return t("page.offer_train", message.train);
+    case "ConfirmLogin":
+      return t("page.confirm_login", message.train);
+    case "CallToStop":
+      return t("page.call_all_to_stop", placeName(message.section));
+    case "Answer":
+      return t(PROMPT_OUTCOMES[message.accept ? "accept" : "reject"], message.prompt);
+    case "PromptClosed":
+      return t(PROMPT_OUTCOMES[message.outcome], message.prompt);
+    case "HandBack":
+      return t("page.hand_back_train", trainOf(message.run));
+    case "SetAutomation": {
+      const subject = message.run ? trainOf(message.run) : stationName(message.station ?? "");
+      return t(message.on ? "page.automation_on_for" : "page.automation_off_for", subject);
+    }
+    case "Hold":
+      return atStation(t("page.hold_train", trainOf(message.run)), message.station);
+    case "Release":
+      return t("page.release_train", trainOf(message.run));
+    case "WaitFor":
+      return t("page.waits_for_train_at", trainOf(message.run), trainOf(message.other), stationName(message.station));
+    case "ChangeTrack":
+      return t("page.changed_track", trainOf(message.run), message.track, stationName(message.station));
+    case "ChangeTimes":
+      return t(
+        "page.changed_times",
+        trainOf(message.run),
+        signed(Math.round(message.by_s / 60)),
+        stationName(message.station),
+      );
+    case "Renumber":
+      return t("page.changed_number", trainOf(message.run), message.number, stationName(message.station));
+    case "AddTrain":
+      return t("page.add_train", message.number);
+    case "CancelTrain":
+      return atStation(t("page.cancel_train_named", trainOf(message.run)), message.station);
+    case "Fault":
+      return `${faultText(message.kind, message.present)}, ${message.element}`;
+    case "DelayTrain":
+      return t("page.delay_train", trainOf(message.run), Math.round(message.by_s / 60));
+    case "Remark":
+      return message.text;
+    default:
+      return message.type;
+  }
+}
+
+/** @param {Message} message */
+export function messageText(message) {
+  const [, text] = messageWords(message);
+  return text;
+}

@@ -1,0 +1,125 @@
+// The console's HTTP API (docs/console-api.md): the state, the routes, and their answers.
+
+/** Each kind of key, and the value under it. */
+interface State {
+  status: Status;
+  area: Area;
+  timetable: PlannedRun[];
+  section: SectionShown;
+  overlay: OverlayShown;
+  points: PointsShown;
+  crossing: CrossingShown;
+  road: RoadShown;
+  control: ControlShown;
+  signal: SignalShown;
+  route: RouteShown;
+  line: LineShown;
+  mark: MarkShown;
+  numbers: string[];
+  alarm: AlarmShown;
+  allocation: Allocate;
+  offer: TrainOffered;
+  rbc: RadioCentreShown;
+  vehicle: VehicleShown;
+  authority: AuthorityShown;
+  clearance: ClearanceShown;
+  stray: StrayShown;
+  prompt: Prompt;
+  task: TaskShown;
+  warning: Cause;
+  forecast: ForecastShown;
+  ran: [time_s: number, station: string, track: string | null][];
+  closure: Closure;
+  fault: Fault;
+  log: LogLine;
+}
+
+/** A key whose value is null has gone. */
+interface Frame {
+  whole: boolean;
+  values: Record<string, unknown>;
+}
+
+interface Status {
+  time_s: number;
+  midnight_s: number;
+  rate: number;
+  stale: boolean;
+  beat: number;
+  date?: string | null;
+  trouble?: string;
+  pace?: Pace | null;
+  /** Of a logged day. */
+  span_s?: [from_s: number, until_s: number] | null;
+}
+
+interface Pace {
+  speed: number;
+  paused: boolean;
+  slows: boolean;
+}
+
+interface User {
+  name: string;
+  role: "operator" | "viewer";
+}
+
+interface Call {
+  station: string;
+  track: string | null;
+  arrival_s: number;
+  departure_s: number;
+}
+
+interface PlannedRun {
+  run: string;
+  train: string;
+  category: string;
+  numbers: string[];
+  calls: Call[];
+}
+
+interface Prompt extends Decided {
+  prompt: string;
+}
+
+interface Closure {
+  section: string;
+  from_s: number;
+  until_s: number | null;
+}
+
+interface LogLine {
+  time_s: number;
+  by: string;
+  message: Message;
+}
+
+interface Menu {
+  state: [part: string, words: string][];
+  commands: Command[];
+  faults: Fault["kind"][];
+}
+
+/** A route that takes nothing is a GET. */
+interface Routes {
+  state: { takes: undefined; gives: Frame };
+  menu: { takes: undefined; gives: Menu };
+  forecast: { takes: undefined; gives: ForecastShown };
+  commands: { takes: { command: Command; cautions?: Caution[]; sequence?: string }; gives: unknown };
+  answers: { takes: { prompt: string; accept: boolean; route?: string | null; sequence?: string }; gives: unknown };
+  instructions: { takes: { instruction: Reply }; gives: unknown };
+  previews: { takes: { instruction: Reply }; gives: ForecastShown };
+  "training/pace": { takes: Partial<Pace>; gives: unknown };
+  "training/faults": { takes: Omit<Fault, "type">; gives: unknown };
+  "training/delays": { takes: { run: string; minutes: number }; gives: unknown };
+}
+
+/** With `cautions` and no `reasons`, JOP would do it once they are confirmed. */
+interface Refusal {
+  error: Words | undefined;
+  reasons?: Reason[];
+  cautions?: Caution[];
+}
+
+type Outcome<Body> = { ok: true; body: Body } | { ok: false; body: Refusal };

@@ -1,0 +1,133 @@
+// The area as the server describes it (asvc/console/describe.py), with its drawing (asvc/console/diagram.py).
+
+type Direction = "odd" | "even";
+type Position = "+" | "-";
+type Point = [x: number, y: number];
+
+/** Every table is by id. */
+interface Area {
+  name: string;
+  approximate: boolean;
+  stations: Record<string, Station>;
+  lines: Record<string, Line>;
+  line_tracks: Record<string, LineTrack>;
+  sections: Record<string, Section>;
+  signals: Record<string, Signal>;
+  overlays: Record<string, Overlay>;
+  crossings: Record<string, Crossing>;
+  zones: Record<string, Zone>;
+  routes: Record<string, Route>;
+  radioblock: Radioblock | null;
+  /** Runs of stations that follow each other. The first is the main line. */
+  chains: string[][];
+  pieces: Piece[];
+}
+
+interface Station {
+  name: string;
+  kind: "station" | "junction" | "boundary";
+  tracks: string[];
+}
+
+interface Line {
+  start: string;
+  end: string;
+  length_m: number;
+}
+
+interface LineTrack {
+  line: string;
+  blocks: string[];
+  has_block: boolean;
+}
+
+interface Section {
+  name: string;
+  kind: "plain" | "points" | "derailer" | "track" | "siding" | "block" | "outside";
+  station: string | null;
+  line_track: string | null;
+  platform_m: number;
+}
+
+interface Signal {
+  name: string;
+  kind: "entry" | "exit" | "shunt" | "block" | "boundary";
+  direction: Direction;
+  station: string | null;
+  rear: string;
+}
+
+interface Overlay {
+  symbol: string;
+  sections: string[];
+  counter: boolean;
+}
+
+interface Crossing {
+  name: string;
+}
+
+interface Zone {
+  name: string;
+  station: string;
+  sections: string[];
+}
+
+interface Route {
+  signal: string;
+  target: string;
+  path: string[];
+  points: [points: string, position: Position][];
+  shunting: boolean;
+  line_track: string | null;
+}
+
+interface Radioblock {
+  centre: string;
+  locations: Record<string, { name: string; codes: Record<Direction, number> }>;
+  location_of: Record<string, string>;
+}
+
+/** A station, or the line between two. */
+interface Piece {
+  width: number;
+  shapes: Shape[];
+  top: number;
+  bottom: number;
+  joins: number[];
+  opens?: boolean;
+  breaks?: boolean;
+}
+
+interface Placed {
+  id: string;
+  x: number;
+  y: number;
+}
+
+interface SectionShape extends Placed {
+  shape: "section";
+  arms: { leg: Position | ""; way: Point[] }[];
+  stops?: number[];
+  /** Of a block: its length, in which train numbers may stand. */
+  room?: number;
+}
+
+interface TextShape extends Placed {
+  shape: "station" | "overlay" | "zone" | "caption" | "halt";
+  text: string;
+}
+
+interface NeighbourShape extends Placed {
+  shape: "neighbour";
+  lines: string[];
+  side: Direction;
+}
+
+type Shape =
+  | SectionShape
+  | TextShape
+  | NeighbourShape
+  | (Placed & { shape: "signal" | "consent" })
+  | (Placed & { shape: "crossing"; spots: Point[] })
+  | (Placed & { shape: "pointer"; length: number });
