@@ -29,14 +29,16 @@ class BaseCentre(ABC):
         """The whole present state, for someone who has just attached or has missed something."""
 
     @abstractmethod
-    def workstation_for(self, section: str) -> Role: ...
+    def workstation_for(self, section: str) -> Role:
+        """Who may work a section now: the dispatcher, or the staff on the spot."""
 
     @abstractmethod
     def cautions_on(self, now_s: float, sender: Role, command: Command) -> tuple[Caution, ...]:
-        """What JOP would want confirmed."""
+        """What JOP would want confirmed before it carried out the command."""
 
     @abstractmethod
-    def next_deadline_s(self) -> float: ...
+    def next_deadline_s(self) -> float:
+        """When `handle` must next be called, even with no command."""
 
     @abstractmethod
     def handle(
@@ -52,18 +54,22 @@ class BaseCentre(ABC):
 
     def withdraw(self, working: str) -> bool:
         """Take a working away, unless it has already been accepted into the area."""
-        if self._telephone.entries.pop(working, None) is None:
+        if not self._telephone.forget(working):
             return False
         self.railway.withdraw(working)
         return True
 
     def _take_outputs(self) -> tuple[list[Indication], list[Truth]]:
         outputs = self._indications, self._truths
-        self._indications, self._truths = [], []
+        self._indications = []
+        self._truths = []
         return outputs
 
     def _change_plan(self, sender: Role, command: PassOnChange) -> list[Indication]:
-        """Only the setter knows whether a change comes in time, so only it may pass one on."""
+        """Give the railway a change from GTN. Returns the refusal, if there is one.
+
+        Only the setter knows whether a change comes in time, so only it may pass one on.
+        """
         if sender is not Role.SETTER:
             return [Refused(sender, command, (Reason(Why.NOT_IN_CONTROL, "GTN"),))]
         before = self.railway.courses()
@@ -72,12 +78,13 @@ class BaseCentre(ABC):
         except ChangeError as error:
             return [Refused(sender, command, (Reason(Why.UNKNOWN, str(error)),))]
         for key, timed in courses.items():
-            if self._telephone.entries.pop(key, None) is not None or key not in before:
+            was_expected = self._telephone.forget(key)
+            if timed and (was_expected or key not in before):
                 self._expect(timed)
         self.railway.amend(courses)
         return []
 
-    def _expect(self, timed: TimedCourse | None) -> None:
-        if timed:
-            first = timed.course.stages[0]
-            self._telephone.entries[timed.course.working.id] = first.usual + first.variants
+    def _expect(self, timed: TimedCourse) -> None:
+        """Note by which berths a working that is still outside may come in."""
+        first = timed.course.stages[0]
+        self._telephone.expect(timed.course.working.id, first.usual + first.variants)

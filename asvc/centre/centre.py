@@ -52,13 +52,20 @@ class Centre(BaseCentre):
         return tuple(judge(self.interlocking.state, now_s, sender, command).cautions)
 
     def next_deadline_s(self) -> float:
-        outside_s, inside_s = self.railway.next_deadline_s(), self.interlocking.deadline_s
-        return outside_s if outside_s < inside_s else inside_s
+        railway_s = self.railway.next_deadline_s()
+        interlocking_s = self.interlocking.deadline_s
+        return railway_s if railway_s < interlocking_s else interlocking_s  # quicker than min(), on the hottest path
 
     def handle(
         self, now_s: float, commands: Iterable[tuple[Role, Command]] = (), faults: Sequence[Request] = ()
     ) -> tuple[list[Indication], list[Truth]]:
-        self._settle(now_s, [passed for fault in faults for passed in self._unasked(fault)] if faults else ())
+        requests: list[Request] = []
+        for fault in faults:
+            if isinstance(fault, SendUnasked):
+                requests += self._send_unasked(fault.run)
+            else:
+                requests.append(fault)
+        self._settle(now_s, requests)
         if self.interlocking.deadline_s <= now_s:
             self._settle(now_s, self.interlocking.handle(now_s, None))
         for sender, command in commands:
@@ -67,12 +74,12 @@ class Centre(BaseCentre):
         return self._take_outputs()
 
     def _command(self, now_s: float, sender: Role, command: Command) -> Sequence[Indication | Control | Request]:
+        """Give a command to the part that takes it, and return what that part says."""
         if isinstance(command, PassOnChange):
             return self._change_plan(sender, command)
         if isinstance(command, Spoken):
-            return self._telephone.from_jop(
-                sender, command, isinstance(command, AcceptTrain) and self._busy(command.run, command.berth)
-            )
+            busy = isinstance(command, AcceptTrain) and self._is_busy(command.run, command.berth)
+            return self._telephone.from_jop(sender, command, busy)
         passed = self._entry.handle(now_s, sender, command)
         if not isinstance(passed, Order):
             return [passed]
@@ -81,7 +88,7 @@ class Centre(BaseCentre):
         return self.interlocking.handle(now_s, passed)
 
     def _order_caution(self, sender: Role, order: OrderCaution) -> Indication:
-        """It goes by radio to the driver, and the interlocking has no part in it."""
+        """An order to slow down at a crossing goes by radio to the driver, and the interlocking has no part in it."""
         if order.crossing not in self.area.crossings:
             return Refused(sender, order, (Reason(Why.UNKNOWN, order.crossing),))
         if not self.railway.order_caution(order.train, order.crossing):
@@ -89,49 +96,50 @@ class Centre(BaseCentre):
         return CautionOrdered(order.train, order.crossing)
 
     def _drop_signal(self, now_s: float, signal: str) -> list[Control | Indication]:
+        """Put a signal back to stop in front of a train, as its operator could."""
         routes = [key for key, lock in self.interlocking.state.routes.items() if lock.route.signal == signal]
         sender = self.workstation_for(self.area.signals[signal].ahead)
         return [output for key in routes for output in self.interlocking.handle(now_s, Order(sender, StopSignal(key)))]
 
-    def _unasked(self, request: Request) -> list[Request]:
-        """A neighbour can send a train unasked only where the consent is its own already."""
-        if not isinstance(request, SendUnasked):
-            return [request]
+    def _send_unasked(self, run: str) -> list[Request]:
+        """A neighbour can send a train unasked only onto a free line whose consent is its own already."""
         state = self.interlocking.state
-        for berth in self._telephone.entries.get(request.run, ()):
-            track, way = state.area.sections[berth].line_track, self.railway.courses()[request.run].stages[0].direction
-            if (
-                track
-                and state.lines[track].direction is way
-                and state.is_free(berth)
-                and not self._busy(request.run, berth)
-            ):
-                del self._telephone.entries[request.run]
-                return [SendTrain(request.run, berth, at_once=True)]
+        for berth in self._telephone.entries.get(run, ()):
+            track = state.area.sections[berth].line_track
+            direction = self.railway.courses()[run].stages[0].direction
+            if not track or state.lines[track].direction is not direction:
+                continue
+            if state.is_free(berth) and not self._is_busy(run, berth):
+                self._telephone.forget(run)
+                return [SendTrain(run, berth, at_once=True)]
         return []
 
-    def _busy(self, run: str, berth: str) -> bool:
-        """A neighbour sends one train at a time. No signal guards a yard, so its siding must be free."""
+    def _is_busy(self, run: str, berth: str) -> bool:
+        """Whether the berth by which a run is to come in cannot take it now."""
         state = self.interlocking.state
-        if (section := state.area.sections.get(berth)) and section.line_track:
+        section = state.area.sections.get(berth)
+        if section and section.line_track:  # a neighbour sends one train at a time
             return self.railway.neighbours.is_sending(section.line_track)
         if section and section.kind is SectionKind.TRACK and run in self._telephone.entries:
+            # It is split from another train, which must be there.
             return self.railway.host_of(self.railway.courses()[run].couplings.split_from) is None
+        # No signal guards a yard, so its siding must be free.
         seen_by_the_yard = self.railway.trackside.vehicles.get(berth)
         return bool(seen_by_the_yard) or not state.is_free(berth) or berth in state.locked_by
 
     def _settle(self, now_s: float, messages: Sequence[Indication | Control | Request]) -> None:
+        """Pass messages to and fro between the railway and the interlocking, until neither has more to say."""
         while True:
-            outwards = []
+            to_railway = []
             for message in messages:
                 if isinstance(message, Indication):
                     self._indications.append(message)
                 else:
-                    outwards.append(message)
-            if not outwards and self.railway.next_deadline_s() > now_s:
+                    to_railway.append(message)
+            if not to_railway and self.railway.next_deadline_s() > now_s:
                 return
-            messages = answers = []
-            for output in self.railway.handle(now_s, outwards):
+            answers: list[Indication | Control | Request] = []
+            for output in self.railway.handle(now_s, to_railway):
                 if isinstance(output, Report):
                     answers += self.interlocking.handle(now_s, output)
                 elif isinstance(output, Truth):
@@ -140,3 +148,4 @@ class Centre(BaseCentre):
                     answers += self._drop_signal(now_s, output.signal)
                 else:
                     answers.append(self._telephone.from_outside(output))
+            messages = answers

@@ -18,7 +18,7 @@ from jop_adapter.messages import (
     Why,
 )
 
-Spoken = AcceptTrain | OfferTrain | ReportDeparture | Allocate
+Spoken = AcceptTrain | OfferTrain | ReportDeparture | Allocate  # the commands that the telephone takes
 
 
 class Telephone:
@@ -27,20 +27,28 @@ class Telephone:
         self._offers: dict[str, TrainOffered] = {}  # until the train is accepted, or reported as having left
         self._allocations: dict[tuple[str, str], AllocationShown] = {}
 
+    def expect(self, run: str, berths: tuple[str, ...]) -> None:
+        self.entries[run] = berths
+
+    def forget(self, run: str) -> bool:
+        """Expect a run no longer. False if it was not expected, as it has already been sent for."""
+        return self.entries.pop(run, None) is not None
+
     def standing(self) -> list[Indication]:
+        """The offers and allocations that JOP shows now."""
         return [*self._offers.values(), *self._allocations.values()]
 
     def from_outside(self, call: TrainReady | TrainExpected) -> Indication:
+        """A neighbour offers a train, or accepts one of ours. Returns what JOP shows for it."""
         if isinstance(call, TrainExpected):
             return OfferAccepted(call.run, call.line_track)
         journey = call.journey
-        self._offers[journey.id] = TrainOffered(
-            journey.id, journey.train, journey.visits[0].station.id, call.departure_s
-        )
-        return self._offers[journey.id]
+        offer = TrainOffered(journey.id, journey.train, journey.visits[0].station.id, call.departure_s)
+        self._offers[journey.id] = offer
+        return offer
 
     def sent_for(self, run: str) -> None:
-        """It has been accepted, by a reservation if need be."""
+        """Close the offer of a run that has been accepted, by a reservation if need be."""
         self._offers.pop(run, None)
         del self.entries[run]
 
@@ -48,9 +56,10 @@ class Telephone:
         """`busy` says that the berth named by an acceptance cannot take a train now."""
         match command:
             case Allocate(run, _, station, track):
-                self._allocations[run, station] = AllocationShown(command)
                 if track is None:
-                    del self._allocations[run, station]
+                    self._allocations.pop((run, station), None)
+                else:
+                    self._allocations[run, station] = AllocationShown(command)
                 return [AllocationShown(command)]
             case ReportDeparture(run):
                 if run not in self.entries:  # or its number was on some other train

@@ -143,7 +143,8 @@ def operator(
         raise InputError("AREA", "give it as an argument, as `area` in --config, or as ASVC_AREA")
     if script not in (None, "accept", "reject"):
         raise InputError("--script", f"{script!r} is not known; known: accept, reject")
-    layout, who = load_area(locate("area", settings.area)), user or getpass.getuser()
+    layout = load_area(locate("area", settings.area))
+    who = user or getpass.getuser()
     start_logging("error", settings.area_name)
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 

@@ -13,7 +13,8 @@ _GATHER_S = 0.002  # and so does all that one act brings about
 
 def frame(values: Mapping[str, str], keys: Iterable[str] | None = None) -> str:
     """With no keys, the whole state. A key that has gone is null."""
-    pairs = ",".join(f"{json.dumps(key)}:{values.get(key, 'null')}" for key in (values if keys is None else keys))
+    sent = values if keys is None else keys
+    pairs = ",".join(f"{json.dumps(key)}:{values.get(key, 'null')}" for key in sent)
     return f'{{"whole":{json.dumps(keys is None)},"values":{{{pairs}}}}}'
 
 
@@ -26,7 +27,8 @@ class _Reader:
 
 class Feed:
     def __init__(self, board: Board) -> None:
-        self._board, self._open = board, True
+        self._board = board
+        self._open = True
         self._readers: set[_Reader] = set()
         board.on_change = self._changed
 
@@ -38,7 +40,8 @@ class Feed:
         for reader in self._readers:
             reader.owed.add(key)
             if len(reader.owed) > 2 * len(self._board.values):
-                reader.owed, reader.behind = set(), True
+                reader.owed = set()
+                reader.behind = True
             reader.news.set()
 
     def close(self) -> None:
@@ -53,7 +56,8 @@ class Feed:
         try:
             while self._open:
                 keys = None if reader.behind else reader.owed
-                reader.owed, reader.behind = set(), False
+                reader.owed = set()
+                reader.behind = False
                 reader.news.clear()
                 yield f"data: {frame(self._board.values, keys)}\n\n"
                 await asyncio.sleep(_LEAST_GAP_S)

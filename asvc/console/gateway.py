@@ -27,7 +27,8 @@ class Refusal:
 
 class RefusedError(Exception):
     def __init__(self, status: int, refusal: Refusal) -> None:
-        self.status, self.refusal = status, refusal
+        self.status = status
+        self.refusal = refusal
 
 
 def refused(status: int, en: str, cs: str) -> RefusedError:
@@ -36,7 +37,8 @@ def refused(status: int, en: str, cs: str) -> RefusedError:
 
 class OperatorGateway:
     def __init__(self, source: Source) -> None:
-        self._source, self._board = source, source.board
+        self._source = source
+        self._board = source.board
         self._answering = asyncio.Lock()
         self._answered_by: dict[str, str] = {}  # here; the board hears of it a moment later
 

@@ -15,17 +15,22 @@ _FIXED = ("area", "timetable")
 
 class Playback(Source):
     def __init__(self, day: LoggedDay) -> None:
-        self.board, self._date = Board(day.area), day.setup.date
+        self.board = Board(day.area)
+        self._date = day.setup.date
         self.board.set_timetable(day.journeys)
         self._times_s: list[float] = []
         self._changes: list[tuple[str, str | None]] = []
         self._copies: list[dict[str, str]] = []  # as before every so many changes
         self._read(day)
-        first_s, last_s = (self._times_s[0], self._times_s[-1]) if self._times_s else (day.start_s, day.start_s)
+        times_s = self._times_s or [day.start_s]
+        first_s = times_s[0]
+        last_s = times_s[-1]
         self._span_s = (max(first_s, day.span_s[0]), max(first_s, last_s))
 
     def _read(self, day: LoggedDay) -> None:
-        board, time_s = Board(day.area), 0.0
+        """Play the day through on a board of its own, and note every change of it with its time."""
+        board = Board(day.area)
+        time_s = 0.0
         board.forget(*_FIXED)
         board.see(time_s, [SignalShown(signal, "stop") for signal in day.area.signals])  # only changes are logged
         before = dict(board.values)
@@ -39,7 +44,8 @@ class Playback(Source):
 
         board.on_change = note
         for event in day.events():
-            if (time_s := event.time_s) > day.span_s[1]:
+            time_s = event.time_s
+            if time_s > day.span_s[1]:
                 break
             if event.by or isinstance(event.message, Remark):
                 board.log(time_s, event.message, event.by)
@@ -52,9 +58,11 @@ class Playback(Source):
     def frame_at(self, time_s: float, since_s: float | None = None) -> str:
         """Everything but the area and the timetable; or for one who has it as at `since_s`, what has changed."""
         end = bisect_right(self._times_s, time_s)
-        if since_s is not None and 0 <= end - (start := bisect_right(self._times_s, since_s)) < _CHANGES_BETWEEN_COPIES:
-            changed = dict(self._changes[start:end])
-            return frame({key: text for key, text in changed.items() if text}, changed)
+        if since_s is not None:
+            start = bisect_right(self._times_s, since_s)
+            if 0 <= end - start < _CHANGES_BETWEEN_COPIES:
+                changed = dict(self._changes[start:end])
+                return frame({key: text for key, text in changed.items() if text}, changed)
         copy = min(end // _CHANGES_BETWEEN_COPIES, len(self._copies) - 1)
         values = dict(self._copies[copy]) if self._copies else {}
         for change in self._changes[max(0, copy) * _CHANGES_BETWEEN_COPIES : end]:

@@ -22,7 +22,7 @@ from asvc.files import InputError
 DEFAULT_PORT = 8420
 _STATUS_EVERY_S = 0.5  # these two are by the wall clock
 _FORECAST_EVERY_S = 2.0
-_FORECAST_KEEPS_S = 30  # with no news
+_FORECAST_KEEPS_S = 30  # of railway time, with no news
 
 
 class Listener:
@@ -48,11 +48,17 @@ class Listener:
 
     @property
     def address(self) -> str:
+        """What to open in a browser. With no named users, it carries the one token."""
         host, port = self.socket.getsockname()[:2]
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         host = next(iter(self.access.hosts), host)
-        token = "" if self.access.named else f"#token={self.access.users[0].token.get_secret_value()}"
-        return f"http{'s' if self.access.cert_file else ''}://{f'[{host}]' if ':' in host else host}:{port}/{token}"
+        if ":" in host:
+            host = f"[{host}]"
+        scheme = "https" if self.access.cert_file else "http"
+        address = f"{scheme}://{host}:{port}/"
+        if self.access.named:
+            return address
+        return f"{address}#token={self.access.users[0].token.get_secret_value()}"
 
 
 def _listen(host: str, port: int | None) -> socket.socket:
@@ -75,12 +81,15 @@ class _Server(uvicorn.Server):
 
 class Console:
     def __init__(self, source: Source, listener: Listener) -> None:
-        self.source, self._listener = source, listener
-        self.feed, self._gateway = Feed(source.board), OperatorGateway(source)
+        self.source = source
+        self._listener = listener
+        self.feed = Feed(source.board)
+        self._gateway = OperatorGateway(source)
         self._beats = 0
 
     def _show_status(self) -> None:
-        status, trainer = self.source.status(), self.source.trainer
+        status = self.source.status()
+        trainer = self.source.trainer
         date, midnight_s = status.today(self.source.board.area.time_zone)
         pace = trainer and {key: getattr(trainer.pace, key) for key in ("speed", "paused", "slows")}
         self._beats += 1
@@ -95,16 +104,22 @@ class Console:
             await asyncio.sleep(_STATUS_EVERY_S)
 
     async def _keep_forecast(self) -> None:
-        """Asked for only while somebody looks, as it costs the setter time."""
-        board, news, made_s, asked_s = self.source.board, -1, -inf, -inf
+        """Renew the forecast on the board; only while somebody looks, as it costs the setter time."""
+        board = self.source.board
+        news_forecast = -1  # the board's count of news when the last forecast was made
+        made_s = -inf
+        may_ask_s = -inf  # by the wall clock
         while True:
             status = self.source.status()
-            outdated = news != board.news or abs(status.time_s - made_s) > _FORECAST_KEEPS_S
-            if self.feed.readers and outdated and not status.span_s and time.monotonic() > asked_s + _FORECAST_EVERY_S:
-                asked_s, asked_news = time.monotonic(), board.news
+            is_outdated = news_forecast != board.news or abs(status.time_s - made_s) > _FORECAST_KEEPS_S
+            is_live = not status.span_s
+            if self.feed.readers and is_live and is_outdated and time.monotonic() > may_ask_s:
+                may_ask_s = time.monotonic() + _FORECAST_EVERY_S
+                news_asked = board.news
                 with suppress(RefusedError):
                     await self._gateway.forecast()
-                    news, made_s = asked_news, status.time_s
+                    news_forecast = news_asked
+                    made_s = status.time_s
             await asyncio.sleep(0.1)
 
     async def run(self) -> None:

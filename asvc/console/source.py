@@ -36,14 +36,15 @@ class Status:
         """The date now, and the railway time at which its clock reads midnight."""
         if self.date is None:
             return None, 0
-        axis, day = TimeAxis(self.date, time_zone), self.date + datetime.timedelta(int(self.time_s // DAY_S) + 1)
+        axis = TimeAxis(self.date, time_zone)
+        day = self.date + datetime.timedelta(int(self.time_s // DAY_S) + 1)
         while axis.start_of(day) > self.time_s:
             day -= datetime.timedelta(1)
         return day, axis.start_of(day)
 
 
 class Trainer:
-    """The hand on a simulated centre."""
+    """An instructor's hand on a simulated centre: it sets the pace, and injects faults and delays."""
 
     pace: Pace
 
@@ -55,6 +56,8 @@ class Trainer:
 
 
 class Source:
+    """A live console's is a `WiredSource`, and a logged day's is a `Playback`."""
+
     board: Board
     trainer: Trainer | None = None
 
@@ -62,7 +65,9 @@ class Source:
         raise NotImplementedError
 
     async def exchange(self, by: str, message: Command | Reply) -> Heard:
+        """Send an act in the name of the operator `by`, and wait for its acknowledgement."""
         return Heard(Outcome.FAILED)
 
     async def run(self) -> None:
+        """Keep the board up to date, until cancelled."""
         await asyncio.Future()

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
-from urllib.parse import unquote, urlsplit
+from urllib.parse import SplitResult, unquote, urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError
 
@@ -19,6 +19,8 @@ from jop_adapter.mqtt import Broker
 from jop_adapter.wire import NAME
 
 FORMAT = 1
+_PLAIN_PORT = 1883
+_TLS_PORT = 8883
 _FILES = ("password_file", "ca_file", "cert_file", "key_file", "archive", "state_dir")
 _FILES_OR_NAMES = ("area", "timetable", "scenario")
 
@@ -98,23 +100,31 @@ class Config(Table):
         return self.state_folder / f"{self.area_name}.sock"
 
     def connection(self, default_username: str | None = None) -> Broker | None:
+        """How to reach the broker, or None if there is none."""
         if self.broker is None:
             return None
         url = urlsplit(self.broker)
-        password = self.password.get_secret_value() if self.password else url.password and unquote(url.password)
+        password = self._password(url)
+        username = self.username or unquote(url.username or "") or default_username
+        if url.scheme == "mqtts":
+            return Broker(url.hostname or "", url.port or _TLS_PORT, username, password, self._tls())
+        if self.ca_file or self.cert_file or self.key_file:
+            raise InputError("broker", "certificates are given, but TLS needs an address that starts with mqtts://")
+        return Broker(url.hostname or "", url.port or _PLAIN_PORT, username, password, None)
+
+    def _password(self, url: SplitResult) -> str | None:
+        """The setting wins over the address, and that over the file."""
+        password = self.password.get_secret_value() if self.password else unquote(url.password or "")
         if not password and self.password_file:
             password = read_text(self.password_file).rstrip("\n")
-        username = self.username or (unquote(url.username) if url.username else default_username)
-        tls = self._tls() if url.scheme == "mqtts" else None
-        if not tls and (self.ca_file or self.cert_file or self.key_file):
-            raise InputError("broker", "certificates are given, but TLS needs an address that starts with mqtts://")
-        return Broker(url.hostname or "", url.port or (8883 if tls else 1883), username, password or None, tls)
+        return password or None
 
     def _tls(self) -> ssl.SSLContext:
-        place = self.ca_file
+        place = self.ca_file  # the file that is being read, for the error
         try:
             context = ssl.create_default_context(cafile=self.ca_file)
-            if place := self.cert_file:
+            if self.cert_file:
+                place = self.cert_file
                 context.load_cert_chain(self.cert_file, self.key_file, password="")
         except OSError as error:
             raise InputError(str(place), f"cannot be used for TLS: {error.strerror or error}") from None
@@ -125,22 +135,31 @@ def load_config(path: Path | None, flags: Mapping[str, Any], environment: Mappin
     """A flag that is None was not given. Relative paths in a file start from its folder."""
     if path is None and environment.get("ASVC_CONFIG"):
         path = Path(environment["ASVC_CONFIG"])
-    config = _beside(parse_toml(read_text(path), str(path), Config, FORMAT), path.parent) if path else Config()
-    given = {
-        key: (f"ASVC_{key.upper()}", environment.get(f"ASVC_{key.upper()}") or None) for key in Config.model_fields
-    }
-    given |= {key: (f"--{key.replace('_', '-')}", value) for key, value in flags.items() if value is not None}
-    values = {key: value for key, (_, value) in given.items() if value is not None}
+    config = Config()
+    if path:
+        config = _beside(parse_toml(read_text(path), str(path), Config, FORMAT), path.parent)
+    values: dict[str, Any] = {}
+    given_as: dict[str, str] = {}  # the variable or flag that each value came from, for the error
+    for key in Config.model_fields:
+        variable = f"ASVC_{key.upper()}"
+        if environment.get(variable):
+            values[key] = environment[variable]
+            given_as[key] = variable
+    for key, value in flags.items():
+        if value is not None:
+            values[key] = value
+            given_as[key] = f"--{key.replace('_', '-')}"
     try:
         over = Config.model_validate(values)
     except ValidationError as error:
         first = error.errors()[0]
         cause = first["msg"].removeprefix("Value error, ")
-        raise InputError(given[str(first["loc"][0])][0], cause[0].lower() + cause[1:]) from None
+        raise InputError(given_as[str(first["loc"][0])], cause[0].lower() + cause[1:]) from None
     return config.model_copy(update={key: getattr(over, key) for key in values})
 
 
 def _beside(config: Config, folder: Path) -> Config:
+    """The settings, with each relative path made to start from `folder`. A bundled name stays as it is."""
     moved: dict[str, Any] = {}
     for key in config.model_fields_set:
         value = getattr(config, key)
@@ -150,5 +169,6 @@ def _beside(config: Config, folder: Path) -> Config:
             moved[key] = str(folder / value)
         elif key in _FILES_OR_NAMES and value:
             with suppress(OSError, ValueError):
-                moved[key] = str(folder / value) if (folder / value).exists() else value
+                if (folder / value).exists():
+                    moved[key] = str(folder / value)
     return config.model_copy(update=moved)

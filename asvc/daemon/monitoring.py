@@ -28,18 +28,18 @@ _STUCK_AFTER_S = 10.0
 
 
 def start_logging(level: str, area: str) -> None:
-    """To standard error: for people on a terminal, and otherwise JSON."""
-    render: list[Any] = [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
+    """Log to standard error: for people on a terminal, and otherwise JSON."""
+    render: list[Any]
+    if sys.stderr.isatty():
+        render = [structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)]
+    else:
+        render = [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
     structlog.configure(
         processors=[
             structlog.contextvars.merge_contextvars,
             structlog.processors.add_log_level,
             structlog.processors.TimeStamper(fmt="iso"),
-            *(
-                [structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)]
-                if sys.stderr.isatty()
-                else render
-            ),
+            *render,
         ],
         wrapper_class=structlog.make_filtering_bound_logger(level),
         logger_factory=structlog.WriteLoggerFactory(sys.stderr),
@@ -49,8 +49,11 @@ def start_logging(level: str, area: str) -> None:
 
 
 class Monitor:
+    """The metrics and the health of one process. Where it runs a setter and a centre, the setter's health counts."""
+
     def __init__(self) -> None:
-        self.registry = registry = CollectorRegistry()
+        registry = CollectorRegistry()
+        self.registry = registry
         ProcessCollector(registry=registry)
         self.dropped = Counter("asvc_dropped_messages", "Malformed, oversized, retained or fenced", registry=registry)
         self.commands = Counter("asvc_commands", "Commands decided by the setter", registry=registry)
@@ -78,16 +81,28 @@ class Monitor:
     def _report(self, state: str, alarm: str, time_s: float, **more: int) -> None:
         self.alarm.set(bool(alarm))
         self.time.set(time_s)
-        self._health, self._reported_s = {"state": state, "alarm": alarm, "time_s": time_s, **more}, time.monotonic()
+        self._health = {"state": state, "alarm": alarm, "time_s": time_s, **more}
+        self._reported_s = time.monotonic()
 
     def health(self) -> tuple[bool, dict[str, Any]]:
-        stuck = time.monotonic() - self._reported_s > _STUCK_AFTER_S
-        health = self._health | {"state": "stuck"} if stuck else self._health
+        """Whether all is well, and what /health says."""
+        health = self._health
+        if time.monotonic() - self._reported_s > _STUCK_AFTER_S:
+            health = health | {"state": "stuck"}
         return health["state"] in ("setting", "standby", "running"), health
+
+    def _page(self, path: str) -> tuple[int, str, bytes]:
+        """The status, the content type and the body."""
+        if path == "/health":
+            is_well, health = self.health()
+            return 200 if is_well else 503, "application/json", json.dumps(health).encode()
+        if path == "/metrics":
+            return 200, CONTENT_TYPE_LATEST, generate_latest(self.registry)
+        return 404, "text/plain", b"Try /health or /metrics.\n"
 
     @contextmanager
     def serving(self, host: str, port: int | None) -> Iterator[None]:
-        """From a thread, so that it can still tell when the event loop is stuck."""
+        """Serve /health and /metrics from a thread, so that it can still tell when the event loop is stuck."""
         if port is None:
             yield
             return
@@ -97,12 +112,7 @@ class Monitor:
             timeout = 5
 
             def do_GET(self) -> None:
-                status, kind, body = 404, "text/plain", b"Try /health or /metrics.\n"
-                if (path := self.path.partition("?")[0]) == "/health":
-                    well, health = monitor.health()
-                    status, kind, body = 200 if well else 503, "application/json", json.dumps(health).encode()
-                elif path == "/metrics":
-                    status, kind, body = 200, CONTENT_TYPE_LATEST, generate_latest(monitor.registry)
+                status, kind, body = monitor._page(self.path.partition("?")[0])
                 self.send_response(status)
                 self.send_header("Content-Type", kind)
                 self.send_header("Content-Length", str(len(body)))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from asvc.area.model import Area
 from asvc.daemon.protocol import changes_plan
@@ -26,6 +27,21 @@ from jop_adapter.prompts import Answer, Decided, Notice, PromptClosed, Reply
 _Question = tuple[str, str, str]  # run, station and rule
 
 
+class _LoggedAnswer(NamedTuple):
+    after_s: float
+    answer: Answer
+
+
+class _OpenPrompt(NamedTuple):
+    question: _Question
+    answer_due_s: float
+
+
+def _question(decided: Decided) -> _Question:
+    """What makes two prompts the same, on two runs of a day."""
+    return decided.run, decided.station, decided.rule
+
+
 @dataclass(frozen=True, slots=True)
 class Compared:
     """A train's lateness at its last point, by JOP; None if it did not get there."""
@@ -42,65 +58,80 @@ class _LoggedOperator(Operator):
     """
 
     def __init__(self, deputy: Operator, logged: LoggedDay) -> None:
-        self.seat, self._deputy = deputy.seat, deputy
-        self._answers: dict[_Question, deque[tuple[float, Answer]]] = {}
+        self.seat = deputy.seat
+        self._deputy = deputy
+        self._answers: dict[_Question, deque[_LoggedAnswer]] = {}  # those not yet given again
         self._acts: deque[tuple[float, Command | Reply]] = deque()
-        self._due: dict[str, tuple[float, deque[tuple[float, Answer]]]] = {}
+        self._open: dict[str, _OpenPrompt] = {}
+        self._learn_from(logged)
+
+    def _learn_from(self, logged: LoggedDay) -> None:
         asked: dict[str, tuple[float, _Question]] = {}
         given: dict[str, Answer] = {}
         for event in logged.events(logged.span_s):
-            match message := event.message:
+            message = event.message
+            match message:
                 case Decided(prompt=str(prompt)):
-                    asked[prompt] = event.time_s, (message.run, message.station, message.rule)
+                    asked[prompt] = event.time_s, _question(message)
                 case Answer():
                     given[message.prompt] = message
                 case PromptClosed(prompt, "accept" | "reject") if prompt in asked and prompt in given:
                     asked_s, question = asked.pop(prompt)
-                    self._answers.setdefault(question, deque()).append((event.time_s - asked_s, given.pop(prompt)))
+                    answer = _LoggedAnswer(event.time_s - asked_s, given.pop(prompt))
+                    self._answers.setdefault(question, deque()).append(answer)
                 case Command() | Reply() if event.by not in ("", SCRIPT) and _disturbs(message):
                     self._acts.append((event.time_s, message))
 
     def next_deadline_s(self) -> float:
-        own_s = min((due_s for due_s, _ in self._due.values()), default=inf)
-        return min(own_s, self._acts[0][0] if self._acts else inf, self._deputy.next_deadline_s())
+        answer_s = min((prompt.answer_due_s for prompt in self._open.values()), default=inf)
+        act_s = self._acts[0][0] if self._acts else inf
+        return min(answer_s, act_s, self._deputy.next_deadline_s())
 
     def handle(self, now_s: float, messages: Iterable[Indication | Notice]) -> list[Command | Reply]:
-        others = []
+        for_deputy = []
         for message in messages:
-            if (
-                isinstance(message, Decided)
-                and message.prompt
-                and (answers := self._answers.get((message.run, message.station, message.rule)))
-            ):
-                self._due[message.prompt] = now_s + answers[0][0], answers
+            if isinstance(message, Decided) and message.prompt and self._answers.get(_question(message)):
+                question = _question(message)
+                self._open[message.prompt] = _OpenPrompt(question, now_s + self._answers[question][0].after_s)
                 self.seat.see([message])
             else:
-                others.append(message)
-        sent = self._deputy.handle(now_s, others)
-        for prompt in [prompt for prompt, (due_s, _) in self._due.items() if due_s <= now_s]:
-            answers = self._due.pop(prompt)[1]
-            if prompt in self.seat.prompts:  # one that was withdrawn leaves its answer for when it is asked again
-                logged = answers.popleft()[1] if answers else Answer(prompt, True)
-                offered = [
-                    variant.command.route for variant in self.seat.prompts[prompt].variants if not variant.dropped
-                ]
-                if logged.accept:
-                    self.seat.accept(prompt, DOCUMENTED_SEQUENCE, logged.route if logged.route in offered else None)
-                else:
-                    self.seat.reject(prompt)
+                for_deputy.append(message)
+        sent = self._deputy.handle(now_s, for_deputy)
+        for key, prompt in list(self._open.items()):
+            if prompt.answer_due_s <= now_s:
+                del self._open[key]
+                self._answer(key, prompt.question)
         while self._acts and self._acts[0][0] <= now_s:
-            self.seat.send(self._acts.popleft()[1])
+            _, act = self._acts.popleft()
+            self.seat.send(act)
         return sent + self.seat.take()
+
+    def _answer(self, prompt: str, question: _Question) -> None:
+        asked = self.seat.prompts.get(prompt)
+        if asked is None:
+            return  # it was withdrawn, and leaves its answer for when it is asked again
+        answers = self._answers[question]
+        logged = answers.popleft().answer if answers else Answer(prompt, True)
+        offered = [variant.command.route for variant in asked.variants if not variant.dropped]
+        if not logged.accept:
+            self.seat.reject(prompt)
+        elif logged.route in offered:
+            self.seat.accept(prompt, DOCUMENTED_SEQUENCE, logged.route)
+        else:
+            self.seat.accept(prompt, DOCUMENTED_SEQUENCE)
 
 
 def _disturbs(act: Command | Reply) -> bool:
+    """Whether an act is a mark or a change of plan. Any other only answered what the logged setter did."""
     if isinstance(act, Reply):
         return changes_plan(act)
-    return _disturbs(act.command) if isinstance(act, Confirm) else isinstance(act, SetMark | LiftMark)
+    if isinstance(act, Confirm):
+        return _disturbs(act.command)
+    return isinstance(act, SetMark | LiftMark)
 
 
 def _announced_delays_s(logged: LoggedDay, traffic: Traffic, scenario: Scenario) -> dict[str, float]:
-    """Less those that the scenario will add again."""
+    """The entry delays with which the neighbours offered the trains, less those that the scenario will add again."""
     planned_s = {journey.id: journey.visits[0].departure_s for journey in traffic.journeys}
     for _, act in scenario.acts:
         if isinstance(act, DelayTrain) and act.announced and act.run in planned_s:
@@ -110,7 +141,7 @@ def _announced_delays_s(logged: LoggedDay, traffic: Traffic, scenario: Scenario)
 
 
 def day_again(logged: LoggedDay, area: Area) -> Day:
-    """Ready to run. `area` is the logged one, or that with other equipment."""
+    """The logged day, ready to run. `area` is the logged one, or that with other equipment."""
     setup = logged.setup
     traffic = lay_out(area, logged.runs)
     scenario = Scenario()
@@ -129,6 +160,7 @@ def day_again(logged: LoggedDay, area: Area) -> Day:
 
 
 def resimulate(logged: LoggedDay) -> list[Compared]:
+    """Each timetabled train's lateness as logged, and with today's code."""
     day = day_again(logged, logged.area)
     with TemporaryDirectory() as folder, Store(str(Path(folder) / "again.db"), write=True) as store:
         with recording(day, store, logged.name, logged.date, logged.setup.area_text, logged.runs):

@@ -36,6 +36,7 @@ class Event:
 
 
 def events_of(entry: Entry) -> Iterator[Event]:
+    """What happened in an entry: operators' acts and JOP's indications, and then what the setter made of them."""
     if isinstance(entry, Remark):
         yield Event(entry.time_s, entry)
     if not isinstance(entry, Step):
@@ -81,7 +82,10 @@ class LoggedDay:
 
     @property
     def span_s(self) -> tuple[float, float]:
-        return (-inf, inf) if self.alone else (self.start_s - _MARGIN_S, self.start_s + DAY_S + _MARGIN_S)
+        """The times within which its trains ran."""
+        if self.alone:
+            return -inf, inf
+        return self.start_s - _MARGIN_S, self.start_s + DAY_S + _MARGIN_S
 
     @cached_property
     def journeys(self) -> list[Journey]:
@@ -115,19 +119,27 @@ def _began(journeys: tuple[Journey, ...], plan: Plan) -> bool:
     return journeys[0].visits[0].departure_s <= plan.time_s
 
 
+def _when_planned_s(setup: Setup, date: datetime.date | None) -> tuple[float, float]:
+    """The railway times between which a shift can have journalled the plans of a date; with none, of any date."""
+    if date is None:
+        return -inf, inf
+    start_s = (date - setup.date).days * DAY_S
+    return start_s - 2 * DAY_S, start_s + 3 * DAY_S
+
+
 def logged_days(store: Store, area: str | None = None, date: datetime.date | None = None) -> list[LoggedDay]:
     """In the order in which they were logged. A date that was run twice, as by two simulations, comes twice."""
     days: dict[tuple[str, str, datetime.date], LoggedDay] = {}
     for shift in store.shifts(area):
         setup = setup_of(store, shift)
-        from_s = -inf if date is None else ((date - setup.date).days - 2) * DAY_S
-        span_s = (from_s, inf if date is None else from_s + 5 * DAY_S)
+        span_s = _when_planned_s(setup, date)
         plans = [plan for _, plan in store.entries(shift, kind=Plan, span_s=span_s) if isinstance(plan, Plan)]
         for plan in plans:
             if date in (None, plan.day):
                 key = (shift.area, setup.session, plan.day)
                 day = days.setdefault(key, LoggedDay(store, shift.area, plan.day, setup))
-                day.shifts += [] if shift in day.shifts else [shift]
+                if shift not in day.shifts:
+                    day.shifts.append(shift)
                 day.plans.append(plan)
                 day.alone &= all(other.day == plan.day for other in plans)
     return list(days.values())

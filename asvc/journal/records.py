@@ -1,10 +1,11 @@
 """The traffic records (ELDODO) of a logged day. As in GTN, the times are those at which JOP showed the movements."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import inf
 
-from asvc.area.model import SectionKind, StationKind
+from asvc.area.model import Section, SectionKind, StationKind
 from asvc.journal.entries import Remark
 from asvc.journal.reader import Event, LoggedDay
 from asvc.journal.roads import Figures, RoadLedger
@@ -88,8 +89,11 @@ def records_of(day: LoggedDay) -> Records:
 
 
 class _Clerk:
+    """Reads a day's events in order, and fills in its records."""
+
     def __init__(self, day: LoggedDay) -> None:
-        self.records, self._area = Records(day), day.area
+        self.records = Records(day)
+        self._area = day.area
         self._own_s = (-inf, inf) if day.alone else (day.start_s, day.start_s + DAY_S)
         self.roads = RoadLedger(day.area, day.start_s, self._own_s)
         self._by_number: dict[str, list[TrainRecord]] = {}
@@ -97,7 +101,8 @@ class _Clerk:
         self._confirmed_by = ""
         for journey in day.journeys:
             passages = [Passage(v.station.id, v.arrival_s, v.departure_s, v.track) for v in journey.visits]
-            passages[0].planned_arrival_s = passages[-1].planned_departure_s = None
+            passages[0].planned_arrival_s = None
+            passages[-1].planned_departure_s = None
             record = TrainRecord(journey.id, journey.train, journey.category, passages)
             self.records.trains.append(record)
             for number in {visit.number.lstrip("0") for visit in journey.visits}:
@@ -114,18 +119,20 @@ class _Clerk:
             if route and message.state is RouteState.RELEASED and route.target in self._arriving:
                 passage = self._arriving.pop(route.target)  # it has arrived once it is wholly on the track
                 passage.arrival_s = event.time_s if passage.departure_s is None else passage.departure_s
-        elif self._own_s[0] <= event.time_s < self._own_s[1]:
+        elif self._is_own(event.time_s):
             self._log(event)
 
     def _log(self, event: Event) -> None:
-        message, by = event.message, event.by
+        message = event.message
+        by = event.by
         match message:
             case Confirm():
                 self._confirmed_by = by
                 return
             case Confirmed():
                 documented = any(caution.documented for caution in message.cautions)
-                kind, by = "documented act" if documented else "confirmation", self._confirmed_by
+                kind = "documented act" if documented else "confirmation"
+                by = self._confirmed_by
             case Decided():
                 self.records.levels[message.station, message.level, message.rule] += 1
                 if message.level is Level.I:
@@ -146,51 +153,83 @@ class _Clerk:
         self.records.log.append(LogLine(event.time_s, by, kind, in_words(self._area, message)))
 
     def _moved(self, time_s: float, moved: NumberMoved) -> None:
-        sections = self._area.sections
-        origin, target = sections.get(moved.origin or ""), sections.get(moved.target or "")
+        origin = self._area.sections.get(moved.origin or "")
+        target = self._area.sections.get(moved.target or "")
         if origin and target:
-            routes = self._area.routes_between.get((origin.id, target.id))
-            if not routes or routes[0].shunting:
-                return
-            arrives, departs = origin.kind is SectionKind.BLOCK, target.kind is SectionKind.BLOCK
-            if (passage := self._passage(moved.number, routes[0].station, time_s, arrives)) is None:
-                return
-            if arrives:
+            self._stepped(time_s, moved.number, origin, target)
+        elif origin:
+            # A change of number looks the same, but the real exit comes later.
+            for passage in self._at_boundaries(time_s, moved.number, origin, arrives=True):
                 passage.arrival_s = time_s
-            if departs:
-                passage.departure_s = time_s
-            if track := next((berth for berth in (target, origin) if berth.kind is SectionKind.TRACK), None):
-                passage.track = track.name
-            if not departs:
-                self._arriving[target.id] = passage
-        elif (block := origin or target) and block.line_track:
-            line = self._area.lines[self._area.line_tracks[block.line_track].line]
-            for end in (line.start, line.end):
-                if self._area.stations[end].kind is not StationKind.BOUNDARY:
-                    continue
-                passage = self._passage(moved.number, end, time_s, arrives=origin is not None)
-                if passage and origin:  # a change of number looks the same, but the real exit comes later
-                    passage.arrival_s = time_s
-                elif passage and passage.departure_s is None:
+        elif target:
+            for passage in self._at_boundaries(time_s, moved.number, target, arrives=False):
+                if passage.departure_s is None:
                     passage.departure_s = time_s
 
+    def _stepped(self, time_s: float, number: str, origin: Section, target: Section) -> None:
+        """A number has stepped from one berth to the next: into a station, out of it, or through it."""
+        routes = self._area.routes_between.get((origin.id, target.id))
+        if not routes or routes[0].shunting:
+            return
+        arrives = origin.kind is SectionKind.BLOCK
+        departs = target.kind is SectionKind.BLOCK
+        passage = self._passage(number, routes[0].station, time_s, arrives)
+        if passage is None:
+            return
+        if arrives:
+            passage.arrival_s = time_s
+        if departs:
+            passage.departure_s = time_s
+        else:
+            self._arriving[target.id] = passage
+        if track := next((berth for berth in (target, origin) if berth.kind is SectionKind.TRACK), None):
+            passage.track = track.name
+
+    def _at_boundaries(self, time_s: float, number: str, block: Section, arrives: bool) -> Iterator[Passage]:
+        """A train's passages at those ends of a block's line that lie outside the area."""
+        if not block.line_track:
+            return
+        line = self._area.lines[self._area.line_tracks[block.line_track].line]
+        for end in (line.start, line.end):
+            is_boundary = self._area.stations[end].kind is StationKind.BOUNDARY
+            if is_boundary and (passage := self._passage(number, end, time_s, arrives)):
+                yield passage
+
     def _passage(self, number: str, station: str, time_s: float, arrives: bool) -> Passage | None:
-        """The planned one nearest in time; or for a number that the day's plan does not have, a new one."""
-        records = self._by_number.get(number)
-        if records is None:
-            if not self._own_s[0] <= time_s < self._own_s[1]:
+        """The planned passage nearest in time; or for a number that the day's plan does not have, a new one."""
+        if number not in self._by_number:
+            if not self._is_own(time_s):
                 return None
-            records = self._by_number[number] = [TrainRecord("", number, "", [])]
-            self.records.trains += records
-        if not records[0].run:
-            passages = records[0].passages
-            if not passages or passages[-1].station != station:
-                passages.append(Passage(station))
-            return passages[-1]
-        found = []
-        for passage in (passage for record in records for passage in record.passages if passage.station == station):
-            off_s = late_s(time_s, passage.planned_arrival_s if arrives else passage.planned_departure_s)
-            if off_s is not None and _WINDOW_S[0] <= off_s <= _WINDOW_S[1]:
-                noted = (passage.arrival_s if arrives else passage.departure_s) is not None
-                found.append(((noted, abs(off_s)), passage))
-        return min(found, key=lambda candidate: candidate[0])[1] if found else None
+            unplanned = TrainRecord("", number, "", [])
+            self._by_number[number] = [unplanned]
+            self.records.trains.append(unplanned)
+        records = self._by_number[number]
+        if records[0].run:
+            return _nearest_planned(records, station, time_s, arrives)
+        passages = records[0].passages
+        if not passages or passages[-1].station != station:
+            passages.append(Passage(station))
+        return passages[-1]
+
+    def _is_own(self, time_s: float) -> bool:
+        """Whether a moment belongs to this day, and not to the one before or after."""
+        from_s, until_s = self._own_s
+        return from_s <= time_s < until_s
+
+
+def _nearest_planned(records: list[TrainRecord], station: str, time_s: float, arrives: bool) -> Passage | None:
+    """One that has no time noted yet goes before one that has."""
+    found = []
+    for record in records:
+        for passage in record.passages:
+            planned_s = passage.planned_arrival_s if arrives else passage.planned_departure_s
+            noted_s = passage.arrival_s if arrives else passage.departure_s
+            if passage.station != station or planned_s is None:
+                continue
+            off_s = time_s - planned_s
+            if _WINDOW_S[0] <= off_s <= _WINDOW_S[1]:
+                found.append(((noted_s is not None, abs(off_s)), passage))
+    if not found:
+        return None
+    _, nearest = min(found, key=lambda candidate: candidate[0])
+    return nearest

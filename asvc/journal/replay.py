@@ -35,7 +35,9 @@ class Replayed:
 def replay(store: Store, shift: Shift) -> Replayed:
     setup = setup_of(store, shift)
     area = parse_area(setup.area_text, f"the area in {store.name}")
-    setter, result, last_s = Setter(area, (), setup.settings), Replayed(area, str(setup.date)), setup.time_s
+    setter = Setter(area, (), setup.settings)
+    result = Replayed(area, str(setup.date))
+    last_s = setup.time_s
     for _, entry in store.entries(shift):
         if isinstance(entry, Plan):
             entry.give_to(setter, area)
@@ -55,8 +57,10 @@ def replay(store: Store, shift: Shift) -> Replayed:
 
 
 def _differences(area: Area, setter: Setter, last_s: float, step: Step) -> Iterator[Difference]:
-    woken_s = None  # today's setter may want to act sooner than the logged one did
-    while (due_s := setter.next_deadline_s()) < (step.time_s if step.due_s is None else step.due_s):
+    """Give today's setter one logged step. It may want to act sooner than the logged one did, and is let to."""
+    logged_due_s = step.time_s if step.due_s is None else step.due_s
+    woken_s = None
+    while (due_s := setter.next_deadline_s()) < logged_due_s:
         if due_s == woken_s:
             break
         woken_s = due_s
@@ -68,12 +72,14 @@ def _differences(area: Area, setter: Setter, last_s: float, step: Step) -> Itera
 
 
 def _compare(area: Area, time_s: float, logged: Sequence[object], today: Sequence[object]) -> Difference:
+    """Words for what the two sides do not share, in the plainest form that tells them apart."""
     shared = set(map(substance, logged)) & set(map(substance, today))
     apart = [[message for message in side if substance(message) not in shared] for side in (logged, today)]
     if any(apart):  # otherwise it is their order or their count that differs
         logged, today = apart
     for tell in (in_words, spelt_out, lambda _, message: repr(message)):
-        was, now = (tuple(tell(area, message) for message in side) for side in (logged, today))
+        was = tuple(tell(area, message) for message in logged)
+        now = tuple(tell(area, message) for message in today)
         if was != now:
             break
     return Difference(time_s, was, now)

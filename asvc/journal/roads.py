@@ -31,11 +31,14 @@ class RoadLedger:
     def __init__(self, area: Area, start_s: float = 0, span_s: tuple[float, float] = (-inf, inf)) -> None:
         """Hours count from `start_s`. Only what happens within `span_s` is counted."""
         self._accounts = {name: _Account(crossing.design) for name, crossing in area.crossings.items()}
-        self._start_s, self._span_s = start_s, span_s
+        self._start_s = start_s
+        self._span_s = span_s
         self.heard = False
 
     def note(self, now_s: float, crossing: str, road: str) -> None:
-        account, self.heard = self._accounts.get(crossing), True
+        """A crossing now shows the road this."""
+        account = self._accounts.get(crossing)
+        self.heard = True
         if account is None or road == account.road:
             return
         lasted_s = now_s - account.since_s + _ROUNDING_S
@@ -50,11 +53,13 @@ class RoadLedger:
         elif road == Road.OPEN:
             account.longest_s = max(account.longest_s, self._book(account.by_hour_s, account.closed_from_s, now_s))
             account.closed_from_s = inf
-        account.road, account.since_s = road, now_s
+        account.road = road
+        account.since_s = now_s
 
     def _book(self, by_hour_s: dict[int, float], from_s: float, to_s: float) -> float:
         """Shares a closure out among its hours, and returns its length."""
-        from_s, to_s = max(from_s, self._span_s[0]) - self._start_s, min(to_s, self._span_s[1]) - self._start_s
+        from_s = max(from_s, self._span_s[0]) - self._start_s
+        to_s = min(to_s, self._span_s[1]) - self._start_s
         if to_s <= from_s:
             return 0
         for hour in range(int(from_s // _HOUR_S), int(-(-to_s // _HOUR_S))):

@@ -53,7 +53,7 @@ class Store:
     def __init__(self, place: str, *, write: bool = False) -> None:
         """`place` is a file or a postgresql:// URL. With `write`, the journal is made or brought up to date."""
         self.path = None if is_url(place) else Path(place)
-        self.name = place if self.path else re.sub(r"//.*@|(?<=[?&])password=[^&]*", _hide, place)
+        self.name = place if self.path else _without_password(place)
         self._write = write
         self._engine = _sqlite(self.path, write) if self.path else self._postgres(place)
         with self._failing_as("opened"):
@@ -134,14 +134,15 @@ class Store:
         self._engine.dispose()
 
     def shifts(self, area: str | None = None) -> list[Shift]:
-        """Oldest first."""
+        """The shifts of one area or of all, oldest first."""
         query = sa.select(col(ShiftRow.id), col(ShiftRow.key), col(ShiftRow.area)).order_by(col(ShiftRow.id))
         with self.transaction() as connection:
             rows = connection.execute(query.where(col(ShiftRow.area) == area) if area else query)
             return [Shift(int(number or 0), str(key), str(name)) for number, key, name in rows]
 
     def begin_shift(self, area: str, entries: Sequence[Entry]) -> Shift:
-        key, started = uuid.uuid4().hex, datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+        key = uuid.uuid4().hex
+        started = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
         row = sa.insert(ShiftRow).values(key=key, area=area, started=started, release=version("asvc"))
         with self.transaction("written") as connection:
             shift = Shift(connection.execute(row.returning(col(ShiftRow.id))).scalar_one() or 0, key, area)
@@ -149,24 +150,28 @@ class Store:
         return shift
 
     def append(self, shift: Shift, first: int, entries: Sequence[Entry]) -> None:
-        """All or none, numbered from `first`."""
+        """Write all the entries or none, numbered from `first`."""
         with self.transaction("written") as connection:
             connection.execute(_ADD_ENTRIES, _rows(shift, first, entries))
 
     def entries(
         self, shift: Shift, after: int = 0, kind: type[Entry] | None = None, span_s: tuple[float, float] = (-inf, inf)
     ) -> Iterator[tuple[int, Entry]]:
-        """In order, each with its number. Without `kind` and `span_s`, a missing entry is an error."""
-        number, time_s = col(EntryRow.number), col(EntryRow.time_s)
+        """The entries in order, each with its number. Without `kind` and `span_s`, a missing entry is an error."""
+        number = col(EntryRow.number)
+        time_s = col(EntryRow.time_s)
         wanted = [col(EntryRow.shift) == shift.id]
-        wanted += [col(EntryRow.kind) == kind.__name__] if kind else []
-        wanted += [time_s.between(*span_s)] if span_s != (-inf, inf) else []
+        if kind:
+            wanted.append(col(EntryRow.kind) == kind.__name__)
+        if span_s != (-inf, inf):
+            wanted.append(time_s.between(*span_s))
+        wants_all = len(wanted) == 1
         query = sa.select(number, col(EntryRow.body)).where(*wanted).order_by(number).limit(_PAGE)
         while True:
             with self.transaction() as connection:
                 rows = connection.execute(query.where(number > after)).all()
             for found, body in rows:
-                if len(wanted) == 1 and found != after + 1:
+                if wants_all and found != after + 1:
                     raise JournalError(f"{self.name}, shift {shift.id}", f"entry {after + 1} is missing")
                 after = found
                 try:
@@ -186,8 +191,11 @@ class Store:
         return number
 
 
-def _hide(secret: re.Match[str]) -> str:
-    return "//" if secret[0].startswith("//") else "password=***"
+def _without_password(url: str) -> str:
+    def hide(secret: re.Match[str]) -> str:
+        return "//" if secret[0].startswith("//") else "password=***"
+
+    return re.sub(r"//.*@|(?<=[?&])password=[^&]*", hide, url)
 
 
 def _rows(shift: Shift, first: int, entries: Sequence[Entry]) -> list[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """Carries messages between JOP, the RBC, the radio, the drivers and the railway until all are at rest."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
 
 from asvc.area.model import Area, SectionKind
 from asvc.centre.base import BaseCentre
@@ -33,7 +34,16 @@ from jop_adapter.prompts import PassOnChange
 from jop_adapter.radioblock import AuthorityShown, AuthorityState
 
 TELEPHONE_S = 20.0  # B9: to agree a departure with a station whose exit signal is not tied to the centre
-_CROSSING_FAULTS = {FaultKind.CROSSING_FAILED: "failed", FaultKind.CROSSING_EMERGENCY: "emergency"}
+_CROSSING_FAULTS = {FaultKind.CROSSING_FAILED: "failed", FaultKind.CROSSING_EMERGENCY: "emergency"}  # worst first
+
+_Member = TypeVar("_Member")
+
+
+def _switch(members: set[_Member], member: _Member, present: bool) -> None:
+    if present:
+        members.add(member)
+    else:
+        members.discard(member)
 
 
 class RadioCentre(BaseCentre):
@@ -49,7 +59,9 @@ class RadioCentre(BaseCentre):
     ) -> None:
         assert area.radioblock is not None
         super().__init__(area, RadioRailway(area, start_s, drivers))
-        self.rbc, self.link, self.aids = RadioblockCentre(area), Link(), set(area.radioblock.aids)
+        self.rbc = RadioblockCentre(area)
+        self.link = Link()
+        self.aids = set(area.radioblock.aids)
         self.drivers: dict[str, FallibleDriver] = {}
         self._tied = area.radioblock.tied
         self._monitor = AuthorityMonitor(self._note_truth)
@@ -61,13 +73,15 @@ class RadioCentre(BaseCentre):
     def _note_truth(self, truth: Truth) -> None:
         self._truths.append(truth)
 
-    def _expect(self, timed: TimedCourse | None) -> None:
+    def _expect(self, timed: TimedCourse) -> None:
         super()._expect(timed)
-        self._know_numbers([timed.course] if timed else [])
+        self._know_numbers([timed.course])
 
     def _know_numbers(self, courses: Iterable[Course]) -> None:
-        for stage in (stage for course in courses for stage in course.stages):
-            self.rbc.book.numbers |= {stage.number.lstrip("0"), stage.next_number.lstrip("0")}
+        """Tell the RBC which train numbers the timetable has."""
+        for course in courses:
+            for stage in course.stages:
+                self.rbc.book.numbers |= {stage.number.lstrip("0"), stage.next_number.lstrip("0")}
 
     def show_all(self) -> list[Indication]:
         return [*self.rbc.display.everything(), *self._telephone.standing()]
@@ -111,7 +125,9 @@ class RadioCentre(BaseCentre):
 
     def _from_the_yard(self, sender: Role, command: AcceptTrain) -> Sequence[Indication | Request]:
         """Stock is put on a siding, or uncoupled, with no authority. From a staffed station it takes a reservation."""
-        book, berth, car = self.rbc.book, self.area.sections.get(command.berth), self.railway.car_of(command.run)
+        book = self.rbc.book
+        berth = self.area.sections.get(command.berth)
+        car = self.railway.car_of(command.run)
         if berth is None or car is None or berth.line_track:
             return [Refused(sender, command, (Reason(Why.NOT_FITTED, command.berth),))]
         if berth.kind is SectionKind.TRACK:
@@ -125,33 +141,49 @@ class RadioCentre(BaseCentre):
         return answers
 
     def _disturb(self, now_s: float, request: Request) -> list[Request]:
-        """What is left is for the railway."""
+        """Bring about a fault of the radio, the RBC or a crew. Returns the request if it is one for the railway."""
         match request:
             case events.DisturbRadio():
                 self.link.weather = request
-            case events.CutRadio(run, voice, present):
-                car = self.railway.car_of(run) if run else None
-                (self.link.cuts.add if present else self.link.cuts.discard)((car.id if car else run, voice))
-                self.rbc.radio_checked(sorted({self._number_of(vehicle) for vehicle, _ in self.link.cuts}))
-            case events.FailCentre(present):
-                self.rbc.fail() if present else self.rbc.restart(now_s)
+            case events.CutRadio():
+                self._cut_radio(request)
+            case events.FailCentre(present=True):
+                self.rbc.fail()
+            case events.FailCentre():
+                self.rbc.restart(now_s)
             case events.Equip(aid, on):
-                (self.aids.add if on else self.aids.discard)(aid)
-            case events.CrewRequest(run) if car := self.railway.car_of(run):
-                if isinstance(request, events.Err):
-                    train = next(journey.train for journey in car.course.working.journeys if journey.id == run)
-                    self._monitor.expects(train, request.error)
-                self._waiting.append(request)
-                self._instruct()
-            case Fault(kind, crossing, present) if kind in _CROSSING_FAULTS:
-                (self._crossing_faults.add if present else self._crossing_faults.discard)((crossing, kind))
-                states = (
-                    state for each, state in _CROSSING_FAULTS.items() if (crossing, each) in self._crossing_faults
-                )
-                self.rbc.crossing_checked(crossing, next(states, "sound"))
-            case _ if not isinstance(request, Fault | events.CrewRequest):
+                _switch(self.aids, aid, on)
+            case events.CrewRequest():
+                self._ask_of_crew(request)
+            case Fault():
+                if request.kind in _CROSSING_FAULTS:  # nothing else on such a line can fail
+                    self._fail_crossing(request)
+            case _:
                 return [request]
         return []
+
+    def _cut_radio(self, cut: events.CutRadio) -> None:
+        car = self.railway.car_of(cut.run) if cut.run else None
+        vehicle = car.id if car else cut.run
+        _switch(self.link.cuts, (vehicle, cut.voice), cut.present)
+        self.rbc.radio_checked(sorted({self._number_of(each) for each, _ in self.link.cuts}))
+
+    def _ask_of_crew(self, request: events.CrewRequest) -> None:
+        car = self.railway.car_of(request.run)
+        if car is None:
+            return
+        if isinstance(request, events.Err):
+            train = next(journey.train for journey in car.course.working.journeys if journey.id == request.run)
+            self._monitor.expects(train, request.error)
+        self._waiting.append(request)
+        self._instruct_crews()
+
+    def _fail_crossing(self, fault: Fault) -> None:
+        """The RBC is told the worst of the faults that the crossing now has."""
+        crossing = fault.element
+        _switch(self._crossing_faults, (crossing, fault.kind), fault.present)
+        states = (state for kind, state in _CROSSING_FAULTS.items() if (crossing, kind) in self._crossing_faults)
+        self.rbc.crossing_checked(crossing, next(states, "sound"))
 
     def _number_of(self, vehicle: str | None) -> str:
         """The number that a working runs under, or will begin with; an empty one for no working."""
@@ -162,17 +194,18 @@ class RadioCentre(BaseCentre):
         car = self.railway.car_of(vehicle)
         return car.course.stages[0].number if car else vehicle
 
-    def _instruct(self) -> None:
-        waiting, self._waiting = self._waiting, []
+    def _instruct_crews(self) -> None:
+        """Give each waiting request to its driver, or keep it if the driver has yet to come on duty."""
+        waiting = self._waiting
+        self._waiting = []
         for request in waiting:
             car = self.railway.car_of(request.run)
             driver = self.drivers.get(car.id) if car else None
             if isinstance(request, events.LeaveVehicles):
                 self._lineside.plan(request)
             elif driver is None:
-                self._waiting += (
-                    [request] if car and not car.gone and not isinstance(request, events.EndAuthority) else []
-                )
+                if car and not car.gone and not isinstance(request, events.EndAuthority):
+                    self._waiting.append(request)
             elif isinstance(request, events.Err):
                 driver.errors.append(request)
             elif isinstance(request, events.FailUnit):
@@ -184,9 +217,10 @@ class RadioCentre(BaseCentre):
     def _come_on_duty(self, car: Railcar) -> None:
         if car.id not in self.drivers and car.id not in self.wrecked:
             self.drivers[car.id] = FallibleDriver(self.area, car, self.link, self._monitor, self.aids)
-            self._instruct()
+            self._instruct_crews()
 
     def _settle(self, now_s: float, messages: Sequence[Indication | Request] = ()) -> None:
+        """Let the railway, the radio, the drivers and the RBC take turns, until none has more to do now."""
         self._indications += (message for message in messages if isinstance(message, Indication))
         requests = [message for message in messages if isinstance(message, Request)]
         while True:
@@ -194,12 +228,14 @@ class RadioCentre(BaseCentre):
             self._deliver(now_s)
             for driver in list(self.drivers.values()):
                 self._work(now_s, driver)
-            requests = [request for output in self.rbc.outputs(now_s) for request in self._from_rbc(now_s, output)]
+            requests = []
+            for output in self.rbc.outputs(now_s):
+                requests += self._from_rbc(now_s, output)
             if not requests and self.next_deadline_s() > now_s:
                 return
 
     def _run_railway(self, now_s: float, requests: list[Request]) -> None:
-        """Its detectors and signals are wired to nothing."""
+        """Move the trains. On such a line, what the railway's detectors report goes nowhere."""
         for output in self.railway.handle(now_s, requests):
             if isinstance(output, TrainReady | TrainExpected):
                 self._indications.append(self._telephone.from_outside(output))
@@ -237,6 +273,7 @@ class RadioCentre(BaseCentre):
                 self.drivers[message.vehicle].unit.hear(now_s, message)
 
     def _work(self, now_s: float, driver: FallibleDriver) -> None:
+        """Give a driver a turn, and transmit what the unit then has to say."""
         if driver.unit.session and driver.unit.session.is_dead(now_s):
             driver.unit.hang_up()
         driver.work(now_s)
@@ -250,7 +287,10 @@ class RadioCentre(BaseCentre):
             self._lineside.forget(driver.car.id)
 
     def _tell_what_blocks(self, now_s: float, driver: FallibleDriver) -> None:
-        """A driver who comes on vehicles that the dispatcher knew nothing of also ends the authority."""
+        """A driver who stops short of vehicles says so by voice.
+
+        If the dispatcher knew nothing of them, the driver also ends the authority.
+        """
         vehicle = self.rbc.book.vehicles.get(driver.car.id)
         blocked = driver.car.stands_short_of()
         if vehicle is None or vehicle.stands_short_of == blocked or not self.link.carries(vehicle.id, by_voice=True):
@@ -271,13 +311,17 @@ class RadioCentre(BaseCentre):
             self._telephone.sent_for(output.run)
             return [SendTrain(output.run, output.berth)]
         if isinstance(output, AuthorityShown) and output.state is AuthorityState.ACCEPTED:
-            vehicle, origin = self.rbc.book.named(output.train), self.area.sections[output.origin]
-            if (
-                vehicle
-                and vehicle.place == origin.id
-                and origin.kind is SectionKind.OUTSIDE
-                and vehicle.id in self.drivers
-            ):
-                driver = self.drivers[vehicle.id]
-                driver.wake_s, driver.dispatched_s = now_s, now_s + (0 if origin.station in self._tied else TELEPHONE_S)
+            self._dispatch(now_s, output)
         return []
+
+    def _dispatch(self, now_s: float, accepted: AuthorityShown) -> None:
+        """A staffed station lets a train go once its driver has accepted the authority from there (B9)."""
+        vehicle = self.rbc.book.named(accepted.train)
+        origin = self.area.sections[accepted.origin]
+        if vehicle is None or vehicle.place != origin.id or origin.kind is not SectionKind.OUTSIDE:
+            return
+        if driver := self.drivers.get(vehicle.id):
+            driver.wake_s = now_s
+            driver.dispatched_s = now_s
+            if origin.station not in self._tied:
+                driver.dispatched_s += TELEPHONE_S
