@@ -6,7 +6,6 @@ The names here are the public API, which docs/python.md describes. docs/architec
 """
 
 import importlib
-from typing import TYPE_CHECKING
 
 from asvc.moved import keep_old_names
 
@@ -27,6 +26,8 @@ __all__ = [
     "simulate",
     "study",
 ]
+
+TYPE_CHECKING = False  # type checkers take it as true. Importing it from `typing` would cost more than all the rest
 
 if TYPE_CHECKING:
     from asvc.api.drafts import Draft, draft
