@@ -1,5 +1,6 @@
 """Reads a scenario's text into events, and says what is wrong with an event's keys."""
 
+import unicodedata
 from typing import Any
 
 from asvc.area.model import Area
@@ -30,7 +31,8 @@ def read_events(text: str, source: str, area: Area) -> dict[str, Event]:
         elif do in EVERY_EVENT:
             raise InputError(f"{place}, do", f"{do} needs an area with {repertoire.lacks}, which {area.name} is not")
         elif "do" in keys:
-            raise InputError(f"{place}, do", f"{do!r} is not known{hint(do, repertoire.events)}")
+            plain = unicodedata.normalize("NFKC", do).lower()
+            raise InputError(f"{place}, do", f"{do!r} is not known{hint(plain, repertoire.events)}")
         else:
             raise InputError(f"{place}, do", "this key is required")
     return events

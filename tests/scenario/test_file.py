@@ -39,6 +39,7 @@ def test_overlapping_closures_end_with_the_last_and_one_may_span_midnight():
         (event("close-points", at="6:00"), "event 1: close-points needs station$"),
         (closure() + event("fail-centre", at="6:00"), "event 2, do: fail-centre needs an area with Radioblok"),
         ('[[event]]\nat = "6:00"', "event 1, do: this key is required"),
+        (event("DELAY"), "event 1, do: 'DELAY' is not known; did you mean 'delay'"),
         (closure(at="6"), "event 1, at: '6' is not a time"),
         (closure(until="5:00"), "event 1, until: must be later"),
         (closure(track="9"), "event 1, track: Jablonec nad Nisou has no track '9'; known: 1, 2, 3, 5"),
