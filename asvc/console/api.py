@@ -24,9 +24,10 @@ from asvc.console.guard import Guard
 from asvc.console.openapi import ANY_OBJECT, EVENT_STREAM, FRAME, describe_api, described
 from asvc.console.playback import Playback
 from asvc.console.source import Source, Trainer
+from asvc.wording.refusals import Refusing
 from asvc.wording.served import catalogue
 from jop_adapter.codec import encode
-from jop_adapter.prompts import Answer, ForecastShown, Words
+from jop_adapter.prompts import Answer, ForecastShown
 
 API = "/api/v1"
 _STATIC = Path(__file__).parent / "static"
@@ -66,7 +67,7 @@ def _add_refusals(app: FastAPI) -> None:
     async def bad_parameter(_: Request, error: RequestValidationError) -> Response:
         first = error.errors()[0]
         cause = f"{first['loc'][-1]}: {first['msg']}"
-        return json_response(Refusal(Words(f"Malformed request: {cause}", f"Chybný požadavek: {cause}")), 400)
+        return json_response(Refusal(Refusing.MALFORMED.words(cause)), 400)
 
 
 def _add_looking(app: FastAPI, source: Source, feed: Feed, gateway: OperatorGateway) -> None:
@@ -82,7 +83,7 @@ def _add_looking(app: FastAPI, source: Source, feed: Feed, gateway: OperatorGate
         if at is None:
             return json_response(frame(source.board.values))
         if not isinstance(source, Playback) or not isfinite(at + (since or 0)):
-            raise refused(400, "`at` is a time in a logged day", "`at` je čas v zaznamenaném dni")
+            raise refused(400, Refusing.NOT_A_LOGGED_DAY.words())
         return json_response(source.frame_at(at, since))
 
     @app.get(f"{API}/events", **described("Follow the state", gives={"type": "string"}, media_type=EVENT_STREAM))
@@ -95,7 +96,7 @@ def _add_looking(app: FastAPI, source: Source, feed: Feed, gateway: OperatorGate
         """The element's state in words, the commands that are possible now, and the faults that can be injected."""
         area = source.board.area
         if not _has_element(area, element):
-            raise refused(404, "The area has no such element", "Oblast takový prvek nemá")
+            raise refused(404, Refusing.NO_ELEMENT.words())
         shown = await gateway.menu(element)
         faults = bodies.faults_of(area, element) if source.trainer else []
         return json_response(bodies.Menu(element, shown.state, shown.commands, faults))
@@ -154,7 +155,7 @@ def _add_acts(app: FastAPI, gateway: OperatorGateway) -> None:
 def _add_training(app: FastAPI, source: Source, show_status: Callable[[], None]) -> None:
     def trainer() -> Trainer:
         if source.trainer is None:
-            raise refused(409, "This console does not run the simulated centre", "Tato konzole simulaci neřídí")
+            raise refused(409, Refusing.NOT_TRAINING.words())
         return source.trainer
 
     @app.post(f"{API}/training/pace", **described("Pace the simulated clock", takes=bodies.PaceBody, refusals=[409]))
@@ -213,5 +214,5 @@ def _add_page(app: FastAPI) -> None:
     @app.get("/{name}", include_in_schema=False)
     async def page(name: str = "index.html") -> Response:
         if name not in files:
-            raise refused(404, "There is no such page", "Taková stránka není")
+            raise refused(404, Refusing.NO_PAGE.words())
         return Response(files[name], media_type=_MEDIA_TYPES[Path(name).suffix])

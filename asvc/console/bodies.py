@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect
 from asvc.area.model import MOVABLE, Area, SectionKind
 from asvc.console.gateway import Refusal, refused
 from asvc.simulator.events import DelayTrain, Fault, FaultKind
+from asvc.wording.refusals import Refusing
 from jop_adapter.codec import Decoder, MalformedError, encode
 from jop_adapter.messages import Allocate, Caution, Command, Confirm, SetMark
 from jop_adapter.prompts import Answer, AskForecast, ForecastShown, PassOnChange, Reply
@@ -32,11 +33,9 @@ class CommandBody:
 
     def check(self) -> None:
         if isinstance(self.command, Confirm | PassOnChange | Allocate):
-            raise refused(400, "That command is not an operator's to send", "Tento povel obsluha nezadává")
+            raise refused(400, Refusing.NOT_AN_OPERATORS.words())
         if isinstance(self.command, SetMark) and not _LABEL.fullmatch(self.command.text):
-            raise refused(
-                400, "A label is one line of up to 200 letters", "Štítek je jeden řádek o nejvýše 200 znacích"
-            )
+            raise refused(400, Refusing.BAD_LABEL.words())
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +56,7 @@ class InstructionBody:
 
     def check(self) -> None:
         if isinstance(self.instruction, Answer | AskForecast):
-            raise refused(400, "That is not an instruction", "To není pokyn")
+            raise refused(400, Refusing.NO_INSTRUCTION.words())
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +69,7 @@ class PaceBody:
 
     def check(self) -> None:
         if self.speed is not None and not 0.1 <= self.speed <= MAX_SPEED:
-            raise refused(400, f"The speed is from 0.1 to {MAX_SPEED}", f"Rychlost je od 0,1 do {MAX_SPEED}")
+            raise refused(400, Refusing.BAD_SPEED.words(str(MAX_SPEED)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +82,7 @@ class FaultBody:
 
     def fault(self, area: Area) -> Fault:
         if self.kind not in faults_of(area, self.element):
-            raise refused(400, "That element cannot have that fault", "Tento prvek takovou poruchu mít nemůže")
+            raise refused(400, Refusing.BAD_FAULT.words())
         return Fault(self.kind, self.element, self.present)
 
 
@@ -100,9 +99,9 @@ class DelayBody:
         if self.run not in runs:
             found = [run for run, number in runs.items() if number == self.run]
         if len(found) != 1:
-            raise refused(404, "That names no single run", "To neoznačuje právě jeden vlak")
+            raise refused(404, Refusing.NO_RUN.words())
         if not 0 < self.minutes <= 1440:
-            raise refused(400, "A delay is above 0 and up to 1440 minutes", "Zpoždění je nad 0 a nejvýše 1440 minut")
+            raise refused(400, Refusing.BAD_DELAY.words())
         return DelayTrain(found[0], self.minutes * 60)
 
 
@@ -142,10 +141,10 @@ async def read(request: Request, kind: type[Body]) -> Body:
         async for chunk in request.stream():
             received += chunk
             if len(received) > MAX_BODY_BYTES:
-                raise refused(413, "The request is too large", "Požadavek je příliš velký")
+                raise refused(413, Refusing.TOO_LARGE.words())
         body: Body = _DECODERS[kind](received)
     except (MalformedError, ClientDisconnect) as error:
-        raise refused(400, f"Malformed request: {error}", f"Chybný požadavek: {error}") from None
+        raise refused(400, Refusing.MALFORMED.words(str(error))) from None
     return body
 
 

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 from asvc.console.access import OWN_NAME
 from asvc.console.source import Heard, Source
+from asvc.wording.refusals import Refusing
 from jop_adapter.messages import AskMenu, Caution, Command, Confirm, MenuShown, Reason, Refused, Role
 from jop_adapter.prompts import Answer, AskForecast, ForecastShown, PromptClosed, Reply, ReplyRefused, Words
 from jop_adapter.wire import Outcome
 
-_NO_WORD = Words("No acknowledgement came; see whether it acted", "Potvrzení nepřišlo; ověřte, zda se úkon provedl")
-_NOT_DONE = Words(
-    "It did not arrive in time, or failed, and did nothing", "Úkon nedošel včas nebo selhal; neprovedl se"
-)
+_NO_WORD = Refusing.NO_ACKNOWLEDGEMENT.words()
+_NOT_DONE = Refusing.NOT_DONE.words()
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,8 +30,8 @@ class RefusedError(Exception):
         self.refusal = refusal
 
 
-def refused(status: int, en: str, cs: str) -> RefusedError:
-    return RefusedError(status, Refusal(Words(en, cs)))
+def refused(status: int, words: Words) -> RefusedError:
+    return RefusedError(status, Refusal(words))
 
 
 class OperatorGateway:
@@ -44,7 +43,7 @@ class OperatorGateway:
 
     async def _exchange(self, by: str, message: Command | Reply) -> Heard:
         if self._source.status().stale:
-            raise refused(503, "There is no data from the centre", "Z centra nepřicházejí data")
+            raise refused(503, Refusing.NO_DATA.words())
         heard = await self._source.exchange(by, message)
         if heard.outcome is not Outcome.TAKEN:
             raise RefusedError(503, Refusal(_NOT_DONE if heard.outcome else _NO_WORD))
@@ -53,7 +52,7 @@ class OperatorGateway:
     async def _to_jop(self, by: str, command: Command) -> None:
         for said in (await self._exchange(by, command)).messages:
             if isinstance(said, Refused) and (said.sender, said.command) == (Role.OPERATOR, command):
-                words = Words("JOP refuses", "JOP odmítá") if said.reasons else Words("Confirm it", "Potvrďte úkon")
+                words = Refusing.JOP_REFUSES.words() if said.reasons else Refusing.UNCONFIRMED.words()
                 raise RefusedError(409, Refusal(words, said.reasons, said.cautions))
 
     async def command(self, by: str, command: Command, cautions: tuple[Caution, ...], sequence: str) -> None:
@@ -90,15 +89,15 @@ class OperatorGateway:
 
     def _too_late(self, prompt: str) -> RefusedError:
         if first := self._answered_by.get(prompt) or self._board.answered_by.get(prompt):
-            words = Words(f"{first} has already answered {prompt}", f"Na výzvu {prompt} již odpověděl(a) {first}")
+            words = Refusing.ALREADY_ANSWERED.words(first, prompt)
             return RefusedError(409, Refusal(words, by=first))
-        return refused(409, f"Prompt {prompt} is not open", f"Výzva {prompt} není otevřená")
+        return refused(409, Refusing.NOT_OPEN.words(prompt))
 
     async def menu(self, element: str) -> MenuShown:
         for said in (await self._exchange(OWN_NAME, AskMenu(element))).messages:
             if isinstance(said, MenuShown) and said.element == element:
                 return said
-        raise refused(404, "JOP has no such element", "JOP takový prvek nezná")
+        raise refused(404, Refusing.UNKNOWN_TO_JOP.words())
 
     async def forecast(self, preview: Reply | None = None) -> ForecastShown:
         heard = await self._exchange(OWN_NAME, AskForecast(preview))
@@ -106,7 +105,7 @@ class OperatorGateway:
             if isinstance(said, ForecastShown) and said.preview == preview:
                 return said
         _mind_refusal(heard, AskForecast(preview), preview)
-        raise refused(503, "The route setter gave no forecast", "Stavěč cest nedal výhled")
+        raise refused(503, Refusing.NO_FORECAST.words())
 
 
 def _mind_refusal(heard: Heard, *replies: Reply | None) -> None:

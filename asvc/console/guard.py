@@ -6,6 +6,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from asvc.console.access import Access, User
 from asvc.console.bodies import json_response
 from asvc.console.gateway import RefusedError, refused
+from asvc.wording.refusals import Refusing
 
 _SECURITY_HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
@@ -48,22 +49,20 @@ class Guard:
             return None
         user = self._bearer(headers)
         if user is None:
-            raise refused(401, "The token is missing or not known", "Token chybí nebo není znám")
+            raise refused(401, Refusing.NO_TOKEN.words())
         if not only_looks and user.role != "operator":
-            raise refused(403, "A viewer can change nothing", "Pozorovatel nemůže nic měnit")
+            raise refused(403, Refusing.VIEWER.words())
         return user
 
     def _check_site(self, headers: Headers, own_address: str) -> None:
         """Refuse what a page of another site makes a browser send."""
         host = headers.get("host", "")
         if not self._access.answers_to(host, own_address):
-            raise refused(
-                403, "The console does not answer under this host name", "Pod tímto jménem konzole neodpovídá"
-            )
+            raise refused(403, Refusing.WRONG_HOST.words())
         origin = headers.get("origin")
         own_origins = (f"http://{host}".lower(), f"https://{host}".lower())
         if origin is not None and origin.lower() not in own_origins:
-            raise refused(403, "The request comes from another site", "Požadavek přichází z jiného webu")
+            raise refused(403, Refusing.WRONG_ORIGIN.words())
 
     def _bearer(self, headers: Headers) -> User | None:
         """The user whose token the request bears, if it bears a known one."""

@@ -8,6 +8,7 @@ row to the table of its subject:
     orders, stav         a Radioblok authority as it is read out, and the state of a Radioblok element
     terms                JOP's reasons, cautions and states, by the value that they have on the wire
     log, terminal        the operator log, and the terminal
+    refusals             why the console refuses a request
     page                 the console's page, which gets `served.catalogue()` from the server
 
 This file imports none of them, so that a command loads only the tables that it uses.

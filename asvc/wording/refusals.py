@@ -1,0 +1,36 @@
+"""Why the console refuses a request. It answers in both languages, and the page shows one."""
+
+from enum import Enum
+
+from asvc.wording.text import Text
+
+
+# fmt: off
+class Refusing(Text, Enum):
+    NO_TOKEN           = "The token is missing or not known", "Token chybí nebo není znám"
+    VIEWER             = "A viewer can change nothing", "Pozorovatel nemůže nic měnit"
+    WRONG_HOST         = "The console does not answer under this host name", "Pod tímto jménem konzole neodpovídá"
+    WRONG_ORIGIN       = "The request comes from another site", "Požadavek přichází z jiného webu"
+    MALFORMED          = "Malformed request: {0}", "Chybný požadavek: {0}"
+    NOT_A_LOGGED_DAY   = "`at` is a time in a logged day", "`at` je čas v zaznamenaném dni"
+    NO_ELEMENT         = "The area has no such element", "Oblast takový prvek nemá"
+    NOT_TRAINING       = "This console does not run the simulated centre", "Tato konzole simulaci neřídí"
+    NO_PAGE            = "There is no such page", "Taková stránka není"
+    NOT_AN_OPERATORS   = "That command is not an operator's to send", "Tento povel obsluha nezadává"
+    BAD_LABEL          = "A label is one line of up to 200 letters", "Štítek je jeden řádek o nejvýše 200 znacích"
+    NO_INSTRUCTION     = "That is not an instruction", "To není pokyn"
+    BAD_SPEED          = "The speed is from 0.1 to {0}", "Rychlost je od 0,1 do {0}"
+    BAD_FAULT          = "That element cannot have that fault", "Tento prvek takovou poruchu mít nemůže"
+    NO_RUN             = "That names no single run", "To neoznačuje právě jeden vlak"
+    BAD_DELAY          = "A delay is above 0 and up to 1440 minutes", "Zpoždění je nad 0 a nejvýše 1440 minut"
+    TOO_LARGE          = "The request is too large", "Požadavek je příliš velký"
+    NO_ACKNOWLEDGEMENT = "No acknowledgement came; see whether it acted", "Potvrzení nepřišlo; ověřte, zda se úkon provedl"
+    NOT_DONE           = "It did not arrive in time, or failed, and did nothing", "Úkon nedošel včas nebo selhal; neprovedl se"
+    NO_DATA            = "There is no data from the centre", "Z centra nepřicházejí data"
+    JOP_REFUSES        = "JOP refuses", "JOP odmítá"
+    UNCONFIRMED        = "Confirm it", "Potvrďte úkon"
+    ALREADY_ANSWERED   = "{0} has already answered {1}", "Na výzvu {1} již odpověděl(a) {0}"
+    NOT_OPEN           = "Prompt {0} is not open", "Výzva {0} není otevřená"
+    UNKNOWN_TO_JOP     = "JOP has no such element", "JOP takový prvek nezná"
+    NO_FORECAST        = "The route setter gave no forecast", "Stavěč cest nedal výhled"
+# fmt: on
