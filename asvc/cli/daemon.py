@@ -160,10 +160,9 @@ def operator(
         raise InputError("--user", str(error)) from None
 
     async def sit() -> None:
-        if script:  # from afar, nobody can be sent to look at a section
-            await first_of(
-                client.run(), RemoteSeat(client, ScriptedOperator(script == "accept", lambda _: False), say).watch()
-            )
+        if script:
+            scripted = ScriptedOperator(script == "accept", lambda _: False)  # from afar, nobody can go and look
+            await first_of(client.run(), RemoteSeat(client, scripted, say).watch())
         else:
             say(f"{layout.name}. You are {who}.\n{HELP}", "")
             seat = RemoteSeat(client, TerminalOperator(layout, say), say)

@@ -34,13 +34,6 @@ _AT_ONCE = -inf  # as the time at which something is due to be sent
 log = structlog.get_logger()
 
 
-def _settle_heap() -> None:
-    """A full collection would stop everything for a tenth of a second. What is here now need not be looked at again."""
-    gc.unfreeze()
-    gc.collect()
-    gc.freeze()
-
-
 class SupersededError(Exception):
     """A daemon with another journal has taken the area over."""
 
@@ -80,7 +73,15 @@ class SetterService:
         self._orders_due_s = _AT_ONCE
         self._plans_due_s = _AT_ONCE
         self._unblocked_s = time.monotonic()  # when it was last not waiting for an acknowledgement
-        _settle_heap()
+        self._settle_heap()
+
+    def _settle_heap(self) -> None:
+        """A full collection would hold routes up for a tenth of a second, so what is here now is exempted from it."""
+        if self._shared:  # in lockstep, the railway waits
+            return
+        gc.unfreeze()
+        gc.collect()
+        gc.freeze()
 
     def _give_up_unusable_shift(self) -> None:
         memory = self._sync.memory
@@ -309,7 +310,7 @@ class SetterService:
             self.note(replace(plan, last=self._duty.is_last_day(first_day, plan.day)))
             log.info("plan adopted", day=str(plan.day), runs=len(plan.runs))
         self._sync.flush()
-        _settle_heap()
+        self._settle_heap()
         self._plans_due_s = _AT_ONCE
         self._channel.port.wake()
 

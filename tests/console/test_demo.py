@@ -40,7 +40,6 @@ class Ran:
 @pytest.fixture
 def operate(tmp_path, monkeypatch):
     monkeypatch.setattr("jop_adapter.wire.HEARTBEAT_S", 0.05)
-    monkeypatch.setattr("asvc.daemon.setter_service._settle_heap", lambda: None)  # the suite's heap is large
 
     async def run(scenario, *script, until_s=inf):
         """Each (cue, line): type the line once the terminal has shown the cue. The journal must replay."""
