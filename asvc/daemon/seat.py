@@ -71,7 +71,8 @@ class RemoteSeat:
         self._unacknowledged: set[asyncio.Future[Outcome | None]] = set()
         self._told_trouble = ""
         self._last_well_s = time.monotonic()
-        self.ready = asyncio.Event()  # what is open has been shown
+        self._has_shown_open = False
+        self.ready = asyncio.Event()  # what is open has been shown, and the centre has been reached
 
     async def watch(self) -> None:
         """Until cancelled, or until the centre says that the last day is over."""
@@ -112,6 +113,8 @@ class RemoteSeat:
             gone = [key for key, asked in seat.prompts.items() if asked not in update.notices]
             seat.see([PromptClosed(key, "withdrawn") for key in gone])
             seat.see([TaskClosed(run) for run in seat.tasks])
+            self._has_shown_open = True
+        if self._has_shown_open and self._client.centre.session:  # until then, a command would be for no centre
             self.ready.set()
         self._send(self._operator.handle(update.time_s, [*update.indications, *update.notices]))
 
