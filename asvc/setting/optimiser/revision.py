@@ -28,22 +28,17 @@ class Swap:
     def runs(self) -> tuple[str, ...]:
         return self.first, self.second
 
-    def forbids(self, train: Train, step: Step) -> bool:
-        return False
-
 
 @dataclass(frozen=True, slots=True)
 class NewTrack:
+    """The run now takes this berth in place of the one that it had."""
+
     run: str
     berth: str
 
     @property
     def runs(self) -> tuple[str, ...]:
         return (self.run,)
-
-    def forbids(self, train: Train, step: Step) -> bool:
-        """Whether refusing this change rules the step out."""
-        return step.berth == self.berth and train.serving(step.stage).id == self.run
 
 
 Change = Swap | NewTrack

@@ -1,6 +1,6 @@
 """What the optimiser may change in the working plan, and the forecast that it works on."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from asvc.area.model import Area
@@ -8,7 +8,7 @@ from asvc.ordering.carry import carry_over
 from asvc.ordering.model import Event, Operation
 from asvc.ordering.plan import Plan
 from asvc.ordering.ways import Ways
-from asvc.setting.optimiser.revision import Change, Swap, swaps
+from asvc.setting.optimiser.revision import Change, NewTrack, Swap, swaps
 from asvc.setting.planning import passengers
 from asvc.setting.planning.fitting import NEWCOMER, Fitter
 from asvc.setting.planning.forecast import START_S, UNTIL_FURTHER_NOTICE_S, Forecast, is_far
@@ -81,15 +81,15 @@ class SearchSpace:
         forecast: Forecast,
         planner: Planner,
         freedom: Freedom,
-        refused: Iterable[Change],
+        refused: Collection[Change],
     ) -> None:
         self._area = area
         self._now_s = now_s
         self._forecast = forecast
         self._planner = planner
         self._freedom = freedom
-        self._refused = frozenset(refused)
-        self._kept_apart = {change for change in self._refused if isinstance(change, Swap)}
+        self._kept_apart = {change for change in refused if isinstance(change, Swap)}
+        self._kept_off = {(change.run, change.berth) for change in refused if isinstance(change, NewTrack)}
         self._trains = dict(freedom.trains)
         self._ways: dict[str, Ways[Move] | None] = {}
         self._earliest_s: dict[str, dict[Slot, float]] = {}
@@ -148,7 +148,7 @@ class SearchSpace:
         for step in move.steps:
             if self._freedom.is_obstructed(train, step):
                 return True
-            if self._refused and any(change.forbids(train, step) for change in self._refused):
+            if self._kept_off and (train.serving(step.stage).id, step.berth) in self._kept_off:
                 return True
             if move.is_variant and self._is_objected_to(train, move, step):
                 return True

@@ -66,7 +66,8 @@ class Fitter:
                 toll += _BARRED_COST
             if obstacles.present and obstacles.occupying(step):
                 toll += _CALLING_ON_COST
-            if any(passengers.objections(self.area, plan, self.trains, train, step, late_s)):
+            is_variant = step.berth not in train.course.stages[step.stage].usual
+            if is_variant and any(passengers.objections(self.area, plan, self.trains, train, step, late_s)):
                 toll += _OBJECTION_COST
         return toll
 

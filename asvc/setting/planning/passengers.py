@@ -66,6 +66,8 @@ def objections(
 
 def count_objections(area: Area, plan: Plan[Move], trains: dict[str, Train]) -> int:
     """How many of the variants that are still to be set break P3 or P5, at the plan's own times."""
+    if not area.with_level_access:
+        return 0
     count = 0
     for key, path in plan.paths.items():
         train = trains[key]
