@@ -86,7 +86,7 @@ def run_day(options, case):
     if findings or excused:
         print(again, *findings or [f"locked in: {', '.join(summary['locked_in'])}"], sep="\n  ", flush=True)
     counts = Counter({key: value for key, value in summary.items() if isinstance(value, int)})
-    return counts + Counter(days=1, failed=bool(findings), locked_days=excused, locked=len(summary["locked_in"]))
+    return counts + Counter(days=1, failed=int(bool(findings)), locked_days=excused, locked=len(summary["locked_in"]))
 
 
 def main():

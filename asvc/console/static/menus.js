@@ -152,9 +152,8 @@ async function askJop(element) {
  */
 export async function openMenu(id, x, y) {
   dropChoice();
-  const { state, commands, faults } = await askJop(id);
-  const isTrainLost = state.some(([, words]) => words.startsWith("train lost"));
-  const lostNote = isTrainLost ? `, ${t("page.train_lost")}` : "";
+  const { commands, faults } = await askJop(id);
+  const lostNote = get("section", id)?.lost ? `, ${t("page.train_lost")}` : "";
   const head = [h("h2", {}, elementName(id)), h("p", {}, h("b", {}, "STAV"), stateOf(id) + lostNote)];
   /** @type {(MenuItem | string)[]} */
   const items = trainItems(id);
