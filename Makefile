@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint lint-page install lock
+.PHONY: demo test lint lint-page generated install lock
 
 demo: install
 	$(BIN)/asvc demo
@@ -14,6 +14,14 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Renews the files that are made from the code. Each is replaced only if making it succeeds.
+generated: install
+	mkdir -p build
+	$(BIN)/python docs/rules_page.py > build/rules.md
+	mv build/rules.md docs/rules.md
+	$(BIN)/python docs/page_types.py > build/messages.d.ts
+	mv build/messages.d.ts asvc/console/static/types/messages.d.ts
 
 # The only target that needs Node.
 lint-page: node_modules/installed

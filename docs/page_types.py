@@ -1,6 +1,6 @@
 """Prints the TypeScript types of the wire's messages, against which the console's page is checked:
 
-python docs/page_types.py > asvc/console/static/types/messages.d.ts
+`make generated` runs it.
 """
 
 import dataclasses

@@ -1,4 +1,4 @@
-"""Prints docs/rules.md from the table in the code: python docs/rules_page.py > docs/rules.md"""
+"""Prints docs/rules.md from the table in the code. `make generated` runs it."""
 
 from asvc.wording.radio_rules import RADIO_RULES, Reserving
 from asvc.wording.rules import RULES, Situation

@@ -64,6 +64,7 @@ def two_loops(line_keys=""):
 
 
 def timetable_of(rows, header=HEADER):
+    """Rows of a typed timetable with spaces between them, like "1,W,,6:00 ,A,6:05,6:06,1 ,E,6:11"."""
     return Timetable(tuple(read_typed(header + "\n".join(rows.split()), "test.csv")))
 
 

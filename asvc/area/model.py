@@ -110,7 +110,7 @@ class Station:
     code: str
     kind: StationKind
     km: float
-    tracks: Mapping[str, str]  # name in the timetable -> section
+    tracks: Mapping[str, str]  # name in the timetable -> section, side by side from the building outwards
     sidings: tuple[str, ...]
     auto_accept: bool
     suspend_on_closure: bool = False

@@ -14,7 +14,7 @@ class Stock:
     acceleration_ms2: float
     braking_ms2: float
     electric: bool = False
-    freight: bool = False
+    freight: bool = False  # a light engine too, but not empty coaching stock
     weight: float = 1.0  # what a second of its delay counts for, when trains are ordered
 
 

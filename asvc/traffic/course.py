@@ -63,10 +63,10 @@ class Stage:
     serves: Journey  # the journey that the move into this stage is made for
     usual: tuple[str, ...]
     variants: tuple[str, ...]
-    number: str
-    next_number: str
-    visit: Visit | None = None
-    stay: Waypoint | None = None
+    number: str  # that JOP shows as the train comes in. A notice names it by `serves.train`, which never changes
+    next_number: str  # and as it leaves
+    visit: Visit | None = None  # at a station: that of the arriving journey, or if there is none of the departing one
+    stay: Waypoint | None = None  # on a station track
     possible: tuple[str, ...] = ()  # where the operator may send it besides: a track with no platform, say
     shared: bool = False  # with the train that it is uncoupled from, or coupled to
 

@@ -38,3 +38,5 @@ if __name__ == "__main__":
             path.unlink(missing_ok=True)
             log_day(path, **day).finish()
             print("renewed", name)
+        else:
+            print(name, "is current")

@@ -93,21 +93,24 @@ class Classifier:
         return replace(proposal, causes=obstacles + others)
 
     def obstacles(self, train: Train, step: Step) -> tuple[Cause, ...]:
-        """What leaves no safe proposal. A diagnosed fault does not: it is passed on a calling-on signal.
+        """What leaves no safe proposal."""
+        if not self.known.present or self._can_be_called_on(train, step):
+            return ()
+        return tuple(self.known.against(step, train.course.working.stock))
+
+    def _can_be_called_on(self, train: Train, step: Step) -> bool:
+        """R13. All that is in the way has been diagnosed as a fault, so a calling-on signal can be proposed.
 
         That act also answers for the route's track circuits. A circuit alone is not diagnosed, as a rail may be broken.
         """
-        known = self.known
-        if not known.present:
-            return ()
-        stock = train.course.working.stock
-        occupying = known.occupying(step)
-        sections = [cause.element for cause in occupying if cause.element not in known.sightings.circuits]
-        only_circuits = bool(occupying) and not sections
-        only_faults = known.sightings.faults.issuperset(sections) and not only_circuits
-        if only_faults and step.route and not step.route.shunting and not known.barring(step, stock):
-            return ()
-        return tuple(known.against(step, stock))
+        if step.route is None or step.route.shunting or self.known.barring(step, train.course.working.stock):
+            return False
+        sightings = self.known.sightings
+        occupied = [cause.element for cause in self.known.occupying(step)]
+        sections = [name for name in occupied if name not in sightings.circuits]
+        if occupied and not sections:
+            return False
+        return sightings.faults.issuperset(sections)
 
     # Rules for any step
 
@@ -314,5 +317,14 @@ class Classifier:
         trial = self.planner.with_step(train, step)
         if trial is None:
             return replace(variant, dropped=Phrase.NOT_NOW.words())
-        extra_s = -self.planner.saving_s(trial) % VARIANT_COST  # the delay alone, without the price of being a variant
-        return replace(variant, costs_s=round(extra_s) if extra_s < VARIANT_COST / 2 else 0)
+        return replace(variant, costs_s=_delay_within(-self.planner.saving_s(trial)))
+
+
+def _delay_within(cost: float) -> int:
+    """The seconds of delay in a difference between two plans' costs, or 0 if there is a gain instead.
+
+    The rest of it is a whole number of variants' prices, each far above any day's delay.
+    """
+    delay_s = cost % VARIANT_COST
+    is_a_gain = delay_s >= VARIANT_COST / 2
+    return 0 if is_a_gain else round(delay_s)

@@ -213,14 +213,21 @@ class Dispatcher:
         """Record why the train waits, and renew its task or withdraw its prompt if those no longer fit."""
         lost = self.adviser.lost_on_its_way(train)
         if obstacles or lost or train.id in self.prompts.tasks:
-            if step is None:
-                return do.stopped_by(train, train.position.granted, *lost).after(do.NoteWait(wait))
-            obstacles = self.classifier.obstacles(train, step)
-            not_yet = replace(self._proposal(train, step, obstacles), command=None)
-            return self.adviser.hand_over(train, step, not_yet, obstacles).after(do.NoteWait(wait))
-        if train.id not in self.prompts.by_key:
-            return do.Hold(wait)
-        # A prompt stays open for as long as it would be asked again.
+            return self._task_with_no_step(train, step, lost).after(do.NoteWait(wait))
+        if train.id in self.prompts.by_key:
+            return self._hold_with_prompt(train, step, wait)
+        return do.Hold(wait)
+
+    def _task_with_no_step(self, train: Train, step: Step | None, lost: tuple[Cause, ...]) -> Decision:
+        """The train is the operator's, but it is not the moment for its step, so none is offered."""
+        if step is None:
+            return do.stopped_by(train, train.position.granted, *lost)
+        obstacles = self.classifier.obstacles(train, step)
+        not_yet = replace(self._proposal(train, step, obstacles), command=None)
+        return self.adviser.hand_over(train, step, not_yet, obstacles)
+
+    def _hold_with_prompt(self, train: Train, step: Step | None, wait: Wait | None) -> Decision:
+        """A prompt stays open for as long as it would be asked again."""
         prompt = self.prompts.about(train.id, self._proposal(train, step)) if step else None
         if prompt is None:
             return do.Hold(wait).after(do.LetGo())

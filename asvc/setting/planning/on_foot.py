@@ -25,7 +25,7 @@ _STOPPING_S = 45.0  # from a train clearing the points until it stands
 
 
 @dataclass(frozen=True, slots=True)
-class _Call:
+class _OnTrack:
     """A train on a track of a station with level access."""
 
     train: Train
@@ -40,14 +40,18 @@ class _Call:
     def is_variant(self) -> bool:
         return self.track not in self.stage.usual
 
+    def is_reached_by(self, step: Step) -> bool:
+        """Whether the step is the arrival here, and not the departure."""
+        return step.stage == self.index
+
 
 @dataclass(frozen=True, slots=True)
 class Conflict:
     """`mover` would cross the path to `stander` as it takes its step into stage `into`."""
 
-    mover: _Call
+    mover: _OnTrack
     into: int
-    stander: _Call
+    stander: _OnTrack
 
     @property
     def by_variant(self) -> bool:
@@ -89,17 +93,17 @@ def _entering(plan: Plan[Move], train: Train, stage: int) -> Event[Move] | None:
 
 def conflicts(area: Area, plan: Plan[Move], trains: Iterable[Train], train: Train, step: Step) -> list[Conflict]:
     """Those that this step would bring about, given the other trains' routes and where they stand."""
-    own = _moving(area, train, step)
+    own = _track_used_by(area, train, step)
     if own is None:
         return []
     found: list[Conflict] = []
     for other in trains:
         if other is train:
             continue
-        found += (Conflict(own, step.stage, stander) for stander in _standing(area, other))
-        if own.index == step.stage:
+        found += (Conflict(own, step.stage, stander) for stander in _at_or_bound_for(area, other))
+        if own.is_reached_by(step):
             for under_way in (*other.position.under, *other.position.ahead):
-                mover = _moving(area, other, under_way)
+                mover = _track_used_by(area, other, under_way)
                 if mover and under_way.stage > other.position.settled:
                     found.append(Conflict(mover, under_way.stage, own))
     return [each for each in found if _binds(area, plan, each)]
@@ -107,8 +111,8 @@ def conflicts(area: Area, plan: Plan[Move], trains: Iterable[Train], train: Trai
 
 def foreseen(area: Area, plan: Plan[Move], trains: Iterable[Train], train: Train, step: Step) -> list[Conflict]:
     """Those that this arrival at a platform would have with routes that the plan has yet to set."""
-    own = _moving(area, train, step)
-    if own is None or own.index != step.stage or not walks(area, own.stage, own.track):
+    own = _track_used_by(area, train, step)
+    if own is None or not own.is_reached_by(step) or not walks(area, own.stage, own.track):
         return []
     found = []
     for other in trains:
@@ -116,7 +120,7 @@ def foreseen(area: Area, plan: Plan[Move], trains: Iterable[Train], train: Train
             continue
         for event in plan.paths.get(other.id, ()):
             for later in event.operation.tag.steps:
-                mover = _moving(area, other, later)
+                mover = _track_used_by(area, other, later)
                 if mover and later.stage > other.position.granted:
                     found.append(Conflict(mover, later.stage, own))
     return [each for each in found if _binds(area, plan, each)]
@@ -126,21 +130,21 @@ def _binds(area: Area, plan: Plan[Move], conflict: Conflict) -> bool:
     return _crosses(area, conflict) and (conflict.by_variant or not _as_booked(plan, conflict))
 
 
-def _moving(area: Area, train: Train, step: Step) -> _Call | None:
+def _track_used_by(area: Area, train: Train, step: Step) -> _OnTrack | None:
     """The station track that the step's route leads into or out of."""
     if step.route is None:
         return None
     for index, track in ((step.stage, step.berth), (step.stage - 1, step.route.origin)):
         if has_level_access(area, train.course.stages[index]):
-            return _Call(train, index, track)
+            return _OnTrack(train, index, track)
     return None
 
 
-def _standing(area: Area, train: Train) -> Iterator[_Call]:
+def _at_or_bound_for(area: Area, train: Train) -> Iterator[_OnTrack]:
     """Where the train is, or has its route to."""
     for step in (*train.position.under[-1:], *train.position.ahead):
         if has_level_access(area, train.course.stages[step.stage]):
-            yield _Call(train, step.stage, step.berth)
+            yield _OnTrack(train, step.stage, step.berth)
 
 
 def _crosses(area: Area, conflict: Conflict) -> bool:
@@ -171,7 +175,7 @@ def _as_booked(plan: Plan[Move], conflict: Conflict) -> bool:
     return on_time and closer_s < max(gap_s - _MARGIN_S, _FORECAST_ERROR_S)
 
 
-def _booked_stand_s(call: _Call) -> tuple[float, float]:
+def _booked_stand_s(call: _OnTrack) -> tuple[float, float]:
     timed = call.train.timed
     stay = call.stage.stay
     arrives_s = timed.settled[call.index].planned_s
@@ -180,7 +184,7 @@ def _booked_stand_s(call: _Call) -> tuple[float, float]:
     return arrives_s, (*timed.entered, timed.end)[call.index + 1].planned_s
 
 
-def _booked_move_s(call: _Call, into: int) -> tuple[float, float]:
+def _booked_move_s(call: _OnTrack, into: int) -> tuple[float, float]:
     timed = call.train.timed
     if into == call.index:
         return timed.entered[into].planned_s, timed.settled[into].planned_s

@@ -45,23 +45,29 @@ def objections(
     from_s = train.timed.settled[step.stage].planned_s + late_s
     until_s = max(from_s + stage.stay.dwell_s, stage.stay.departure_s or 0)
     own = _stay(area, train, step.stage, step.berth, from_s, until_s)
-    for track in tracks_outwards(stage):
+    for other in _other_stays(area, plan, trains, train, step):
+        near, far = sorted((own, other), key=lambda stay: stay.rank)
+        together = other.from_s <= own.until_s and own.from_s <= other.until_s
+        if together and far.walks and not near.boards:
+            yield Situation.PATH_BLOCKED.at(step.berth, other.train)
+        elif together and far.walks and far.from_s < near.from_s:
+            yield Situation.CROSSING_ORDER.at(step.berth, other.train)
+
+
+def _other_stays(area: Area, plan: Plan[Move], trains: dict[str, Train], train: Train, step: Step) -> Iterator[_Stay]:
+    """The stops that the plan has other trains make on the other tracks of the station."""
+    for track in tracks_outwards(train.course.stages[step.stage]):
         if track == step.berth:
             continue
         for event in plan.queues.get(track, ()):
             move = event.operation.tag
-            if event.train == train.id or move.steps or move.berth != track or event.next is None:
+            is_on_the_track = move.berth == track and not move.steps  # and no longer running into it
+            if event.train == train.id or not is_on_the_track or event.next is None:
                 continue
-            stay = trains[event.train].course.stages[move.stage].stay
-            other = _stay(area, trains[event.train], move.stage, track, event.time_s, event.next.time_s)
-            near, far = sorted((own, other), key=lambda stay: stay.rank)
-            together = other.from_s <= own.until_s and own.from_s <= other.until_s
-            if not (stay and stay.stops and far.walks and together):
-                continue
-            if not near.boards:
-                yield Situation.PATH_BLOCKED.at(step.berth, other.train)
-            elif far.from_s < near.from_s:
-                yield Situation.CROSSING_ORDER.at(step.berth, other.train)
+            other = trains[event.train]
+            waypoint = other.course.stages[move.stage].stay
+            if waypoint and waypoint.stops:
+                yield _stay(area, other, move.stage, track, event.time_s, event.next.time_s)
 
 
 def count_objections(area: Area, plan: Plan[Move], trains: dict[str, Train]) -> int:
