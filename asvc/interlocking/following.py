@@ -33,6 +33,11 @@ def entered(state: State, section: Section, was_suspect: bool) -> None:
         _mark_stray(state, section.id)
 
 
+def ran_into(state: State, behind: str, name: str) -> None:
+    """The train in `behind` has entered this section with no route."""
+    state.left_for[behind] = name
+
+
 def occupied_unseen(state: State, section: Section) -> None:
     """The section reads occupied at its first report, or after it gave no data while it was suspect."""
     if section.kind is not SectionKind.SIDING:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from asvc.area.model import BERTHS, Direction, Section, Signal, SignalKind
-from asvc.interlocking import conditions
+from asvc.interlocking import conditions, following
 from asvc.interlocking.state import RouteLock, State
 from asvc.wording.alarms import Alarm
 from jop_adapter.messages import RouteState
@@ -20,6 +20,7 @@ def note_entry(state: State, section: Section) -> None:
             continue
         if not lock or lock.route.signal != signal.id or lock.state is RouteState.SETTING:
             state.alarm(Alarm.SIGNAL_PASSED, signal.id)
+            following.ran_into(state, signal.rear, section.id)
             _hold_track_beyond(state, signal)
         elif not _dropped_by_this_train(state, lock):
             state.alarm(Alarm.SIGNAL_PASSED, signal.id)

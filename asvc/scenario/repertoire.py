@@ -23,7 +23,6 @@ OnAnyLine = (
     | faults.FailCrossing
     | faults.LoseIndications
     | trains.Delay
-    | trains.PassSignal
     | at_jop.SetRoute
     | at_jop.CallOn
     | at_jop.CancelRoute
@@ -47,7 +46,8 @@ OnAnyLine = (
 
 # These need detection, signals, a block, or points that are worked from the centre.
 WithInterlocking = (
-    marks.MarkNonShunting
+    trains.PassSignal
+    | marks.MarkNonShunting
     | faults.FailDetection
     | faults.LoseData
     | faults.LoseTrain

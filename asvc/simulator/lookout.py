@@ -28,6 +28,7 @@ class View:
     end_m: float = 0
     stops: bool = True  # False where the train runs out of the area at speed
     waypoint_m: float = inf  # the next one, if the train can get there
+    waypoint_beyond_m: float = inf  # or where it lies, if the train is held short of it
     held_by: Signal | None = None
     watched: list[str] = field(default_factory=list)  # signals, points and sections whose change would alter the view
     slow: list[tuple[float, float, float]] = field(default_factory=list)  # by order: from, to, and km/h
@@ -38,8 +39,17 @@ class View:
         del self.ahead[stretches:]
         self.end_m = place_m
         if self.waypoint_m > place_m:
+            self.waypoint_beyond_m = self.waypoint_m
             self.waypoint_m = inf
         return self
+
+    def run_on(self, stretch: Stretch, place_m: float) -> None:
+        """Go past the signal that holds the train, and stop there instead."""
+        self.ahead.append(stretch)
+        self.end_m = place_m
+        self.held_by = None
+        if self.waypoint_beyond_m <= place_m:  # a junction is timed at its signal
+            self.waypoint_m = self.waypoint_beyond_m
 
     def cut(self, place_m: float) -> bool:
         """Stop there. False if the train stops sooner anyway."""

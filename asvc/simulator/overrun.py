@@ -40,9 +40,15 @@ class Overrun:
     def _is_missed(self, signal: Signal) -> bool:
         return self._phase is _Phase.APPROACHING and signal.kind is SignalKind.ENTRY and signal.station == self._station
 
+    def _is_too_near(self, view: View) -> bool:
+        """The driver is heading past the signal at stop, and is now so near that it could not hold the train anyway."""
+        if self._phase is not _Phase.APPROACHING or self._stop_m == inf:
+            return False
+        return self._trackside.aspects[self._signal] is Aspect.STOP and view.end_m > self._stop_m
+
     def mislead(self, view: View, head: Stretch) -> None:
         """Move the place where the train stops to beyond the signal."""
-        if self._phase is _Phase.BEYOND:
+        if self._phase is _Phase.BEYOND or self._is_too_near(view):
             view.cut(self._stop_m)
             view.watched.append(self._signal)
             return
@@ -56,10 +62,9 @@ class Overrun:
         last = view.ahead[-1] if view.ahead else head
         section = self._trackside.area.sections[signal.ahead]
         lie = self._trackside.lies.get(section.id)
-        view.ahead.append(Stretch(section, last.end_m, last.end_m + section.length_m, last.stage, lie))
         self._stop_m = last.end_m + min(FURTHEST_M, section.length_m / 3)
-        view.end_m = self._stop_m
-        view.held_by = None
+        self._signal = signal.id
+        view.run_on(Stretch(section, last.end_m, last.end_m + section.length_m, last.stage, lie), self._stop_m)
 
     def passes(self, signal: Signal) -> None:
         """The train's head is passing a signal."""
@@ -71,7 +76,6 @@ class Overrun:
                 self._trackside.drop_signal(signal.id)
             return
         self._phase = _Phase.BEYOND
-        self._signal = signal.id
         self._reported_s = self._agenda.now_s + REPORTING_S
         self._agenda.at(self._reported_s, self._look_again)
 

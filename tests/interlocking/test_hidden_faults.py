@@ -167,3 +167,9 @@ def test_l5_a_suspect_block_stays_so_through_a_loss_of_data(rig):
     rig.report(SectionDetected("W-A:2", None))
     rig.free("W-A:2")
     assert rig.aspect("W-A Lo1") == "stop"
+
+
+def test_l12_the_block_behind_an_overrun_is_freed_like_any_other(rig):
+    send_in(rig, "1", "W-A:2", "W-A:3")
+    rig.run_over("W-A:3", "A:Z1")
+    assert rig.state.is_free("W-A:3") and rig.aspect("W-A Lo2") == "stop"

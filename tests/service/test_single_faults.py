@@ -9,7 +9,7 @@ from asvc.area.load import parse_area
 from asvc.design.check import check_area
 from asvc.files import InputError
 from asvc.simulator.events import Drivers
-from tests.support import TWO_TRACKS, at, boundary, event, line, prepare, run, station
+from tests.support import TWO_TRACKS, area_of, at, boundary, bundled_day, event, line, prepare, run, station
 from tests.support_crossings import breaches
 
 ONE = "101,W,,6:00 ,A,6:05,6:06,1 ,E,6:11 "
@@ -136,3 +136,19 @@ def test_a_train_cannot_pass_the_entry_signal_of_the_station_where_it_starts():
             "101,A,,6:00,1 ,E,6:05",
             event("pass-signal", train="101", station="A"),
         )
+
+
+def test_a_train_that_passes_the_signal_of_a_junction_at_stop_is_called_on_and_finishes():
+    stations = boundary("W", 0), station("J", 4, 'kind = "junction"'), station("A", 8), boundary("E", 12)
+    lines = (line(*ends, 'tracks = 2\ndetection = "circuits"') for ends in ("WJ", "JA", "AE"))
+    scenario = event("close-track", at="5:00", until="6:15", between=["J", "A"])
+    result = prepare(area_of(*stations, *lines), ONE, scenario + event("pass-signal", train="101", station="J"), **BARE)
+    result.day.run_until()
+    assert [found["kind"] for found in result.summary["violations"]] == ["signal passed at stop"]
+    assert result.find("arrived", station="J") and result.summary["completed"] == 1
+
+
+def test_a_line_with_no_signals_has_none_to_pass():
+    area, traffic = bundled_day("cicenice-volary")
+    with pytest.raises(InputError, match="needs an area with an interlocking"):
+        prepare(area, traffic, event("pass-signal", train="1", station="Bavorov"))
