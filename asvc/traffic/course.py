@@ -69,6 +69,7 @@ class Stage:
     stay: Waypoint | None = None  # on a station track
     possible: tuple[str, ...] = ()  # where the operator may send it besides: a track with no platform, say
     shared: bool = False  # with the train that it is uncoupled from, or coupled to
+    boards: bool = False  # passengers get off the arriving journey here, or on the departing one
 
     def allows(self, berth: str) -> bool:
         return berth in self.usual or berth in self.variants or berth in self.possible
@@ -230,7 +231,8 @@ class _Plotter:
         # P1. Only a train that runs straight through may use a track that is too short for it.
         tracks = [self.area.sections[name] for name in came.station.tracks.values()]
         possible = [track for track in tracks if through or track.holds(self.stock.length_m)]
-        platform_m = self.stock.length_m if Stop.PUBLIC in (came.stop, goes.stop) else 0
+        boards = Stop.PUBLIC in (came.stop, goes.stop)
+        platform_m = self.stock.length_m if boards else 0
         suitable = tuple(track.id for track in possible if track.platform_m >= platform_m)
         if came.track is None:
             usual = suitable or tuple(track.id for track in possible)
@@ -247,8 +249,9 @@ class _Plotter:
             )
             raise TimetableError(came.place, cause)
         numbers = (self.stages[-1].next_number if self.stages else goes.number, goes.number)
+        shared = guest is not None
         self.stages.append(
-            Stage(SectionKind.TRACK, way, serves, usual, variants, *numbers, came, waypoint, others, guest is not None)
+            Stage(SectionKind.TRACK, way, serves, usual, variants, *numbers, came, waypoint, others, shared, boards)
         )
 
 

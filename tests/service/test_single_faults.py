@@ -9,7 +9,7 @@ from asvc.area.load import parse_area
 from asvc.design.check import check_area
 from asvc.files import InputError
 from asvc.simulator.events import Drivers
-from tests.support import TWO_TRACKS, area_of, at, boundary, bundled_day, event, line, prepare, run, station
+from tests.support import TWO_TRACKS, area_of, at, boundary, bundled_day, event, line, loop_area, prepare, run, station
 from tests.support_crossings import breaches
 
 ONE = "101,W,,6:00 ,A,6:05,6:06,1 ,E,6:11 "
@@ -152,3 +152,11 @@ def test_a_line_with_no_signals_has_none_to_pass():
     area, traffic = bundled_day("cicenice-volary")
     with pytest.raises(InputError, match="needs an area with an interlocking"):
         prepare(area, traffic, event("pass-signal", train="1", station="Bavorov"))
+
+
+@pytest.mark.parametrize("category", ["Os", "Sv"])
+def test_p4_protects_those_who_board_a_train_that_came_in_empty(category):
+    keys = TWO_TRACKS.replace("120}]", "120, level_access = true}]") + '\nsidings = [{name = "4"}]'
+    rows = f"3,W,,6:00,,{category},80 ,A,6:05,,2 1,A,,6:13,2,Os,80 ,W,6:19 9,E,,5:42,,Mn ,A,5:49,5:50,1 ,W,5:56"
+    result = run(loop_area(keys), rows, event("delay", train="9", minutes=20))
+    assert ("9", "A", "II", "P4") in result.levels()

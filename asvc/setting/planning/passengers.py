@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from asvc.area.model import Area
 from asvc.ordering.plan import Plan
 from asvc.setting.planning.moves import Move
-from asvc.setting.planning.walkways import boards, has_level_access, tracks_outwards, walks
+from asvc.setting.planning.walkways import has_level_access, tracks_outwards, walks
 from asvc.setting.state.train import Train
 from asvc.traffic.course import Step
 from asvc.wording.rules import Situation
@@ -30,7 +30,7 @@ class _Stay:
 def _stay(area: Area, train: Train, index: int, track: str, from_s: float, until_s: float) -> _Stay:
     stage = train.course.stages[index]
     rank = tracks_outwards(stage).index(track)
-    return _Stay(stage.serves.train, rank, from_s, until_s, boards(stage), walks(area, stage, track))
+    return _Stay(stage.serves.train, rank, from_s, until_s, stage.boards, walks(area, stage, track))
 
 
 def objections(

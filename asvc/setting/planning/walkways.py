@@ -9,7 +9,6 @@ from collections.abc import Iterator
 
 from asvc.area.model import Area
 from asvc.traffic.course import Stage
-from gtn_adapter.model import Stop
 
 _MARK = " ↔ "
 _MOVEMENTS = ("in", "odd", "even")  # an arrival, and a departure either way
@@ -19,14 +18,9 @@ def has_level_access(area: Area, stage: Stage) -> bool:
     return stage.visit is not None and stage.visit.station.id in area.with_level_access
 
 
-def boards(stage: Stage) -> bool:
-    """Whether passengers get on or off."""
-    return stage.visit is not None and stage.visit.stop is Stop.PUBLIC
-
-
 def walks(area: Area, stage: Stage, track: str) -> bool:
-    """Whether they cross the tracks nearer the building to do so."""
-    return boards(stage) and area.sections[track].level_access
+    """Whether passengers cross the tracks nearer the building to get on or off."""
+    return stage.boards and area.sections[track].level_access
 
 
 def tracks_outwards(stage: Stage) -> list[str]:
