@@ -169,7 +169,8 @@ class Dispatcher:
         wait = self.hindrances.not_its_turn(event)
         if wait:
             may_jump = self.settings.policy is Policy.FIRST_COME and not obstacles
-            if may_jump and not self.hindrances.in_the_way(train, step):
+            # Who gives way to passengers depends on the order, so that is asked only once the order is settled.
+            if may_jump and not self.hindrances.train_in_the_way(train, step):
                 jump = self.first_come.decide(train, event, step)
                 if jump:
                     return jump

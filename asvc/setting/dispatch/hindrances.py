@@ -72,7 +72,11 @@ class Hindrances:
         return Wait(Waiting.TURN, resource, other)
 
     def in_the_way(self, train: Train, step: Step) -> Wait | None:
-        """A train ahead that has yet to clear, or passengers on foot. What no train explains is an obstacle instead."""
+        """A train ahead that has yet to clear, or passengers on foot."""
+        return self.train_in_the_way(train, step) or self.giving_way.wait(train, step)
+
+    def train_in_the_way(self, train: Train, step: Step) -> Wait | None:
+        """One that has yet to clear. What no train explains is an obstacle instead."""
         picture = self.picture
         route = step.route
         needed = route.path + route.fouling if route else (step.berth,)
@@ -95,7 +99,7 @@ class Hindrances:
             for other in picture.routes:
                 if other in rivals:
                     return Wait(Waiting.ROUTE, other)
-        return self.giving_way.wait(train, step)
+        return None
 
     def _without_working_block(self, step: Step) -> tuple[str, ...]:
         """All the blocks of the step's line, if it can take only one train at a time."""

@@ -64,9 +64,9 @@ class RadioHindrances(Hindrances):
             return None
         return Wait(Waiting.ROUTE, held[-1].routes[-1])
 
-    def in_the_way(self, train: Train, step: Step) -> Wait | None:
+    def train_in_the_way(self, train: Train, step: Step) -> Wait | None:
         """A train is never in its own way, wherever its vehicle fouls."""
-        wait = self._rival_request(step) or super().in_the_way(train, step)
+        wait = self._rival_request(step) or super().train_in_the_way(train, step)
         vehicle = self.picture.vehicles.get(train.id)
         if wait and vehicle and wait.element in vehicle.fouls:
             return None
