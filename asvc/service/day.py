@@ -51,9 +51,10 @@ class Day:
         self.area = area
         self.traffic = traffic
         self.now_s = _start_s(traffic, scenario, settings)
-        self.simulated = SimulatedCentre(area, self.now_s, scenario.acts, write, traffic.courses, entry_delays_s)
+        self.simulated = SimulatedCentre(
+            area, self.now_s, scenario.acts, write, traffic.courses, entry_delays_s, drivers
+        )
         self.centre = self.simulated.centre
-        self.centre.railway.trackside.drivers = drivers
         self.record = self.simulated.record
         self.record.expect(traffic.journeys)
         self.delays_s = self.simulated.delays_s

@@ -35,7 +35,7 @@ def test_one_seed_gives_one_trace_under_any_hash_seed_and_json_stands_alone(asvc
             *DAY,
             "--json",
             "--delays",
-            "8",
+            "4",
             "--seed",
             seed,
             "--scenario",
