@@ -328,3 +328,13 @@ def test_l12_a_signal_that_never_cleared_was_not_dropped_by_the_train_that_passe
     rig.set("A L>1")
     rig.occupy("A:Z1")
     assert rig.alarms() == ["L - Projetí návěstidla."]
+
+
+def test_l5_a_suspect_block_that_is_seen_to_be_vacated_is_suspect_no_longer(rig):
+    rig.place("W-A:2")
+    stand(rig, "W-A:1")
+    rig.free("W-A:1")
+    assert "W-A:2" in rig.state.suspect
+    rig.occupy("W-A:3")
+    rig.free("W-A:2")
+    assert "W-A:2" not in rig.state.suspect
